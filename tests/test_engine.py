@@ -53,12 +53,17 @@ def test_evaluate_and_differentiate():
 
 
 def test_evaluation_holds_no_matrix_of_all_points():
-    basis, s = orthogonalize(ARC, 60)[1], np.resize(ARC, 100_000)
-    tracemalloc.start()
-    basis.evaluate(np.ones(61), s)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 4 * s.nbytes
+    basis = orthogonalize(ARC, 60)[1]
+
+    def work_space(count):
+        s = np.resize(ARC, count)
+        tracemalloc.start()
+        values = basis.evaluate(np.ones(61), s)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak - values.nbytes
+
+    assert work_space(100_000) < 1.1 * work_space(10_000)
 
 
 def test_a_pickled_basis_is_still_immutable():

@@ -1,0 +1,168 @@
+"""The polynomial that `polyfit` returns."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
+
+from conformap._threads import one_blas_thread
+from conformap._typing import Array
+from conformap.engine.arguments import as_count, as_numbers, as_scalar
+from conformap.engine.fit import Fit
+from conformap.engine.series import Series
+
+_MONOMIAL_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ArnoldiPolynomial(Fit):
+    """A polynomial in a basis that is orthogonal on its data points, as `polyfit` returns it.
+
+    Call it on real or complex points of any shape. If it was fitted to several columns of data, they
+    form the last axis of the result. It has no ``coef``: `to_numpy` gives monomial coefficients.
+
+    Attributes
+    ----------
+    degree : int
+    residual : float
+        The largest ``abs(p(x) - y)`` over the points of nonzero weight. NaN for a derivative or an
+        integral, which was fitted to nothing.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> p = cm.polyfit([0, 1, 2, 3], [1, 2, 5, 10], 2)
+    >>> p([4, 5]).round(10).tolist()
+    [17.0, 26.0]
+    """
+
+    # A few of the data points, the one nearest 0 first.
+    _landmarks: Array
+    # The sorted data points at which the polynomial is too steep to be summed, and its values there.
+    _isolated: Array = field(default_factory=lambda: np.empty(0))
+    _isolated_values: Array = field(default_factory=lambda: np.empty(0))
+
+    def __call__(self, x: ArrayLike) -> Array:
+        points = as_numbers(x, "x")
+        with one_blas_thread():
+            if len(self._isolated) == 0:
+                return self._series(points)[()]
+            index = np.searchsorted(self._isolated[:-1], points)
+            known = self._isolated[index] == points
+            values = self._series(np.where(known, self._landmarks[0], points))  # which cannot overflow
+        values[known] = self._isolated_values[index[known]]
+        return values[()]
+
+    def deriv(self, m: int = 1) -> "ArnoldiPolynomial":
+        """The `m`-th derivative.
+
+        Parameters
+        ----------
+        m : int, optional
+            How many times to differentiate.
+
+        Returns
+        -------
+        ArnoldiPolynomial
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> p = cm.polyfit([0, 1, 2, 3], [0, 1, 8, 27], 3)
+        >>> print(p.deriv()(2).round(10), p.deriv(3)(2).round(10))
+        12.0 6.0
+        """
+        series, m = self._series, as_count(m, "m")
+        with one_blas_thread():
+            for _ in range(min(m, self.degree + 1)):
+                series = series.derivative()
+        return self._derived(series, max(self.degree - m, 0))
+
+    def integ(self, m: int = 1, *, lbnd: complex | None = None) -> "ArnoldiPolynomial":
+        """The `m`-th antiderivative.
+
+        Parameters
+        ----------
+        m : int, optional
+            How many times to integrate.
+        lbnd : float or complex, optional
+            The lower bound, where each integral vanishes. The default is the data point nearest 0,
+            outliers aside, since 0 itself may lie where the fit means nothing.
+
+        Returns
+        -------
+        ArnoldiPolynomial
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> p = cm.polyfit([0, 1, 2], [0, 1, 4], 2)
+        >>> print(p.integ()(3).round(10), p.integ(lbnd=-3)(3).round(10))
+        9.0 18.0
+        """
+        series, m = self._series, as_count(m, "m")
+        zero = self._landmarks[0] if lbnd is None else as_scalar(lbnd, "lbnd")
+        with one_blas_thread():
+            for _ in range(m):
+                series = series.integral(zero)
+        return self._derived(series, self.degree + m)
+
+    def roots(self) -> Array:
+        """All the roots, sorted. Only those near the data say anything about the function behind them.
+
+        Returns
+        -------
+        numpy.ndarray
+            Real if every root is, and otherwise complex.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> cm.polyfit([0, 1, 4], [6, 2, 2], 2).roots().round(10).tolist()
+        [2.0, 3.0]
+        """
+        self._require_one_column("roots")
+        with one_blas_thread():
+            roots = np.sort(self._series.roots())
+        return roots if roots.imag.any() else roots.real
+
+    def to_numpy(self) -> Polynomial:
+        """The same polynomial in powers of `x`.
+
+        Returns
+        -------
+        numpy.polynomial.Polynomial
+
+        Warns
+        -----
+        RuntimeWarning
+            If the powers keep fewer than ten digits on the data, as at high degree or far from 0.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> cm.polyfit([0, 1, 4], [6, 2, 2], 2).to_numpy().coef.round(10).tolist()
+        [6.0, -5.0, 1.0]
+        """
+        self._require_one_column("to_numpy")
+        values = self(self._landmarks)
+        with one_blas_thread(), np.errstate(all="ignore"):
+            powers = Polynomial(self._series.monomials())
+            error, size = np.abs(powers(self._landmarks) - values).max(), np.abs(values).max()
+        if not error <= _MONOMIAL_TOLERANCE * size:
+            loss = f"are off by {error:.1e} on values of size {size:.1e}" if error < np.inf else "overflow"
+            message = f"monomials lose accuracy: at degree {self.degree} they {loss}; call the fit itself"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return powers
+
+    def _derived(self, series: Series, degree: int) -> "ArnoldiPolynomial":
+        if series is self._series:
+            return self
+        return ArnoldiPolynomial(series, degree, math.nan, self._landmarks)
+
+    def _require_one_column(self, method: str) -> None:
+        if (shape := self._series.coefficients.shape[1:]) not in [(), (1,)]:
+            raise ValueError(f"{method} needs a fit to one column of y, and this one has {shape[0]}")

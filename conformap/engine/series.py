@@ -1,0 +1,82 @@
+"""A polynomial as a sum of basis polynomials, and its calculus."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import eigvals, solve_triangular
+
+from conformap._typing import Array
+from conformap.engine.basis import Basis, Frozen
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The shift and scaling that take the user's points to where a basis lives."""
+
+    center: complex
+    scale: float
+
+    @classmethod
+    def around(cls, points: Array) -> "Frame":
+        """The median keeps the bulk's digits if one point is far off, and a power of 2 scales exactly."""
+        center = np.median(points.real).item()
+        if np.iscomplexobj(points):
+            center = complex(center, np.median(points.imag))
+        return cls(center, math.ldexp(0.5, math.frexp(np.abs(points - center).max())[1]))
+
+    def __call__(self, points: Array) -> Array:
+        return np.asarray((points - self.center) / self.scale)
+
+
+@dataclass(frozen=True, eq=False)
+class Series(Frozen):
+    """The sum of ``coefficients[k] q[k](frame(x))``. Several columns of coefficients are several sums."""
+
+    frame: Frame
+    basis: Basis
+    coefficients: Array
+
+    def __call__(self, x: Array) -> Array:
+        return self.basis.evaluate(self.coefficients, self.frame(x))
+
+    def derivative(self) -> "Series":
+        degree = max(self.basis.degree - 1, 0)
+        slopes = (_derivative_matrix(self.basis) @ self.coefficients)[: degree + 1] / self.frame.scale
+        return Series(self.frame, self.basis.truncated(degree), slopes)
+
+    def integral(self, zero: Array) -> "Series":
+        """The antiderivative that vanishes at the point `zero`."""
+        basis = self.basis.extended()
+        rest = solve_triangular(_derivative_matrix(basis)[:-1, 1:], self.coefficients) * self.frame.scale
+        series = Series(self.frame, basis, np.insert(rest, 0, 0, axis=0))
+        return replace(series, coefficients=np.concatenate([[-series(zero)], rest]))
+
+    def roots(self) -> Array:
+        """The eigenvalues of multiplication by z, modulo the polynomial (its comrade matrix)."""
+        c = np.trim_zeros(self.coefficients.ravel(), "b")
+        n = len(c) - 1
+        if n < 1:
+            return np.empty(0, complex)
+        H = self.basis.truncated(n).recurrence()
+        comrade = H[:n].astype(np.result_type(H, c))
+        comrade[:, -1] -= H[n, -1] * (c[:n] / c[n])
+        return np.asarray(self.frame.center + self.frame.scale * eigvals(comrade))
+
+    def monomials(self) -> Array:
+        """The coefficients of 1, x, x², ..., from the recurrence run on coefficient vectors."""
+        H, n = self.basis.recurrence(), self.basis.degree
+        rows = np.zeros((n + 1, n + 1), np.result_type(H, self.frame.center))
+        rows[0, 0] = 1
+        for k in range(n):
+            times_z = (np.roll(rows[k], 1) - self.frame.center * rows[k]) / self.frame.scale
+            rows[k + 1] = (times_z - H[: k + 1, k] @ rows[: k + 1]) / H[k + 1, k]
+        return np.asarray(self.coefficients.ravel() @ rows)
+
+
+def _derivative_matrix(basis: Basis) -> Array:
+    with np.errstate(all="ignore"):
+        D = basis.derivative_matrix()
+    if not np.isfinite(D).all():
+        raise OverflowError("the polynomial's slope overflows at some of its data points: fit a lower degree")
+    return D
