@@ -1,0 +1,34 @@
+"""Sort loose closed curves into domains with holes."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from conformap.geometry.domain import Domain, as_curve
+from conformap.geometry.enclosure import enclosing_curves
+
+_PROBES = 9
+
+
+def nest(curves: Iterable[Any]) -> list[Domain]:
+    """The domains that the curves bound by the even-odd rule, the largest first."""
+    rings = [as_curve(curve) for curve in curves]
+    if not rings:
+        return []
+    # Several points of each curve vote, since separate shapes may touch.
+    fractions = (np.arange(_PROBES) + 0.382) / _PROBES
+    probes = []
+    for ring in rings:
+        positions, t = np.divmod(fractions * len(ring._pieces), 1)
+        probes.append([complex(ring._pieces[int(k)](s)) for k, s in zip(positions, t)])
+    around = enclosing_curves(rings, np.array(probes))
+    holes: dict[int, list[int]] = {}
+    for k in sorted(range(len(rings)), key=lambda k: -rings[k].area):
+        parent = min(around[k], key=lambda j: rings[j].area, default=None)
+        if parent in holes:
+            holes[parent].append(k)
+        else:
+            holes[k] = []
+    domains = [Domain(rings[k], [rings[j] for j in sorted(inner)]) for k, inner in holes.items()]
+    return sorted(domains, key=lambda domain: -domain.area)

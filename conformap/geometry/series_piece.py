@@ -1,0 +1,163 @@
+"""A curved piece of any shape, held as a piecewise Chebyshev series."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+
+from conformap._typing import Complexes, Floats, Indices
+from conformap.geometry.pieces import STANDSTILL, Piece
+from conformap.geometry.roots import sign_changes, solve_bracketed
+from conformap.geometry.series import Series, end_taylor
+
+_GRID = np.arange(32) / 32
+_TERMS = 6
+
+
+class SeriesPiece(Piece):
+    """The arc with the shape of `series`, moved and stretched within its noise to join start to end."""
+
+    def __init__(self, start: complex, end: complex, series: Series, noise: float) -> None:
+        self.start, self.end, self.noise = complex(start), complex(end), noise
+        coefficients = np.zeros((len(series.widths), max(2, series.coefficients.shape[1])), dtype=complex)
+        coefficients[:, : series.coefficients.shape[1]] = series.coefficients
+        drift = self.end - self.start - (coefficients[-1].sum() - series.starts[0])
+        shifts = drift * series.breaks[:-1] - series.starts[0]
+        coefficients[:, 0] += shifts + drift * series.widths / 2
+        coefficients[:, 1] += drift * series.widths / 2
+        self._offset = Series(series.breaks, coefficients, series.starts + shifts)
+        self._velocity = self._offset.derivative()
+
+    def offset(self, t: ArrayLike) -> Complexes:
+        return self._offset(t)
+
+    def derivative(self, t: ArrayLike) -> Complexes:
+        return self._velocity(t)
+
+    def _offset_at(self, t: float) -> complex:
+        return self._offset.at(t)
+
+    def _derivative_at(self, t: float) -> complex:
+        return self._velocity.at(t)
+
+    @property
+    def panel_breaks(self) -> Floats:
+        return self._offset.breaks
+
+    def reversed(self) -> Piece:
+        piece = SeriesPiece(self.end, self.start, self._offset.reversed(), self.noise)
+        if "nodes" in vars(self):
+            piece.nodes = 1 - self.nodes[::-1]
+            piece.nodes.flags.writeable = False
+        return piece
+
+    def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
+        # By way of the derivative, a short portion keeps its relative accuracy.
+        velocity = self._velocity.restricted(t0, t1)
+        shape = Series(velocity.breaks, velocity.coefficients * (t1 - t0)).integral()
+        share = min(1.0, (t1 - t0) / float(self._offset.widths[self._panel(np.array((t0 + t1) / 2))]))
+        return SeriesPiece(start, end, shape, max(self.noise * share, self.rounding / 100))
+
+    def _panel(self, t: Floats) -> Indices:
+        return self.panel_breaks[1:-1].searchsorted(t, "right")
+
+    @cached_property
+    def _degrees(self) -> Floats:
+        coefficients = self._offset.coefficients
+        degrees: Floats = ((coefficients != 0) * np.arange(coefficients.shape[1])).max(axis=1).clip(1)
+        return degrees
+
+    def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
+        panel = -1 if at_end else 0
+        row = self._offset.coefficients[panel]
+        table = end_taylor(len(row), _TERMS)
+        signs = 1 if at_end else (-1.0) ** np.add.outer(np.arange(len(row)), np.arange(_TERMS))
+        count = max(2, min(int(self._degrees[panel]), _TERMS - 1))
+        doubts = self.noise * table[int(self._degrees[panel])]
+        return (row @ (table * signs))[1 : count + 1].tolist(), doubts[1 : count + 1].tolist()
+
+    @cached_property
+    def _acceleration(self) -> Series:
+        return self._velocity.derivative()
+
+    def _magnification(self, t: Floats) -> Floats:
+        """The factor by which differentiation amplifies noise."""
+        panel = self._panel(t)
+        factor: Floats = self._degrees[panel] ** 2 / self._offset.widths[panel]
+        return factor
+
+    def _zeros(self, f: Callable[[Floats], Floats], grid: Floats, noise: Floats | float) -> Floats:
+        before, after = sign_changes(f(grid), noise)
+        return solve_bracketed(lambda _, t: f(t), grid[before], grid[after], 1e-11)
+
+    @cached_property
+    def _grid(self) -> Floats:
+        return np.append(self.panel_breaks[:-1, None] + self._offset.widths[:, None] * _GRID, 1.0)
+
+    @cached_property
+    def _slow_points(self) -> Floats:
+        """The deep minima of the speed, round which the piece may turn faster than the grid can see."""
+        grid, speed = self._grid, np.abs(self._velocity(self._grid))
+        reach = np.abs(self._acceleration(grid)) * np.gradient(grid)
+        padded = np.r_[np.inf, speed, np.inf]
+        deep = np.flatnonzero((speed <= padded[:-2]) & (speed < padded[2:]) & (speed <= 4 * reach))
+        return solve_bracketed(
+            lambda _, t: (self._velocity(t).conj() * self._acceleration(t)).real,
+            grid[np.maximum(deep - 1, 0)],
+            grid[np.minimum(deep + 1, len(grid) - 1)],
+        )
+
+    def stops(self) -> Floats:
+        """Where, away from its ends, the speed vanishes. A piece must be split there before use."""
+        t = self._slow_points
+        widths = self._offset.widths[self._panel(t)]
+        slowest = self.noise * self._magnification(t) + STANDSTILL * widths * np.abs(self._acceleration(t))
+        margins = [1e-4 if stationary else 0 for stationary in self.stationary]
+        return t[(np.abs(self._velocity(t)) <= slowest) & (t > margins[0]) & (t < 1 - margins[1])]
+
+    def _landmarks(self) -> Iterable[float]:
+        # Two close extrema have an inflection between them, and two close inflections a slow point.
+        grid = np.union1d(self._grid, self._slow_points)
+        magnification = self._magnification(grid)
+        doubt = np.abs(self._velocity(grid)) * magnification / 3 + np.abs(self._acceleration(grid))
+        inflections = self._zeros(
+            lambda t: (self._velocity(t).conj() * self._acceleration(t)).imag,
+            grid,
+            self.noise * magnification * doubt,
+        )
+        grid = np.union1d(grid, inflections)
+        noise = self.noise * self._magnification(grid)
+        return [
+            *inflections.tolist(),
+            *self._zeros(lambda t: self._velocity(t).real, grid, noise).tolist(),
+            *self._zeros(lambda t: self._velocity(t).imag, grid, noise).tolist(),
+        ]
+
+    def _critical_pairs(self) -> Iterable[tuple[complex, complex]]:
+        found = sorted(
+            (root for panel in range(len(self._degrees)) for root in self._panel_roots(panel)),
+            key=lambda root: root[0],
+        )
+        periods = (-1, 0, 1) if self.start == self.end else (0,)
+        kept: list[tuple[complex, complex]] = []
+        for _, radius, t, offset in found:
+            if all(abs(t + period - other) > radius for other, _ in kept for period in periods):
+                kept.append((t, offset))
+        return sorted(kept, key=lambda pair: pair[0].real)
+
+    def _panel_roots(self, panel: int) -> Iterable[tuple[float, float, complex, complex]]:
+        """The zeros of one panel's derivative that noise cannot have made: (error, radius, t, offset)."""
+        degree, width = int(self._degrees[panel]), self._offset.widths[panel]
+        row = self._offset.coefficients[panel, : degree + 1]
+        slope = chebyshev.chebder(row)
+        x = chebyshev.chebroots(slope).astype(complex)
+        growth = np.abs(x + np.sqrt(x - 1) * np.sqrt(x + 1))
+        x, growth = x[growth < 8], growth[growth < 8]
+        error = self.noise / 16 * growth ** (degree + 1)
+        bend = np.abs(chebyshev.chebval(x, chebyshev.chebder(slope)))
+        sure = (degree + 1) * error < 1e-5 * bend
+        x, error = x[sure], error[sure]
+        t = self.panel_breaks[panel] + width * (x + 1) / 2
+        return zip(error.tolist(), [1e-3 * width] * len(x), t.tolist(), chebyshev.chebval(x, row).tolist())

@@ -1,0 +1,79 @@
+"""Spans of pieces: short convex arcs, which their chords and end tangents fence in."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap._typing import Complexes, Floats, Indices
+from conformap.geometry.pieces import MOST_TURN, STANDSTILL, Piece
+from conformap.geometry.roots import solve_bracketed
+
+# No span strays further from its chord than this fraction of the chord's length.
+MOST_BULGE = MOST_TURN / 3
+_FRACTIONS = np.linspace(0, 1, 5)
+
+
+class Segment(NamedTuple):
+    """A part of a piece between two neighbouring nodes or less, or a straight line if there is no piece."""
+
+    a: complex
+    b: complex
+    piece: Piece | None
+    t0: float
+    t1: float
+
+
+def segments_of(piece: Piece) -> list[Segment]:
+    if piece.straight:
+        return [Segment(piece.start, piece.end, piece, 0.0, 1.0)]
+    spans = zip(pairwise(piece.node_points), pairwise(piece.nodes.tolist()))
+    return [Segment(a, b, piece, t0, t1) for (a, b), (t0, t1) in spans]
+
+
+def bulge(chord: Complexes, leaving: Complexes, arriving: Complexes) -> Floats:
+    """A bound on a span's distance from its chord, from its end tangents."""
+    turns = np.abs(np.angle(leaving * chord.conj())) + np.abs(np.angle(arriving * chord.conj()))
+    # The triangle of the chord and the tangents is highest when it is isosceles.
+    bound: Floats = np.abs(chord) * np.minimum(0.26 * turns, MOST_BULGE)
+    return bound
+
+
+def foot_on_chord(z: Complexes, a: Complexes, b: Complexes) -> tuple[Floats, Floats]:
+    """The fraction of the way from a to b that is nearest to z, and the distance."""
+    chord, offset = b - a, z - a
+    fraction = (offset * chord.conj()).real / np.maximum(chord.real**2 + chord.imag**2, 1e-300)
+    fraction = np.minimum(np.maximum(fraction, 0.0), 1.0)
+    return fraction, np.abs(offset - fraction * chord)
+
+
+def foot_on_piece(piece: Piece, z: Complexes, t0: Floats, t1: Floats) -> tuple[Floats, Floats]:
+    """The t of the point nearest to each z in its own span of the piece, and the distance."""
+    target = z - piece.start
+    grid = t0[:, None] + (t1 - t0)[:, None] * _FRACTIONS
+    grid[:, -1] = t1
+    # At a standstill every distance has a zero derivative, which would hide a minimum next to it.
+    first, last = (STANDSTILL / 8 * stationary for stationary in piece.stationary)
+    inner = np.clip(np.sort(grid, axis=1), first, 1 - last)
+
+    def receding(t: Floats, target: Complexes) -> Floats:
+        return ((piece.offset(t) - target) * piece.derivative(t).conj()).real
+
+    slopes = receding(inner, target[:, None])
+    rows, columns = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] >= 0))
+    grid[:, 1:-1] = t0[:, None]
+    grid[rows, np.clip(columns, 1, len(_FRACTIONS) - 2)] = solve_bracketed(
+        lambda k, t: receding(t, target[rows[k]]), inner[rows, columns], inner[rows, columns + 1]
+    )
+    distances = np.abs(piece.offset(grid) - target[:, None])
+    best = np.arange(len(z)), distances.argmin(axis=1)
+    return grid[best], distances[best]
+
+
+def groups(keys: Indices) -> Iterator[tuple[int, Indices]]:
+    """Each key that occurs, with the positions where it does."""
+    order = np.argsort(keys, kind="stable")
+    for positions in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+        if len(positions):
+            yield int(keys[positions[0]]), positions
