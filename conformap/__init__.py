@@ -1,7 +1,67 @@
 """Conformal maps and planar Laplace problems, to ten digits, with an honest error."""
 
+from conformap import shapes
 from conformap._errors import ConvergenceWarning, GeometryError
+from conformap.engine import ArnoldiPolynomial, fourier_extension, harmonic_fit, polyfit
+from conformap.geometry import (
+    Arc,
+    Bezier,
+    Circle,
+    Domain,
+    Ellipse,
+    Line,
+    ParametricCurve,
+    PiecewiseCurve,
+    Polygon,
+    Spline,
+    as_complex,
+    as_domain,
+)
+from conformap.laplace import HarmonicFunction, Neumann, solve_laplace
+from conformap.maps import (
+    ConformalMap,
+    annulus_map,
+    capacity,
+    disk_map,
+    exterior_map,
+    half_plane_map,
+    map_between,
+    rectangle_map,
+    strip_map,
+)
 
 __version__ = "0.1.0"
 
-__all__ = ["ConvergenceWarning", "GeometryError"]
+__all__ = [
+    "Arc",
+    "ArnoldiPolynomial",
+    "Bezier",
+    "Circle",
+    "ConformalMap",
+    "ConvergenceWarning",
+    "Domain",
+    "Ellipse",
+    "GeometryError",
+    "HarmonicFunction",
+    "Line",
+    "Neumann",
+    "ParametricCurve",
+    "PiecewiseCurve",
+    "Polygon",
+    "Spline",
+    "annulus_map",
+    "as_complex",
+    "as_domain",
+    "capacity",
+    "disk_map",
+    "exterior_map",
+    "fourier_extension",
+    "half_plane_map",
+    "harmonic_fit",
+    "map_between",
+    "polyfit",
+    "rectangle_map",
+    "shapes",
+    "solve_laplace",
+    "strip_map",
+]

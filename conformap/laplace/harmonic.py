@@ -1,0 +1,152 @@
+"""The solution of a Laplace problem."""
+
+import math
+import operator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap._results import infinite_where_undefined, pointwise
+from conformap._threads import one_blas_thread
+from conformap._typing import Complexes
+from conformap.geometry import Domain
+from conformap.solver import Field
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HarmonicFunction:
+    """The solution `u` of a Laplace problem, as `solve_laplace` returns it.
+
+    Call it with a point or an array of points. Outside the domain the value is NaN.
+
+    Attributes
+    ----------
+    domain : Domain
+    error : float
+        An estimate, on the high side, of the largest absolute error in `u`.
+    converged : bool
+        Whether the error met the tolerance.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real * z.imag)
+    >>> print(u([0.5 + 0.5j, 2]).round(6), u.converged)
+    [0.25  nan] True
+    """
+
+    domain: Domain
+    error: float
+    converged: bool
+    _field: Field
+    _level: float  # subtracted from the field's real part
+
+    def __repr__(self) -> str:
+        return f"<HarmonicFunction, error {self.error:.1e}{'' if self.converged else ', not converged'}>"
+
+    def __call__(self, z: ArrayLike) -> Any:
+        """The values of `u`."""
+        return pointwise(lambda points: self._values(points).real - self._level, z)
+
+    def conjugate(self, z: ArrayLike) -> Any:
+        """The harmonic conjugate `v`, whose level lines are the field lines of `u`.
+
+        It is zero at the domain's default centre, or at infinity if the domain is unbounded.
+        A hole with a net flux brings a cut, across which `v` steps by that flux.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real)
+        >>> print(round(u.conjugate(0.3 + 0.4j), 6))
+        0.4
+        """
+        return pointwise(lambda points: self._values(points).imag - self._conjugate_level, z)
+
+    def analytic(self, z: ArrayLike) -> Any:
+        """The complex potential ``u + iv``.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real)
+        >>> print(f"{u.analytic(0.3 + 0.4j):.4f}")
+        0.3000+0.4000j
+        """
+        return pointwise(lambda points: self._values(points) - complex(self._level, self._conjugate_level), z)
+
+    def gradient(self, z: ArrayLike) -> Any:
+        """The gradient as ``u_x + i u_y``. It is infinite at a re-entrant corner or a jump.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real + 2 * z.imag)
+        >>> print(f"{u.gradient(0.5):.4f}")
+        1.0000+2.0000j
+        """
+        return pointwise(lambda points: infinite_where_undefined(*self._field(points, 2)).conj(), z)
+
+    def flux(self, curve: int = 0, side: int | None = None) -> float:
+        """The integral of the outward normal derivative over a boundary curve, or one side of it.
+
+        Parameters
+        ----------
+        curve : int, default 0
+            An index into ``domain.curves``.
+        side : int, optional
+            An index into that curve's sides. The flux is infinite if the data jump at an end of
+            the side, and NaN if they do so at both ends with opposite effect.
+
+        Examples
+        --------
+        The conductance of a bar 2 long and 1 wide:
+
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace([0, 2, 2 + 1j, 1j], [cm.Neumann(), 1, cm.Neumann(), 0])
+        >>> print(round(u.flux(side=1), 6))
+        0.5
+        """
+        curve = _index(curve, len(self.domain.curves), "curve")
+        if side is not None:
+            side = _index(side, len(self.domain.curves[curve].sides), "side")
+        return self._field.rim.flux(curve, side)
+
+    @cached_property
+    def energy(self) -> float:
+        """The integral of the squared gradient over the domain. It is infinite if the data jump.
+
+        Examples
+        --------
+        The capacitance of a coaxial cable is ``2 pi / log 2``:
+
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Domain(cm.Circle(0, 2), [cm.Circle(0, 1)]), [0, 1])
+        >>> print(round(u.energy, 6))
+        9.06472
+        """
+        with one_blas_thread():
+            return math.inf if self._field.rim.has_jump else max(0.0, self._field.rim.energy())
+
+    def _values(self, z: Complexes) -> Complexes:
+        values: Complexes = self._field(z)[0]
+        if not self.domain.bounded:
+            values[np.isinf(z)] = self._field.regular_at(math.inf)
+        return values
+
+    @cached_property
+    def _conjugate_level(self) -> float:
+        return self._field.regular_at(self.domain._default_center() if self.domain.bounded else math.inf).imag
+
+
+def _index(value: int, count: int, name: str) -> int:
+    try:
+        index = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {value!r}") from None
+    if not -count <= index < count:
+        raise ValueError(f"{name} must be from 0 to {count - 1}, not {index}")
+    return index % count

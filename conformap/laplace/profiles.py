@@ -1,0 +1,194 @@
+"""Turn conditions into the solver's stretches: find where the data jump or kink, and integrate fluxes."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from conformap._typing import Complexes, Floats, Indices
+from conformap.geometry import Domain
+from conformap.geometry.chebyshev import Captured, Series, capture
+from conformap.laplace.conditions import Condition, DataFunction, Neumann
+from conformap.solver.problem import Stretch, bare_loops, divided
+
+_PANELS = 256  # round the whole boundary at first; a feature that slips between their points is missed
+_EPSILON = float(np.finfo(float).eps)
+_MARGIN = 64  # ulps; nearer to the end of a stretch, a function might give its neighbour's value
+
+
+@dataclass(frozen=True)
+class Boundary:
+    loops: list[list[Stretch]]
+    largest: float  # of the Dirichlet data
+    throughput: float  # the integral of the absolute Neumann data
+    unresolved: complex | None  # a place where the Neumann data could not be integrated
+
+
+def boundary_of(domain: Domain, conditions: list[list[Condition]], tol: float) -> Boundary:
+    loops = bare_loops(domain)
+    perimeter = sum(stretch.piece.length for loop in loops for stretch in loop)
+    groups: dict[tuple[bool, object], list[Stretch]] = defaultdict(list)
+    functions = {}
+    for stretch in (stretch for loop in loops for stretch in loop):
+        condition = conditions[stretch.curve][stretch.side]
+        stretch.neumann = isinstance(condition, Neumann)
+        value = condition.value if isinstance(condition, Neumann) else condition
+        if callable(value) or (stretch.neumann and value):
+            key = stretch.neumann, (id(value),) if callable(value) else value
+            groups[key].append(stretch)
+            functions[key] = (
+                value if callable(value) else partial(np.full_like, fill_value=value, dtype=float)
+            )
+        elif not stretch.neumann:
+            stretch.ends = (value, value)
+    parts: dict[Stretch, list[Stretch]] = {}
+    readings = []
+    for key, stretches in groups.items():
+        readings.append(reading := _Reading(DataFunction(functions[key]), key[0], domain, perimeter, tol))
+        parts |= reading.read(stretches)
+    loops = [[part for stretch in loop for part in parts.get(stretch, [stretch])] for loop in loops]
+    dirichlet = [abs(value) for loop in loops for s in loop if not s.neumann for value in s.ends]
+    largest = max(dirichlet + [reading.largest for reading in readings if not reading.neumann], default=0.0)
+    noise = max([8 * _EPSILON * largest] + [reading.noise for reading in readings if not reading.neumann])
+    for loop in loops:
+        for before, after in zip([loop[-1], *loop], loop):
+            rise = after.ends[0] - before.ends[1]
+            if not (before.neumann or after.neumann) and abs(rise) > noise:
+                after.jump = rise
+    unresolved = next((reading.unresolved for reading in readings if reading.unresolved is not None), None)
+    return Boundary(loops, largest, sum(reading.throughput for reading in readings), unresolved)
+
+
+class _Reading:
+    """One function, read along all the stretches that it serves."""
+
+    def __init__(
+        self, function: DataFunction, neumann: bool, domain: Domain, perimeter: float, tol: float
+    ) -> None:
+        self._function, self.neumann, self._perimeter = function, neumann, perimeter
+        self._ulp = math.ulp(max(map(abs, domain.bounds)))
+        self._precision = min(1e-10, 1e-3 * tol)
+        self.largest = self.noise = self.throughput = 0.0
+        self.unresolved: complex | None = None
+
+    def read(self, stretches: list[Stretch]) -> dict[Stretch, list[Stretch]]:
+        """Give each stretch its profile, dividing it where the function is not smooth."""
+        self._gauge(stretches)
+        parts, found = {}, dict(zip(stretches, self._capture(stretches)))
+        for stretch in stretches:
+            t = np.array(found[stretch].singular if found[stretch].resolved else ())
+            t = t[(t > 4 * self._margins(stretch)[0]) & (1 - t > 4 * self._margins(stretch)[1])]
+            if len(t):
+                parts[stretch] = divided(stretch, list(zip(t.tolist(), stretch.piece(t).tolist())))
+                del found[stretch]
+        if pieces := [part for group in parts.values() for part in group]:
+            found |= dict(zip(pieces, self._capture(pieces)))
+        if not self.neumann:
+            self._set_ends(list(found))
+        for stretch, captured in found.items():
+            stretch.neumann = self.neumann
+            self._set_profile(stretch, captured)
+        return parts
+
+    def _gauge(self, stretches: list[Stretch]) -> None:
+        """Find the size of the values, and of the noise that rounding the points puts into them."""
+        counts = [8 * self._panels(stretch) for stretch in stretches]
+        points = [s.piece((np.arange(count) + 0.4142) / count) for s, count in zip(stretches, counts)]
+        z = np.concatenate(points)
+        values = self._function(z)
+        self.largest = float(np.abs(values).max())
+        slopes = np.abs(np.diff(values)) / np.maximum(np.abs(np.diff(z)), self._ulp)
+        self.noise = 16 * _EPSILON * self.largest + 4 * self._ulp * float(np.quantile(slopes, 0.9))
+
+    def _panels(self, stretch: Stretch) -> int:
+        return math.ceil(_PANELS * stretch.piece.length / self._perimeter)
+
+    def _margins(self, stretch: Stretch) -> tuple[float, float]:
+        """In t, at either end."""
+        margin = min(1e-4, _MARGIN * max(self._ulp / stretch.piece.length, _EPSILON))
+        first, last = stretch.piece.stationary
+        return margin ** (0.5 if first else 1), margin ** (0.5 if last else 1)
+
+    def _capture(self, stretches: list[Stretch]) -> list[Captured]:
+        pieces = [stretch.piece for stretch in stretches]
+        starts = np.array([piece.start for piece in pieces])
+        chords = np.array([piece.end for piece in pieces]) - starts
+        curved = np.array([not piece.straight for piece in pieces])
+        first, last = np.array([self._margins(stretch) for stretch in stretches]).T
+
+        def integrand(index: Indices, t: Floats) -> Floats:
+            # Within the margins, values are extrapolated from points a little further in.
+            inner = np.clip(t, first[index], 1 - last[index])
+            outer = np.flatnonzero(inner != t)
+            index, t = np.append(index, index[outer]), np.append(t, t[outer])
+            inner = np.append(inner, 2 * inner[outer] - t[outer])
+            z, speed = starts[index] + inner * chords[index], np.abs(chords[index])
+            order = np.argsort(index, kind="stable")
+            for group in np.split(order, np.flatnonzero(np.diff(index[order])) + 1) if curved.any() else ():
+                if curved[k := index[group[0]]]:
+                    z[group] = pieces[k](inner[group])
+                    speed[group] = np.abs(pieces[k].derivative(t[group])) if self.neumann else 0
+            values = self._function(z)
+            self.largest = max(self.largest, float(np.abs(values).max()))
+            count = len(values) - len(outer)
+            values[outer] += (values[outer] - values[count:]) / np.where(first[index[outer]] > 1e-9, 3, 1)
+            return (values * speed if self.neumann else values)[:count]
+
+        tolerance = np.full(len(pieces), max(self._precision * self.largest, self.noise, 1e-300))
+        if self.neumann:
+            tolerance *= [piece.length * (1 if piece.straight else 8) for piece in pieces]
+        return capture(integrand, len(pieces), tolerance, np.array([self._panels(s) for s in stretches]))
+
+    def _set_ends(self, stretches: list[Stretch]) -> None:
+        """The value at an end is the function's own, unless that is not the limit from within."""
+        steps = np.array([0, 1, 2, 1000])
+        points = []
+        for stretch in stretches:
+            first, last = self._margins(stretch)
+            points.append(
+                stretch.piece(
+                    np.concatenate([np.minimum(first * steps, 0.5), np.maximum(1 - last * steps, 0.5)])
+                )
+            )
+        values = self._function(np.concatenate(points), allow_nan=True)
+        at_end, near, next_near, far = values.reshape(-1, len(steps)).T
+        continuous = np.abs(at_end - near) <= 2 * np.abs(far - near) + self.noise
+        for stretch, ends in zip(
+            stretches, np.where(continuous, at_end, 2 * near - next_near).reshape(-1, 2).tolist()
+        ):
+            stretch.ends = (ends[0], ends[1])
+
+    def _set_profile(self, stretch: Stretch, captured: Captured) -> None:
+        series = captured.series
+        breaks = series.breaks[1:-1]
+        level = 0.0 if self.neumann else stretch.ends[0]
+        variation = np.abs(series.coefficients[:, 0] - level) + np.abs(series.coefficients[:, 1:]).sum(axis=1)
+        if variation.max() <= 32 * _EPSILON * abs(level) and (self.neumann or stretch.ends[1] == level):
+            return
+        stretch.landmarks = breaks
+        if captured.resolved:
+            stretch.details = breaks[np.diff(series.breaks)[1:] < 0.75 / self._panels(stretch)]
+        if self.neumann:
+            integral = series.integral()
+            stretch.profile = partial(_integrated, integral)
+            stretch.ends = (0.0, float(integral(np.ones(1))[0]))
+            self.throughput += float(np.abs(np.diff(integral(np.linspace(0, 1, 4 * len(breaks) + 9)))).sum())
+            if not captured.resolved:
+                self.unresolved = complex(stretch.piece(np.array([0.5]))[0])
+        else:
+            stretch.profile = partial(_sampled, self._function, stretch.ends, self._margins(stretch))
+
+
+def _integrated(integral: Series, t: Floats, z: Complexes) -> Floats:
+    return np.asarray(integral(t))
+
+
+def _sampled(
+    function: DataFunction, ends: tuple[float, float], margins: tuple[float, float], t: Floats, z: Complexes
+) -> Floats:
+    values = np.where(t < 0.5, *ends)
+    inner = (t > margins[0]) & (t < 1 - margins[1])
+    values[inner] = function(z[inner]) if inner.any() else 0
+    return values

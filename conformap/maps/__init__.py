@@ -1,0 +1,22 @@
+"""Conformal maps. Each is one boundary-value problem and a short formula."""
+
+from conformap.maps.annulus import annulus_map
+from conformap.maps.base import ConformalMap
+from conformap.maps.between import map_between
+from conformap.maps.disk import disk_map
+from conformap.maps.exterior import capacity, exterior_map
+from conformap.maps.half_plane import half_plane_map
+from conformap.maps.rectangle import rectangle_map
+from conformap.maps.strip import strip_map
+
+__all__ = [
+    "ConformalMap",
+    "annulus_map",
+    "capacity",
+    "disk_map",
+    "exterior_map",
+    "half_plane_map",
+    "map_between",
+    "rectangle_map",
+    "strip_map",
+]

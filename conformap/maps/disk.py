@@ -1,0 +1,121 @@
+"""The map to the unit disk: g(z) = (z - center) exp(h(z)), with |g| = 1 on the boundary."""
+
+import cmath
+import math
+import operator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from conformap._results import checked_tol, met
+from conformap.maps.arguments import boundary_marks, interior_point, simply_connected
+from conformap.maps.formula import Formula
+from conformap.maps.solved import SolvedMap
+from conformap.maps.targets import Round
+from conformap.solver import Field, Problem, solve
+
+_MOST_DEGREE = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DiskMap(SolvedMap):
+    """A `ConformalMap` that also has `center` and `conformal_radius`."""
+
+    center: complex
+    conformal_radius: float
+
+
+def disk_map(
+    domain: Any,
+    center: complex | None = None,
+    *,
+    boundary_point: complex | None = None,
+    degree: int | None = None,
+    tol: float = 1e-8,
+    progress: bool | None = None,
+) -> DiskMap:
+    """Map a domain without holes conformally onto the unit disk.
+
+    Parameters
+    ----------
+    domain : Domain, or anything that `as_domain` takes
+    center : complex, optional
+        The point that goes to 0. The default is the centroid if that lies well inside, and
+        otherwise the centre of the largest inscribed circle.
+    boundary_point : complex, optional
+        A point of the boundary that goes to 1. Without it, the derivative at the centre is positive.
+    degree : int, optional
+        Fit one polynomial of this degree, as Brubeck, Nakatsukasa and Trefethen do, with no
+        adaptation and no warning. Its `error` is measured against the adaptive map.
+    tol : float, default 1e-8
+        The error sought.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears on a terminal after a second.
+
+    Returns
+    -------
+    ConformalMap
+        It also has `center`, and `conformal_radius`, which is ``1 / abs(g'(center))``.
+
+    Raises
+    ------
+    GeometryError
+        If the outline is faulty, the domain has holes, or the centre is not inside.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If `tol` is not met. The best map found is returned.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> g = cm.disk_map([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j], center=0.5 + 0.5j, tol=1e-12)
+    >>> print(f"{g.conformal_radius:.10f}")
+    0.6535794382
+    """
+    domain, tol = simply_connected(domain, "disk_map"), checked_tol(tol)
+    center = interior_point(domain, center)
+    if boundary_point is not None:
+        boundary_point = boundary_marks(domain, {"boundary_point": boundary_point})[0].point
+    problem = Problem.green(domain, center)
+    if degree is None:
+        # Turning the disk to suit a boundary point adds that point's error to every other.
+        gain = 1.0 if boundary_point is None else 1.5
+        field = solve(problem, tol / gain, progress=progress)
+        formula, error = _normalized(field, center, boundary_point), gain * field.error
+        converged = met(error, tol, field.worst_place)
+    else:
+        field = solve(problem, tol, progress=progress, degree=_checked_degree(degree))
+        formula = _normalized(field, center, boundary_point)
+        reference = solve(problem, min(1e-6, max(1e-13, 1e-3 * field.error)), progress=progress)
+        error = _distance(formula, _normalized(reference, center, boundary_point)) + 1.5 * reference.error
+        converged = error <= tol
+    return DiskMap(
+        domain, error, converged, Round(), formula, center, math.exp(-field.regular_at(center).real)
+    )
+
+
+def _normalized(field: Field, center: complex, boundary_point: complex | None) -> Formula:
+    if boundary_point is None:
+        return Formula(field, cmath.exp(-1j * field.regular_at(center).imag))
+    return Formula(field, cmath.exp(-1j * cmath.phase(field(np.array([boundary_point]))[0, 0])))
+
+
+def _distance(polynomial: Formula, reference: Formula) -> float:
+    """The largest difference, at the corners and at both maps' samples, with a margin for what lies between."""
+    patches = polynomial.field.patches + reference.field.patches
+    corners = np.array([corner.position for patch in patches for corner in patch.corners], complex)
+    z = np.concatenate([corners, *(patch.points for patch in patches)])
+    return 1.25 * float(np.nanmax(np.abs(polynomial(z) - reference(z))))
+
+
+def _checked_degree(degree: int) -> int:
+    try:
+        degree = operator.index(degree)
+    except TypeError:
+        raise TypeError(f"degree must be an integer, not {degree!r}") from None
+    if not 0 <= degree <= _MOST_DEGREE:
+        raise ValueError(f"degree must be from 0 to {_MOST_DEGREE}, not {degree}")
+    return degree

@@ -1,0 +1,96 @@
+"""The map from outside a curve to outside the unit disk, and the logarithmic capacity."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from conformap._errors import GeometryError
+from conformap._results import checked_tol, met
+from conformap.geometry import Domain, as_domain
+from conformap.maps.formula import Formula
+from conformap.maps.solved import SolvedMap
+from conformap.maps.targets import Round
+from conformap.solver import Problem, solve
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExteriorMap(SolvedMap):
+    """A `ConformalMap` that also has `capacity`."""
+
+    capacity: float
+
+
+def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None) -> ExteriorMap:
+    """Map the outside of a curve conformally onto ``abs(w) > 1``.
+
+    Infinity stays in place, and the derivative there is positive.
+
+    Parameters
+    ----------
+    curve : curve, or anything that `as_domain` takes
+        One closed curve.
+    tol : float, default 1e-8
+        The error sought, relative to ``abs(w)``.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears on a terminal after a second.
+
+    Returns
+    -------
+    ConformalMap
+        It also has `capacity`: far away, ``g(z)`` is about ``z / capacity``.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> g = cm.exterior_map(cm.Ellipse(0, 2, 1))
+    >>> print(round(g.capacity, 6), round(abs(g(1j)), 6))
+    1.5 1.0
+    """
+    curves, tol = as_domain(curve).curves, checked_tol(tol)
+    if len(curves) != 1:
+        raise GeometryError(
+            f"exterior_map needs one curve and no holes, but this shape has {len(curves)} curves; "
+            "map one of its curves, or use capacity or solve_laplace for several"
+        )
+    domain = Domain.outside(*curves)
+    field = solve(Problem.green(domain, math.inf), tol, progress=progress)
+    at_infinity = field.regular_at(math.inf)
+    formula = Formula(field, cmath.exp(-1j * at_infinity.imag))
+    converged = met(field.error, tol, field.worst_place)
+    return ExteriorMap(
+        domain, field.error, converged, Round(1, math.inf), formula, math.exp(-at_infinity.real)
+    )
+
+
+def capacity(*curves: Any, tol: float = 1e-8, progress: bool | None = None) -> float:
+    """The logarithmic capacity of one shape, or of several together.
+
+    Parameters
+    ----------
+    *curves : curve, or anything that `as_domain` takes
+        Shapes that do not touch. Their holes make no difference.
+    tol : float, default 1e-8
+        The relative error sought.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears on a terminal after a second.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> print(round(cm.capacity([0, 1, 1 + 1j, 1j]), 7))
+    0.5901703
+    """
+    tol = checked_tol(tol)
+    shapes = [as_domain(curve) for curve in curves]
+    domain = Domain.outside(
+        *(c for shape in shapes for c in (shape.curves[:1] if shape.bounded else shape.curves))
+    )
+    problem = Problem.green(domain, math.inf, conjugate_counts=False)
+    field = solve(problem, tol, progress=progress)
+    met(field.error, tol, field.worst_place)
+    return math.exp(-field.regular_at(math.inf).real)

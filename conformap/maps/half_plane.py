@@ -1,0 +1,69 @@
+"""The map to the upper half-plane: g = exp(pi s), where s is the map to the strip."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap._results import checked_tol, met
+from conformap._typing import Complexes
+from conformap.maps.arguments import boundary_marks, named_points, simply_connected
+from conformap.maps.base import ConformalMap
+from conformap.maps.strip import StripMap, solve_strip
+from conformap.maps.targets import Box
+
+_GAIN = 1.5 * np.pi  # fixing the middle point adds its error to every other point's
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HalfPlaneMap(ConformalMap):
+    _strip: StripMap
+
+    def _forward(self, z: Complexes, rows: int) -> Complexes:
+        values = self._strip._forward(z, rows)
+        size = np.exp(np.pi * values[0].real)
+        values[0] = np.where(np.isinf(size), np.inf, size * np.exp(1j * np.pi * values[0].imag))
+        values[1:] *= np.pi * values[0]
+        return values
+
+    def _backward(self, w: Complexes) -> Complexes:
+        admitted = self._admitted(w, np.maximum(1, np.abs(w)))
+        s = np.empty_like(w)
+        s.real, s.imag = np.log(np.abs(admitted)) / np.pi, np.abs(np.angle(admitted)) / np.pi
+        s[np.isinf(w)] = np.inf
+        return self._strip._backward(s)
+
+
+def half_plane_map(
+    domain: Any, points: ArrayLike, *, tol: float = 1e-8, progress: bool | None = None
+) -> HalfPlaneMap:
+    """Map a domain without holes conformally onto the half-plane ``Im w > 0``.
+
+    Parameters
+    ----------
+    domain : Domain, or anything that `as_domain` takes
+    points : array_like
+        Three points of the boundary, counter-clockwise. They go to 0, 1 and infinity.
+    tol : float, default 1e-8
+        The error sought, relative to ``abs(w)``.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears on a terminal after a second.
+
+    Returns
+    -------
+    ConformalMap
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> g = cm.half_plane_map(cm.Circle(), [1, 1j, -1])
+    >>> print(f"{g(0.5j):.6f}")
+    0.800000+0.600000j
+    """
+    domain, tol = simply_connected(domain, "half_plane_map"), checked_tol(tol)
+    zero, one, infinity = boundary_marks(domain, named_points(points, 3, "points"))
+    formula, error = solve_strip(domain, [zero, infinity], one.point, tol / _GAIN, progress)
+    converged = met(_GAIN * error, tol, formula.field.worst_place)
+    strip = StripMap(domain, error, converged, Box(top=1), formula, (zero.point, infinity.point))
+    return HalfPlaneMap(domain, _GAIN * error, converged, Box(), strip)

@@ -1,0 +1,184 @@
+"""The inverse of a solved map, by Newton's method, up to the boundary and into the corners."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from conformap._errors import ConvergenceWarning, place
+from conformap._threads import one_blas_thread
+from conformap._typing import Array, Complexes, Floats, Indices, Mask
+from conformap.geometry import Domain
+from conformap.maps.formula import Formula
+from conformap.solver.field import Patch
+from conformap.solver.locate import CHUNK
+
+_EPSILON = float(np.finfo(float).eps)
+_BATCH = 1 << 20
+_MANY = 20_000  # from here on, points start from a neighbour's preimage
+_NEIGHBOURS = 24
+_MOST_STEPS = 60
+_STARTS = (1, 2, 3, 5, 9, 17, 40, 100)  # which nearest samples to start from, until one succeeds
+
+
+class Inverse:
+    def __init__(self, formula: Formula, domain: Domain, error: float) -> None:
+        from scipy.spatial import cKDTree
+
+        self._formula, self._field, self._domain, self._error = formula, formula.field, domain, error
+        patches = self._field.patches
+        h = np.concatenate([patch.values for patch in patches])
+        images = formula.applied((np.exp(h) if self._field.has_source else h)[None])[0]
+        usable = np.isfinite(images)
+        self._points = np.concatenate([patch.points for patch in patches])[usable]
+        self._cells = np.repeat(np.arange(len(patches)), [len(patch.points) for patch in patches])[usable]
+        self._tree = cKDTree(_pairs(images[usable]), balanced_tree=False)
+
+    def __call__(self, w: Complexes) -> Complexes:
+        """For points of the closed target, or NaN."""
+        z = np.full(len(w), complex(np.nan, np.nan))
+        wanted = np.flatnonzero(np.isfinite(w))
+        with one_blas_thread():
+            for start in range(0, len(wanted), _BATCH):
+                some = wanted[start : start + _BATCH]
+                z[some] = self._solve(w[some])
+        lost = wanted[np.isnan(z[wanted])]
+        if len(lost):
+            message = (
+                f"no preimage was found for {len(lost)} points, such as {place(w[lost[0]])}; they give NaN"
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+        return z
+
+    def _solve(self, w: Complexes) -> Complexes:
+        z = self._from_neighbours(w) if len(w) > _MANY else np.full(len(w), complex(np.nan, np.nan))
+        for rank in _STARTS:
+            missing = np.flatnonzero(np.isnan(z))
+            if not len(missing) or rank > len(self._points):
+                break
+            # Far beyond the samples, where squared distances might overflow, only the direction matters.
+            sought = w[missing] / np.maximum(1, np.abs(w[missing]) * 1e-12)
+            nearest = self._tree.query(_pairs(sought), [rank], eps=0.5 if rank == 1 else 0)[1][:, 0]
+            z[missing] = self._descend(w[missing], self._points[nearest], self._cells[nearest])
+        return z
+
+    def _close_enough(self, w: Complexes) -> Floats:
+        return np.asarray(min(0.02 * self._error, 1e-10) + 8 * _EPSILON * np.maximum(1, np.abs(w)))
+
+    def _from_neighbours(self, w: Complexes) -> Complexes:
+        """Solve for one point in each square of a grid, and take plain Newton steps from there to the rest."""
+        x, y = w.real - w.real.min(), w.imag - w.imag.min()
+        width, height, count = float(x.max()), float(y.max()), len(w) / _NEIGHBOURS
+        spacing = max((width / count) ** 0.5 * height**0.5, (width + height) / count, 1e-300)
+        squares = (x / spacing).astype(np.intp) * (int(height / spacing) + 1) + (y / spacing).astype(np.intp)
+        leaders = np.full(squares.max() + 1, -1)
+        leaders[squares] = np.arange(len(w))
+        occupied = leaders >= 0
+        leaders, squares = leaders[occupied], (np.cumsum(occupied) - 1)[squares]
+        solved = self._solve(w[leaders])
+        rates = 1 / self._formula(solved, 2)[1]
+        trial = (solved - rates * w[leaders])[squares] + rates[squares] * w
+        z, active = np.full(len(w), complex(np.nan, np.nan)), np.arange(len(w))
+        for _ in range(5):
+            positions, trials = [np.empty(0, np.intp)], [np.empty(0, complex)]
+            for cell, chosen, points in self._field.locator.groups(trial):
+                chosen = active[chosen]
+                sought = w[chosen]
+                image, slope = self._formula.applied(self._field.in_cell(cell, points, 2))
+                sought -= image
+                done = np.abs(sought) <= self._close_enough(image)
+                z[chosen[done]] = points[done]
+                positions.append(chosen[~done])
+                trials.append((points + sought / slope)[~done])
+            active, trial = np.concatenate(positions), np.concatenate(trials)
+        return z
+
+    def _descend(self, w: Complexes, z: Complexes, cells: Indices) -> Complexes:
+        """Damped Newton steps that never leave the domain. Gives NaN where they fail."""
+        image, slope = self._evaluate(z, cells)
+        misfit, damping = w - image, np.ones(len(w))
+        goal, allowed = self._close_enough(w), max(self._error, 16 * _EPSILON) * np.maximum(1, np.abs(w))
+        active, settled = np.arange(len(w)), np.zeros(len(w), bool)
+        for _ in range(_MOST_STEPS):
+            active = active[np.abs(misfit[active]) > goal[active]]
+            if not len(active):
+                break
+            here, before = z[active], np.abs(misfit[active])
+            step = damping[active] * misfit[active] / slope[active]
+            aim, trial, trial_cells = self._advance(here, np.where(np.isfinite(step), step, 0), cells[active])
+            image, trial_slope = self._evaluate(trial, trial_cells)
+            after = np.abs(w[active] - image)
+            # From a corner itself there is no way on, so it is taken only as the answer.
+            onward = np.isfinite(trial_slope) & (np.abs(trial_slope) > 1e-14 * np.abs(slope[active]))
+            better = (after < before) & (onward | (after <= 0.5 * allowed[active]))
+            moved = active[better]
+            z[moved], cells[moved], slope[moved] = trial[better], trial_cells[better], trial_slope[better]
+            misfit[moved] = w[moved] - image[better]
+            at_rounding = (
+                (np.abs(aim - here) <= self._domain._rounding) & (damping[active] == 1) & np.isfinite(step)
+            )
+            settled[active] |= at_rounding
+            stalled = (after > 0.5 * before) & (at_rounding | (before <= 0.4 * allowed[active]))
+            damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)
+            active = active[~stalled & (damping[active] > 1e-7)]
+        return np.where(settled | (np.abs(misfit) <= allowed), z, np.nan)
+
+    def _advance(self, z: Complexes, step: Complexes, cells: Indices) -> tuple[Complexes, Complexes, Indices]:
+        """Where the steps aim, where they end within the domain, and in which cells."""
+        locator = self._field.locator
+        aim, trial, crossing = np.empty_like(z), np.empty_like(z), np.zeros(len(z), bool)
+        for cell, group in _by_cell(cells):
+            patch = self._field.patches[cell]
+            aim[group] = trial[group] = points = _aim(patch, z[group], step[group])
+            strayed = group[~locator.holds(cell, points)]
+            if len(strayed):
+                # Stopping at the cell's own wall keeps a step from leaping a narrow inlet.
+                trial[strayed], segments, _ = locator.outlines[cell].nearest(aim[strayed])
+                crossing[strayed] = patch.is_seam[segments]
+        if crossing.any():
+            points = aim[crossing]
+            found = locator.cells_of(points)
+            if (outside := found < 0).any():
+                points[outside] = self._domain._outline.nearest(points[outside])[0]
+                found[outside] = locator.cells_of(points[outside])
+            arrived = np.flatnonzero(crossing)[found >= 0]
+            trial[arrived], cells[arrived] = points[found >= 0], found[found >= 0]
+        return aim, trial, cells
+
+    def _evaluate(self, z: Complexes, cells: Indices) -> Complexes:
+        values = np.empty((2, len(z)), complex)
+        for cell, group in _by_cell(cells):
+            values[:, group] = self._field.in_cell(cell, z[group], 2)
+        return self._formula.applied(values)
+
+
+def _aim(patch: Patch, z: Complexes, step: Complexes) -> Complexes:
+    """Take Newton's step in the power of z that straightens the nearest corner, if the step is long enough to feel it."""
+    aim = z + step / np.maximum(1, np.abs(step) / (2 * patch.radius))
+    if not patch.corners:
+        return aim
+    distances = np.abs(z - np.array([[corner.position] for corner in patch.corners]))
+    distance, nearest = distances.min(axis=0), distances.argmin(axis=0)
+    feels: Mask = (np.abs(step) > 0.02 * distance) & (distance > 0)
+    for k, (position, tangent, angle, power, reach) in enumerate(patch.corners) if feels.any() else ():
+        chosen = np.flatnonzero(feels & (nearest == k) & (distance < 0.7 * reach))
+        if len(chosen):
+            offset = z[chosen] - position
+            ratio = step[chosen] / offset
+            change = np.log(1 + power * ratio) / power if power else ratio
+            arg = np.angle(offset / tangent * np.exp(-0.5j * angle)) + angle / 2
+            turn = np.clip(change.imag, np.minimum(-arg, 0), np.maximum(angle - arg, 0))
+            growth = np.clip(change.real, -700, np.log(1 + 2 * patch.radius / distance[chosen]))
+            aim[chosen] = position + offset * np.exp(growth + 1j * turn)
+    return aim
+
+
+def _by_cell(cells: Indices) -> Iterator[tuple[int, Indices]]:
+    order = np.argsort(cells, kind="stable")
+    for group in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
+        for start in range(0, len(group), CHUNK):
+            yield int(cells[group[0]]), group[start : start + CHUNK]
+
+
+def _pairs(w: Complexes) -> Array:
+    return np.stack([w.real, w.imag], axis=1)

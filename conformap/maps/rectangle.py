@@ -1,0 +1,66 @@
+"""The map to a rectangle: g = h, where u is 0 and 1 on two opposite arcs and the other two are insulated."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap._results import checked_tol, met
+from conformap.maps.arguments import arcs_between, boundary_marks, named_points, simply_connected
+from conformap.maps.formula import Formula
+from conformap.maps.solved import SolvedMap
+from conformap.maps.targets import Box
+from conformap.solver import Problem, solve
+
+_GAIN = 1.5  # fixing the first corner adds its error to every other point's
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RectangleMap(SolvedMap):
+    """A `ConformalMap` that also has `modulus`."""
+
+    modulus: float
+
+
+def rectangle_map(
+    domain: Any, corners: ArrayLike, *, tol: float = 1e-8, progress: bool | None = None
+) -> RectangleMap:
+    """Map a domain without holes conformally onto a rectangle of width 1.
+
+    The domain and the corners decide the height. Long channels lose no accuracy.
+
+    Parameters
+    ----------
+    domain : Domain, or anything that `as_domain` takes
+    corners : array_like
+        Four points of the boundary, counter-clockwise. They go to ``0, 1, 1 + iM, iM``.
+    tol : float, default 1e-8
+        The error sought.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears on a terminal after a second.
+
+    Returns
+    -------
+    ConformalMap
+        It also has `modulus`, the height ``M``.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> corners = [0, 1, 7 + 5j, -1 + 2j]
+    >>> print(round(cm.rectangle_map(corners, corners).modulus, 6))
+    1.173366
+    """
+    domain, tol = simply_connected(domain, "rectangle_map"), checked_tol(tol)
+    marks = boundary_marks(domain, named_points(corners, 4, "corners"))
+    bottom, right, top, left = arcs_between(domain, marks)
+    for stretch in bottom + top:
+        stretch.neumann = True
+    for stretch in right:
+        stretch.ends = (1.0, 1.0)
+    field = solve(Problem(domain, [bottom + right + top + left]), tol / _GAIN, progress=progress)
+    low, high = field(np.array([marks[0].point, marks[3].point]))[0].imag.tolist()
+    error, modulus = _GAIN * field.error, high - low
+    converged = met(error, tol, field.worst_place)
+    return RectangleMap(domain, error, converged, Box(0, 1, modulus), Formula(field, 1, -1j * low), modulus)

@@ -1,0 +1,94 @@
+"""The map to a strip: g = i h, where u is 0 on one arc between the ends and 1 on the other."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from conformap._errors import GeometryError, place
+from conformap._results import checked_tol, met
+from conformap._typing import Complexes
+from conformap.geometry import Domain
+from conformap.maps.arguments import Mark, arcs_between, boundary_marks, interior_point, simply_connected
+from conformap.maps.formula import Formula
+from conformap.maps.solved import SolvedMap
+from conformap.maps.targets import Box
+from conformap.solver import Problem, solve
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StripMap(SolvedMap):
+    _ends: tuple[complex, complex]
+
+    def _forward(self, z: Complexes, rows: int) -> Complexes:
+        values = self._formula(z, rows)
+        for end, infinity in zip(self._ends, (-np.inf, np.inf)):
+            values[0, z == end] = complex(infinity, 0.5)
+        return values
+
+    def _backward(self, w: Complexes) -> Complexes:
+        z = super()._backward(w)
+        for end, infinity in zip(self._ends, (-np.inf, np.inf)):
+            z[(w.real == infinity) & (w.imag >= 0) & (w.imag <= 1)] = end
+        return z
+
+
+def strip_map(
+    domain: Any,
+    left: complex,
+    right: complex,
+    center: complex | None = None,
+    *,
+    tol: float = 1e-8,
+    progress: bool | None = None,
+) -> StripMap:
+    """Map a domain without holes conformally onto the strip ``0 < Im w < 1``.
+
+    Long channels and spirals lose no accuracy.
+
+    Parameters
+    ----------
+    domain : Domain, or anything that `as_domain` takes
+    left, right : complex
+        The points of the boundary that go to minus and plus infinity.
+    center : complex, optional
+        A point inside that goes to ``Re w = 0``. The default is that of `disk_map`.
+    tol : float, default 1e-8
+        The error sought.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears on a terminal after a second.
+
+    Returns
+    -------
+    ConformalMap
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> g = cm.strip_map(cm.Circle(), -1, 1)
+    >>> print(f"{g(0.5):.6f}")
+    0.349699+0.500000j
+    """
+    domain, tol = simply_connected(domain, "strip_map"), checked_tol(tol)
+    ends = boundary_marks(domain, {"left": left, "right": right})
+    formula, error = solve_strip(domain, ends, interior_point(domain, center), tol, progress)
+    converged = met(error, tol, formula.field.worst_place)
+    return StripMap(domain, error, converged, Box(top=1), formula, (ends[0].point, ends[1].point))
+
+
+def solve_strip(
+    domain: Domain, ends: list[Mark], origin: complex, tol: float, progress: bool | None
+) -> tuple[Formula, float]:
+    """The formula that gives `origin` the real part 0, and its error."""
+    bottom, top = arcs_between(domain, ends)
+    for stretch in top:
+        stretch.ends = (1.0, 1.0)
+    bottom[0].jump, top[0].jump = -1.0, 1.0
+    for stretch in (bottom[0], top[0]):
+        if stretch.angle < 1e-9:
+            raise GeometryError(
+                f"the marked point {place(stretch.piece.start)} is the tip of an outward cusp, "
+                "where the map grows too fast to follow; mark a point beside it"
+            )
+    field = solve(Problem(domain, [bottom + top]), tol, progress=progress)
+    return Formula(field, 1j, field(np.array([origin]))[0, 0].imag), field.error

@@ -1,0 +1,121 @@
+"""The least-squares problem of all cells together.
+
+Each seam has unknown values of h at its points, and both its cells fit them. A cell's own unknowns
+then drop out by projection, as in a finite element method, and leave a small positive matrix in the
+seams' values and the periods. Iterative refinement recovers what squaring the condition loses.
+"""
+
+import numpy as np
+from scipy.linalg.blas import dtrsm
+
+from conformap._typing import Floats
+from conformap.solver.frontal import Frontal
+from conformap.solver.local import LocalSystem
+from conformap.solver.mesh import Cell, Seam, Step
+
+_MOST_CORRECTIONS = 6
+_PROBES = 3
+
+
+class _Element:
+    """How the shared unknowns enter one cell's right-hand side."""
+
+    def __init__(self, cell: Cell, local: LocalSystem, seam_count: int) -> None:
+        self.local = local
+        self.rhs = local.rhs.copy()
+        steps = [seam.step if seam.left == cell.index else Step() for seam in cell.seams] + cell.neumann_steps
+        periods = sorted({period for step in steps for period in step.periods})
+        self.period_columns = np.zeros((len(self.rhs), len(periods)))
+        for rows, step in zip(local.v_rows, steps):
+            self.rhs[rows] += step.constant
+            for period, multiple in step.periods.items():
+                self.period_columns[rows, periods.index(period)] = multiple
+        self.groups = [seam.index for seam in cell.seams] + [seam_count + period for period in periods]
+
+    def matrix(self) -> Floats:
+        q, rows, columns = self.local.q, self.local.seam_rows, self.period_columns
+        count = len(rows)
+        fitted = np.concatenate([q[rows], columns.T @ q]) if columns.size else q[rows]
+        matrix = fitted @ fitted.T
+        matrix *= -1
+        matrix.reshape(-1)[: count * len(matrix) : len(matrix) + 1] += 1
+        if columns.size:
+            matrix[:count, count:] += columns[rows]
+            matrix[count:, :count] += columns[rows].T
+            matrix[count:, count:] += columns.T @ columns
+        return matrix
+
+    def gathered(self, residual: Floats) -> Floats:
+        on_seams = residual[self.local.seam_rows]
+        return (
+            np.concatenate([on_seams, self.period_columns.T @ residual])
+            if self.period_columns.size
+            else on_seams
+        )
+
+    def add(self, shared: Floats, rhs: Floats) -> None:
+        rows = self.local.seam_rows
+        rhs[rows] += shared[: len(rows)]
+        if self.period_columns.size:
+            rhs += self.period_columns @ shared[len(rows) :]
+
+
+class CoupledSystem:
+    """Solves on construction. Each cell then has its `unknowns` and its `residuals`."""
+
+    def __init__(
+        self, cells: list[Cell], systems: list[LocalSystem], seams: list[Seam], periods: int
+    ) -> None:
+        self._elements = [_Element(cell, local, len(seams)) for cell, local in zip(cells, systems)]
+        sizes = [2 * seam.count for seam in seams] + [1] * periods
+        self._frontal = frontal = Frontal(sizes, [element.groups for element in self._elements], len(seams))
+        frontal.factor(lambda k: self._elements[k].matrix())
+        self._indices = [frontal.indices(element.groups) for element in self._elements]
+        self.residuals = [element.rhs[:, None] for element in self._elements]
+        self.unknowns = [np.zeros((len(local.r), 1)) for local in systems]
+        shared = np.zeros((frontal.size, 1))
+        for count in range(_MOST_CORRECTIONS):
+            change, corrections = self._least_squares(self.residuals)
+            shared += change
+            for local, residual, x, y in zip(systems, self.residuals, self.unknowns, corrections):
+                x += (step := dtrsm(1.0, local.r, y))
+                residual -= local.q @ y if local.matrix is None else local.matrix @ step
+            # Each correction shrinks by about the ratio of the first one to the solution.
+            self.drift = float(np.abs(change).max(initial=0))
+            if count == 1:
+                rate = self.drift / (float(np.abs(shared).max(initial=0)) or 1)
+            if count and (self.drift * rate < 1e-15 * np.abs(shared).max(initial=1e-300)):
+                break
+        self.drift *= min(1.0, 10 * rate)
+        self.periods: Floats = shared[frontal.size - periods :, 0]
+
+    def _least_squares(self, rhs: list[Floats]) -> tuple[Floats, list[Floats]]:
+        """The shared unknowns, which are also added to `rhs`, and each cell's in its orthogonal basis."""
+        total = np.zeros((self._frontal.size, rhs[0].shape[1]))
+        for element, indices, b in zip(self._elements, self._indices, rhs):
+            q = element.local.q
+            total[indices] += element.gathered(q @ (q.T @ b) - b)
+        shared = self._frontal.solve(total)
+        for element, indices, b in zip(self._elements, self._indices, rhs):
+            element.add(shared[indices], b)
+        return shared, [element.local.q.T @ b for element, b in zip(self._elements, rhs)]
+
+    def response(self, levels: Floats, conjugate_counts: bool) -> float:
+        """How far the solution moves if each block of rows is shifted by its cell's level, with random signs.
+
+        No maximum principle bounds v, or u between Neumann walls, so small misfits can add up along
+        a channel. This measures by how much.
+        """
+        signs = np.random.default_rng(0)
+        shifts = []
+        for element, level in zip(self._elements, levels):
+            sizes = element.local.block_sizes
+            shifts.append(
+                np.repeat(np.copysign(level, signs.random((len(sizes), _PROBES)) - 0.5), sizes, axis=0)
+            )
+        largest = 0.0
+        for element, y in zip(self._elements, self._least_squares(shifts)[1]):
+            watch = element.local.watch
+            moved = (watch if conjugate_counts else watch[: len(watch) // 2]) @ dtrsm(1.0, element.local.r, y)
+            largest = max(largest, float(np.abs(moved).max()))
+        return largest

@@ -1,0 +1,149 @@
+"""A multifrontal Cholesky factorization of a sum of small dense matrices.
+
+The unknowns come in groups, and each element matrix couples a few groups. Neighbouring elements
+merge, smallest first, and a group is eliminated as soon as no other element holds it.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.blas import dtrsm
+from scipy.linalg.lapack import dpotrf
+
+from conformap._typing import Floats, Indices
+
+
+class _Merge(NamedTuple):
+    children: tuple[int, ...]
+    eliminated: list[int]
+    kept: list[int]
+
+
+class _Front(NamedTuple):
+    eliminated: Indices
+    kept: Indices
+    factor: Floats  # lower triangular
+    coupling: Floats  # kept by eliminated
+
+
+class Frontal:
+    def __init__(self, sizes: list[int], elements: list[list[int]], linking: int) -> None:
+        """Each group below `linking` belongs to two elements, and these groups connect them all."""
+        self._sizes = sizes
+        ends = np.cumsum([0, *sizes]).tolist()
+        self.size: int = ends[-1]
+        self._indices = [np.arange(start, end) for start, end in zip(ends, ends[1:])]
+        self._groups = list(elements)
+        self._merges: dict[int, _Merge] = {}
+        self._fronts: list[_Front] = []
+        self._plan(linking)
+
+    def indices(self, groups: list[int]) -> Indices:
+        return np.concatenate([self._indices[g] for g in groups]) if groups else np.empty(0, np.intp)
+
+    def factor(self, element_matrix: Callable[[int], Floats]) -> None:
+        """Go depth first, so that few matrices exist at once."""
+        pending, matrices = [len(self._groups) - 1], {}
+        while pending:
+            element = pending[-1]
+            merge = self._merges.get(element)
+            if merge is None:
+                matrices[pending.pop()] = element_matrix(element)
+            elif merge.children[0] in matrices:
+                matrices[pending.pop()] = self._eliminate(merge, [matrices.pop(c) for c in merge.children])
+            else:
+                pending += merge.children
+
+    def solve(self, rhs: Floats) -> Floats:
+        """Overwrite the columns of `rhs` with the solutions."""
+        halfway = []
+        for eliminated, kept, factor, coupling in self._fronts:
+            halfway.append(y := dtrsm(1.0, factor, rhs[eliminated], lower=1))
+            rhs[kept] -= coupling @ y
+        for (eliminated, kept, factor, coupling), y in zip(reversed(self._fronts), reversed(halfway)):
+            rhs[eliminated] = dtrsm(1.0, factor, y - coupling.T @ rhs[kept], lower=1, trans_a=1)
+        return rhs
+
+    def _plan(self, linking: int) -> None:
+        groups, sizes = self._groups, self._sizes
+        holders = Counter(g for element in groups for g in element)
+        owners = defaultdict(list)
+        for element, held in enumerate(groups):
+            for g in held:
+                owners[g].append(element)
+        shared: dict[int, Counter[int]] = {element: Counter() for element in range(len(groups))}
+        for g in range(linking):
+            a, b = owners[g]
+            shared[a][b] += sizes[g]
+            shared[b][a] += sizes[g]
+        width = [sum(links.values()) for links in shared.values()]
+        heap = [(width[a] + width[b] - 2 * n, a, b) for a in shared for b, n in shared[a].items() if a < b]
+        heapq.heapify(heap)
+
+        def merge(*children: int) -> None:
+            held = Counter(g for child in children for g in groups[child])
+            for g, count in held.items():
+                holders[g] -= count - 1
+            kept = [g for g in held if holders[g] > 1]
+            self._merges[len(groups)] = _Merge(children, [g for g in held if holders[g] == 1], kept)
+            groups.append(kept)
+
+        while heap:
+            merged_width, a, b = heapq.heappop(heap)
+            if a not in shared or b not in shared:
+                continue
+            new = len(groups)
+            merge(a, b)
+            width.append(merged_width)
+            links = shared[new] = shared.pop(a) + shared.pop(b)
+            del links[a], links[b]
+            for other, n in links.items():
+                del shared[other][a], shared[other][b]
+                shared[other][new] = n
+                heapq.heappush(heap, (merged_width + width[other] - 2 * n, other, new))
+        if groups[-1]:
+            merge(len(groups) - 1)
+
+    def _eliminate(self, merge: _Merge, matrices: list[Floats]) -> Floats:
+        starts, size = {}, 0
+        for g in merge.eliminated + merge.kept:
+            starts[g] = size
+            size += self._sizes[g]
+        front = np.zeros((size, size))
+        for child, matrix in zip(merge.children, matrices):
+            runs = self._runs(self._groups[child], starts)
+            for source_rows, rows in runs:
+                for source_columns, columns in runs:
+                    front[rows, columns] += matrix[source_rows, source_columns]
+        eliminated = self.indices(merge.eliminated)
+        count = len(eliminated)
+        factor = _cholesky(front[:count, :count])
+        coupling = dtrsm(1.0, factor, front[:count, count:].T, side=1, lower=1, trans_a=1)
+        self._fronts.append(_Front(eliminated, self.indices(merge.kept), factor, coupling))
+        update: Floats = coupling @ coupling.T
+        return np.subtract(front[count:, count:], update, out=update)
+
+    def _runs(self, groups: list[int], starts: dict[int, int]) -> list[tuple[slice, slice]]:
+        """Where the consecutive blocks of a child's matrix go in the front."""
+        runs: list[list[int]] = []
+        position = 0
+        for g in groups:
+            if runs and runs[-1][1] + runs[-1][2] == starts[g]:
+                runs[-1][2] += self._sizes[g]
+            else:
+                runs.append([position, starts[g], self._sizes[g]])
+            position += self._sizes[g]
+        return [(slice(source, source + n), slice(target, target + n)) for source, target, n in runs]
+
+
+def _cholesky(matrix: Floats) -> Floats:
+    """Rounding can leave a weak direction slightly negative. A shift mends that, and refinement undoes it."""
+    factor, failed = dpotrf(matrix, lower=1)
+    for shift in 10.0 ** np.arange(-14, 3, 2) if failed else ():
+        factor, failed = dpotrf(matrix + shift * np.eye(len(matrix)), lower=1)
+        if not failed:
+            break
+    return np.asarray(factor)

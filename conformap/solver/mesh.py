@@ -1,0 +1,80 @@
+"""The cells of one pass, and the seams between them."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from conformap._typing import Complexes, Floats
+from conformap.solver import sampling
+from conformap.solver.basis import Basis
+from conformap.solver.partition import Node
+from conformap.solver.regions import Cut
+from conformap.solver.sampling import Wall, chebyshev_fractions, point_count
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """By how much v drops across a seam or a Neumann wall: a constant plus multiples of unknown periods."""
+
+    constant: float = 0.0
+    periods: dict[int, int] = field(default_factory=dict)
+
+    def value(self, periods: Floats) -> float:
+        return self.constant + sum(multiple * float(periods[k]) for k, multiple in self.periods.items())
+
+
+@dataclass(eq=False, slots=True)
+class Seam:
+    """From a to b, with the cell `left` on its left."""
+
+    index: int
+    a: complex
+    b: complex
+    left: int
+    right: int
+    count: int
+    step: Step = field(default_factory=Step)
+
+    def points(self, check: bool) -> Complexes:
+        return self.a + (self.b - self.a) * chebyshev_fractions(self.count, check)
+
+
+@dataclass(eq=False, slots=True)
+class Cell:
+    index: int
+    node: Node
+    basis: Basis
+    walls: list[Wall]  # where u is given
+    neumann_walls: list[Wall]
+    neumann_steps: list[Step] = field(default_factory=list)
+    seams: list[Seam] = field(default_factory=list)
+
+
+def connect(cells: list[Cell]) -> list[Seam]:
+    """Pair the cells on the two sides of each cut, and tell each cell its seams."""
+    banks: dict[Cut, tuple[list[tuple[float, float, int]], ...]] = defaultdict(lambda: ([], []))
+    for cell in cells:
+        for _, _, owner, t0, t1 in cell.node.region.rings[0]:
+            if isinstance(owner, Cut):
+                banks[owner][t0 > t1].append((min(t0, t1), max(t0, t1), cell.index))
+    seams: list[Seam] = []
+    for cut, (lefts, rights) in banks.items():
+        lefts.sort()
+        rights.sort()
+        while lefts and rights:
+            (left_start, left_end, left), (right_start, right_end, right) = lefts[-1], rights[-1]
+            start, end = max(left_start, right_start), min(left_end, right_end)
+            if start < end:
+                count = max(_count(end - start, cells[left]), _count(end - start, cells[right]))
+                seams.append(Seam(len(seams), cut.point(start), cut.point(end), left, right, count))
+                cells[left].seams.append(seams[-1])
+                cells[right].seams.append(seams[-1])
+            (lefts if left_start > right_start else rights).pop()
+    for cell in cells:
+        cell.seams.sort(key=lambda seam: (seam.a.real, seam.a.imag, seam.b.real, seam.b.imag))
+    return seams
+
+
+def _count(length: float, cell: Cell) -> int:
+    count = point_count(length / cell.node.region.radius, cell.basis.order, sampling.SEAM_DENSITY)
+    return 2 * math.ceil(count / 2)  # so that a small change in one cell seldom disturbs the other

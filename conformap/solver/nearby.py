@@ -1,0 +1,196 @@
+"""Whether one expansion can serve a region, and which singular sites it must then carry."""
+
+import cmath
+import math
+from bisect import bisect
+from typing import NamedTuple
+
+from conformap.solver.problem import Stretch
+from conformap.solver.regions import Cut, Edge, Region, Ring
+from conformap.solver.sites import Bay, Joint, Site, Source
+from conformap.solver.terms import Branch
+
+# All lengths are in radii of the region.
+HALO = 1.5  # a site is carried within this distance of the centre,
+MARGIN = 0.6  # and within this distance of the region itself
+BAY_HALO = 1.8
+MOST_SITES = 4
+EDGE_RATIO = 2.0  # the radius is at most this many of a corner's shortest edges,
+NECK_RATIO = 3.0  # this many of its distances from another wall,
+SOURCE_RATIO = 1.5  # and this many of the source's distances from the boundary
+MOST_REFLEX = 3.3  # radians by which the corners may turn the wrong way
+MOST_CONCAVE = 1.2  # and the curves, apart from bays
+MOST_DETAILS = 5
+CROWD = 40  # more sites than this rule a region out without a closer look
+
+
+class Carried(NamedTuple):
+    site: Joint | Bay
+    branch: Branch
+    own: bool
+
+
+class Survey(NamedTuple):
+    simple: bool
+    carried: list[Carried]
+    source: Source | None
+
+
+def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = True) -> Survey:
+    """If `hasty`, give up at the first reason why the region is not simple."""
+    ring, radius = region.rings[0], region.radius
+    failure = Survey(False, [], None)
+    simple = len(region.rings) == 1 and len(own) <= CROWD and _plain_shape(ring, own)
+    if hasty and not simple:
+        return failure
+    sites = [(site, True) for site in own[:CROWD]]
+    sites += [(site, False) for site in foreign if _in_halo(site, region)]
+    carried, source, weight = [], None, 0.0
+    for site, is_own in sites:
+        if isinstance(site, Source):
+            if is_own or _approach(site.position, region) is not None:
+                source = site
+                simple &= radius <= SOURCE_RATIO * site.depth
+        elif isinstance(site, Bay):
+            branch = _branch(site.position, site.tangent, [edge.a for edge in ring], None, closed=True)
+            if branch:
+                carried.append(Carried(site, branch, is_own))
+                weight += 0.8
+            simple &= bool(branch) or not is_own
+        else:
+            arg = site.angle / 2 if is_own else _arg_of_approach(site, region)
+            if arg is None:
+                continue
+            simple &= radius <= EDGE_RATIO * site.reach
+            if is_own:
+                simple &= radius <= NECK_RATIO * _clearance(site, ring)
+            if simple or not hasty:
+                branch = _own_branch(site, ring, radius) if is_own else _foreign_branch(site, ring, arg)
+                if branch:
+                    carried.append(Carried(site, branch, is_own))
+                    weight += _weight(site)
+                simple &= bool(branch)
+        simple &= weight <= MOST_SITES
+        if hasty and not simple:
+            return failure
+    return Survey(simple, carried, source)
+
+
+def _weight(joint: Joint) -> float:
+    """Roughly the cost of its terms, with 1 for a straight corner."""
+    if joint.straight:
+        return 0.5 + 0.5 * joint.angle / math.pi
+    return 0.8 if joint.after.smoothness else 1.6
+
+
+def _in_halo(site: Site, region: Region) -> bool:
+    return abs(site.position - region.center) < (BAY_HALO if isinstance(site, Bay) else HALO) * region.radius
+
+
+def _plain_shape(ring: Ring, own: list[Site]) -> bool:
+    """Whether the ring is nearly convex, and its data not too detailed."""
+    if sum(max(0.0, site.angle - math.pi) for site in own if isinstance(site, Joint)) > MOST_REFLEX:
+        return False
+    concave, details = -math.pi * sum(isinstance(site, Bay) for site in own), 0
+    for before, (a, b, owner, t0, t1) in zip([ring[-1], *ring], ring):
+        if isinstance(owner, Stretch):
+            if len(owner.details):
+                details += bisect(owner.details, t1) - bisect(owner.details, t0)
+            if isinstance(before.owner, Stretch) and (t0 or owner.smoothness):
+                concave -= min(0.0, cmath.phase((b - a) * (before.b - before.a).conjugate()))
+    return concave <= MOST_CONCAVE and details <= MOST_DETAILS
+
+
+def _foot(z: complex, edge: Edge) -> complex:
+    """The nearest point of the edge's chord."""
+    step = edge.b - edge.a
+    fraction = ((z - edge.a) / step).real if step else 0.0
+    return edge.a if fraction <= 0 else edge.b if fraction >= 1 else edge.a + fraction * step
+
+
+def _approach(z: complex, region: Region) -> complex | None:
+    """The point of a seam by which z reaches the region; None if z is far, or behind a wall."""
+    nearest, distance, wall_distance = None, MARGIN * region.radius, math.inf
+    for edge in region.rings[0]:
+        foot = _foot(z, edge)
+        if not isinstance(edge.owner, Cut):
+            wall_distance = min(wall_distance, abs(foot - z))
+        elif abs(foot - z) < distance:
+            nearest, distance = foot, abs(foot - z)
+    return nearest if wall_distance > 0.9 * distance else None
+
+
+def _arg_of_approach(joint: Joint, region: Region) -> float | None:
+    """The direction of the region from the joint, if that lies between the joint's sides."""
+    point = _approach(joint.position, region)
+    if point is None:
+        return None
+    half = joint.angle / 2
+    deviation = cmath.phase((point - joint.position) / joint.tangent * cmath.exp(-1j * half))
+    # Along either side of a near-slit the two banks look alike, so ask the walls themselves.
+    for edge in region.rings[0]:
+        if point in (edge.a, edge.b) and edge.owner in (joint.before, joint.after):
+            side = half if edge.owner is joint.before else -half
+            return half + side + math.remainder(deviation - side, math.tau)
+    return half + deviation if abs(deviation) <= half + (1e-6 if joint.straight else 0.5) else None
+
+
+def _clearance(joint: Joint, ring: Ring) -> float:
+    """The distance to the nearest wall that does not meet the joint."""
+    z = joint.position
+    others = (e for e in ring if isinstance(e.owner, Stretch) and e.owner not in (joint.before, joint.after))
+    return min((abs(_foot(z, edge) - z) for edge in others), default=math.inf)
+
+
+def _foreign_branch(joint: Joint, ring: Ring, arg: float) -> Branch | None:
+    return _branch(joint.position, joint.tangent, [edge.a for edge in ring], arg, closed=True)
+
+
+def _own_branch(joint: Joint, ring: Ring, radius: float) -> Branch | None:
+    start = next(k for k, edge in enumerate(ring) if edge.owner is joint.after and edge.t0 == 0)
+    points = [edge.a for edge in ring[start + 1 :] + ring[:start]]
+    if joint.straight or joint.angle < 1.8 * math.pi:
+        return _branch(joint.position, joint.tangent, points, 0.0, wedge=joint.angle)
+    # At a cusp the cut has no room: it must leave along the tangent and then bend with the banks.
+    bend = joint.bend(min(radius, joint.reach) / 2)
+    args = _args(joint.position, joint.tangent, points, 0.0)
+    lengths = [abs(z - joint.position) for z in points]
+    middle = joint.angle / 2
+    if any(abs(arg - bend * length - middle) >= math.pi for arg, length in zip(args, lengths)):
+        return None
+    return Branch(joint.position, joint.tangent, middle, max(lengths), bend)
+
+
+def _args(position: complex, tangent: complex, points: list[complex], first: float) -> list[float]:
+    """The continuous arg of the points, starting within pi of `first`."""
+    args, arg, previous = [], first, tangent * cmath.exp(1j * first)
+    for z in points:
+        offset = z - position
+        if offset:
+            arg += cmath.phase(offset / previous)
+            previous = offset
+        args.append(arg)
+    return args
+
+
+def _branch(
+    position: complex,
+    tangent: complex,
+    points: list[complex],
+    arg: float | None,
+    *,
+    closed: bool = False,
+    wedge: float | None = None,
+) -> Branch | None:
+    """A branch whose straight cut misses the points, on the sheet where the nearest has about this arg."""
+    args = _args(position, tangent, [*points, points[0]] if closed else points, 0.0)
+    lengths = [abs(z - position) for z in points]
+    if wedge is not None:
+        args += [0.0, wedge]
+    elif arg is not None:
+        shift = math.tau * round((arg - args[lengths.index(min(lengths))]) / math.tau)
+        args = [value + shift for value in args]
+    low, high = min(args), max(args)
+    return (
+        Branch(position, tangent, (low + high) / 2, max(lengths)) if high - low < math.tau - 1e-11 else None
+    )

@@ -1,0 +1,176 @@
+"""The tree of regions whose leaves are the cells: bisect until each part is simple."""
+
+import cmath
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from conformap._errors import GeometryError
+from conformap.solver.nearby import BAY_HALO, CROWD, HALO, MARGIN, Survey, survey
+from conformap.solver.problem import Problem, Stretch
+from conformap.solver.regions import Region, box_ring, container, ring_of
+from conformap.solver.sites import Bay, Site, Source, find_bays, find_joints
+
+OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
+MOST_CELLS = 60_000
+ROOM = 0.2  # a cut gains nothing by staying further than this from a corner, in widths of the region
+
+
+class Node:
+    """A region, with the sites on it and near it. It is a cell until it gets children."""
+
+    __slots__ = ("boost", "children", "failures", "foreign", "line", "outer", "own", "region", "survey")
+
+    def __init__(self, region: Region, own: list[Site], foreign: list[Site], outer: bool = False) -> None:
+        self.region, self.own, self.foreign = region, own, foreign
+        self.outer = outer  # whether it is the outside of its ring
+        self.children: list[Node] = []
+        self.line = (0, 0.0)  # the axis and the value that part the children
+        self.survey = Survey(True, [], None)
+        self.boost = 0.0  # digits added to the first guess of what it needs
+        self.failures = 0  # how often it or its ancestors were divided for missing the tolerance
+
+    def leaves(self) -> Iterator["Node"]:
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            stack += reversed(node.children)
+            if not node.children:
+                yield node
+
+
+class Partition:
+    def __init__(self, problem: Problem, single: bool = False) -> None:
+        """With `single`, the whole domain is one cell, and carries the source alone."""
+        domain, source = problem.domain, problem.source
+        self._rounding = 4 * math.ulp(max(map(abs, domain.bounds)))
+        self.joints = {} if single else find_joints(problem)
+        self._bays = {
+            s: bays for loop in problem.loops for s in loop if not single and (bays := find_bays(s))
+        }
+        self._count = 1
+        rings = [ring_of(loop) for loop in problem.loops]
+        self.outer: Node | None = None
+        if not domain.bounded:
+            curves = Region([[edge for ring in rings for edge in ring]])
+            rings.insert(0, box_ring(curves.center, OUTER_BOX * curves.radius))
+            self.outer = Node(Region([[edge.reversed() for edge in reversed(rings[0])]]), [], [], outer=True)
+            if source is not None:
+                self.outer.survey = Survey(True, [], Source(self.outer.region.center, math.inf))
+        region = Region(rings)
+        self.root = Node(region, self._sites_on(region), [])
+        centre = None
+        if source is not None and cmath.isfinite(source):
+            centre = Source(source, abs(complex(domain._outline.nearest(np.array([source]))[0][0]) - source))
+            self.root.own.append(centre)
+        if single:
+            self.root.survey = Survey(True, [], centre)
+        else:
+            self._settle([self.root])
+
+    def cells(self) -> list[Node]:
+        return [*self.root.leaves(), *([self.outer] if self.outer else [])]
+
+    def refine(self, node: Node, toward: complex, levels: int) -> bool:
+        """Divide a cell, and then its part nearest to a point, so many times. Say if that was possible."""
+        if self._count >= MOST_CELLS or not self._divide(node):
+            return False
+        for child in node.children:
+            child.failures = node.failures + 1
+        self._settle(list(node.children))
+        for _ in range(levels - 1):
+            node = min(node.leaves(), key=lambda leaf: leaf.region.gap(toward))
+            if not self._divide(node):
+                break
+            self._settle(list(node.children))
+        return True
+
+    def _settle(self, pending: list[Node]) -> None:
+        """Divide until every part is simple, or too small for floating point to divide."""
+        while pending:
+            node = pending.pop()
+            node.survey = survey(node.region, node.own, node.foreign)
+            if node.survey.simple:
+                continue
+            if self._count < MOST_CELLS and self._divide(node):
+                pending += node.children
+            elif len(node.region.rings) == 1 and len(node.own) <= CROWD:
+                node.survey = survey(node.region, node.own, node.foreign, hasty=False)
+            else:
+                raise GeometryError(
+                    f"the domain needs more than {MOST_CELLS:,} cells, or has detail near the limit of "
+                    "floating point; simplify its outline"
+                )
+
+    def _divide(self, node: Node) -> bool:
+        region = node.region
+        if node.outer or region.radius < 64 * self._rounding:
+            return False
+        for line in _dividing_lines(node):
+            if parts := region.divided(*line, self._rounding):
+                node.line = line
+                break
+        else:
+            return False
+        sites = node.own + node.foreign
+        sources = [site for site in node.own if isinstance(site, Source)]
+        home = container(parts, sources[0].position) if sources else None
+        for part in parts:
+            own = self._sites_on(part) + (list(sources) if part is home else [])
+            child = Node(part, own, _within_reach(part, sites, set(own)))
+            child.boost, child.failures = node.boost, node.failures
+            node.children.append(child)
+        self._count += len(parts) - 1
+        return True
+
+    def _sites_on(self, region: Region) -> list[Site]:
+        sites: list[Site] = []
+        for ring in region.rings:
+            for _, _, owner, t0, t1 in ring:
+                if isinstance(owner, Stretch):
+                    if t0 == 0 and owner in self.joints:
+                        sites.append(self.joints[owner])
+                    if owner in self._bays:
+                        sites += [
+                            bay for bay in self._bays[owner] if t0 <= bay.foot < t1 or bay.foot == t1 == 1
+                        ]
+        return sites
+
+
+def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Site]:
+    """The other sites that the region, or any part of it, might carry."""
+    left, bottom, right, top = region.bounds
+    margin = max(MARGIN, HALO - 1, BAY_HALO - 1) * region.radius
+    left, bottom, right, top = left - margin, bottom - margin, right + margin, top + margin
+    return [
+        s for s in sites if left < s.position.real < right and bottom < s.position.imag < top and s not in own
+    ]
+
+
+def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
+    """Lines as (axis, value), best first: across the longer way, near the middle, and clear of corners."""
+    region = node.region
+    bounds = region.bounds
+    obstacles = [site.position for site in node.own]
+    obstacles += [s.position for s in node.foreign if region.gap(s.position) < 0.1 * region.radius]
+    obstacles += [site.position + site.tangent * site.depth for site in node.own if isinstance(site, Bay)]
+    longer = int(bounds[3] - bounds[1] > bounds[2] - bounds[0])
+    for axis in (longer, 1 - longer):
+        low, width = bounds[axis], bounds[axis + 2] - bounds[axis]
+        places = [z.imag if axis else z.real for z in obstacles]
+        vertices = set()
+        for ring in region.rings:
+            values = [edge.a.imag if axis else edge.a.real for edge in ring]
+            vertices.update(values)
+            # A line that grazes a turning point of the outline would cut off a sliver.
+            triples = zip(values[-1:] + values, values, values[1:] + values[:1])
+            places += [here for before, here, after in triples if (here > before) == (here >= after)]
+        fractions = sorted({0.0, 1.0, *(f for place in places if 0 < (f := (place - low) / width) < 1)})
+        choices = []
+        for start, end in zip(fractions, fractions[1:]):
+            room = min((end - start) / 2, ROOM)
+            # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
+            fraction = min(max(0.5013, start + room), end - room)
+            choices.append((room * max(1e-3, 1 - 6 * (fraction - 0.5) ** 2), low + fraction * width))
+        yield from ((axis, value) for _, value in sorted(choices, reverse=True)[:3] if value not in vertices)

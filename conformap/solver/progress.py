@@ -1,0 +1,25 @@
+"""A progress bar for long solves."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def progress_bar(progress: bool | None) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of (cells newly planned, cells newly done)."""
+    if progress is not None and not isinstance(progress, bool):
+        raise TypeError(f"progress must be True, False or None, not {progress!r}")
+    terminal = getattr(sys.stderr, "isatty", None)
+    if not (progress or (progress is None and terminal and terminal())):
+        yield lambda planned, done: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=0, desc="solving", unit=" cells", delay=0 if progress else 1, leave=False) as bar:
+
+        def advance(planned: int, done: int) -> None:
+            bar.total += planned
+            bar.update(done)
+
+        yield advance

@@ -1,0 +1,166 @@
+"""Connected parts of the domain, and how a horizontal or vertical line divides one.
+
+The topology is exact. Every edge is monotone in x and y, so a line crosses it if and only if it
+parts the edge's ends, and a crossing point is computed once and then copied.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap.geometry.outline import Outline, Segment, segments_of
+from conformap.solver.problem import Stretch
+
+
+class Cut:
+    """One interval of a dividing line. It is known by its identity, never by comparing floats."""
+
+    __slots__ = ("axis", "value")
+
+    def __init__(self, axis: int, value: float) -> None:
+        self.axis, self.value = axis, value
+
+    def point(self, along: float) -> complex:
+        return complex(along, self.value) if self.axis else complex(self.value, along)
+
+    def edge(self, start: float, end: float) -> "Edge":
+        return Edge(self.point(start), self.point(end), self, start, end)
+
+
+class Edge(NamedTuple):
+    """From a to b with the region on the left; t is the stretch's parameter or the cut's coordinate."""
+
+    a: complex
+    b: complex
+    owner: Stretch | Cut
+    t0: float
+    t1: float
+
+    def reversed(self) -> "Edge":
+        return Edge(self.b, self.a, self.owner, self.t1, self.t0)
+
+    def parted(self, axis: int, value: float) -> tuple["Edge", "Edge"]:
+        a, b, owner, t0, t1 = self
+        if isinstance(owner, Cut):
+            t, other = value, owner.value
+        else:
+            piece = owner.piece
+            if piece.straight:
+                start, step = piece.start, piece.end - piece.start
+                t = (value - start.imag) / step.imag if axis else (value - start.real) / step.real
+                z = start + t * step
+            else:
+                t = piece.crossing(t0, t1, axis, value)
+                z = complex(piece(np.array([t]))[0])
+            t = min(max(t, t0), t1)
+            other = sorted((a.real, z.real, b.real) if axis else (a.imag, z.imag, b.imag))[1]
+        z = complex(other, value) if axis else complex(value, other)
+        return Edge(a, z, owner, t0, t), Edge(z, b, owner, t, t1)
+
+
+Ring = list[Edge]
+
+
+def ring_of(loop: list[Stretch]) -> Ring:
+    return [Edge(s.a, s.b, stretch, s.t0, s.t1) for stretch in loop for s in segments_of(stretch.piece)]
+
+
+def box_ring(center: complex, half_width: float) -> Ring:
+    left, right = center.real - half_width, center.real + half_width
+    bottom, top = center.imag - half_width, center.imag + half_width
+    return [
+        Cut(1, bottom).edge(left, right),
+        Cut(0, right).edge(bottom, top),
+        Cut(1, top).edge(right, left),
+        Cut(0, left).edge(top, bottom),
+    ]
+
+
+def outline_of(ring: Ring) -> Outline:
+    return Outline(
+        [
+            Segment(a, b, None if isinstance(owner, Cut) or owner.piece.straight else owner.piece, t0, t1)
+            for a, b, owner, t0, t1 in ring
+        ]
+    )
+
+
+class Region:
+    """The first ring bounds it, and any others are its holes."""
+
+    __slots__ = ("bounds", "center", "radius", "rings")
+
+    def __init__(self, rings: list[Ring]) -> None:
+        self.rings = rings
+        points = [edge.a for edge in rings[0]]
+        xs, ys = [z.real for z in points], [z.imag for z in points]
+        self.bounds = left, bottom, right, top = min(xs), min(ys), max(xs), max(ys)
+        self.center = center = complex((left + right) / 2, (bottom + top) / 2)
+        self.radius = max([abs(z - center) for z in points])
+
+    def gap(self, z: complex) -> float:
+        """The distance from the bounding box."""
+        left, bottom, right, top = self.bounds
+        return math.hypot(max(left - z.real, z.real - right, 0), max(bottom - z.imag, z.imag - top, 0))
+
+    def divided(self, axis: int, value: float, shortest: float) -> list["Region"]:
+        """The connected parts on either side of a line, or none if a seam would be too short to trust."""
+        chains: tuple[list[Ring], list[Ring]] = [], []
+        whole: tuple[list[Ring], list[Ring]] = [], []
+        for ring in self.rings:
+            _break_ring(ring, axis, value, chains, whole)
+
+        def along(z: complex) -> float:
+            return z.real if axis else z.imag
+
+        # Along the line, each interval inside has a rising crossing at one end and a falling one at the other.
+        ending = [sorted(side, key=lambda chain: along(chain[-1].b)) for side in chains]
+        starting = [sorted(side, key=lambda chain: along(chain[0].a)) for side in chains]
+        seams = [Cut(axis, value).edge(along(low[-1].b), along(high[-1].b)) for low, high in zip(*ending)]
+        if not seams or any((seam.t0 - seam.t1 if axis else seam.t1 - seam.t0) <= shortest for seam in seams):
+            return []
+        parts = []
+        for side, links in enumerate([seams, [seam.reversed() for seam in seams]]):
+            regions = [Region([ring]) for ring in _close_rings(ending[side], links, starting[side])]
+            for hole in whole[side]:
+                container(regions, hole[0].a).rings.append(hole)
+            parts += regions
+        return parts
+
+
+def container(regions: list[Region], z: complex) -> Region:
+    """The region whose outer ring surrounds z, given that one does."""
+    *doubtful, last = [region for region in regions if not region.gap(z)] or regions
+    return next(
+        (region for region in doubtful if outline_of(region.rings[0]).encloses(np.array([z]))[0]), last
+    )
+
+
+def _break_ring(
+    ring: Ring, axis: int, value: float, chains: tuple[list[Ring], ...], whole: tuple[list[Ring], ...]
+) -> None:
+    """File the ring, or the chains into which the line breaks it, under the low or the high side."""
+    high = [edge.a.imag > value for edge in ring] if axis else [edge.a.real > value for edge in ring]
+    crossed = [k for k, (here, there) in enumerate(zip(high, high[1:] + high[:1])) if here != there]
+    if not crossed:
+        whole[high[0]].append(ring)
+    halves = [ring[k].parted(axis, value) for k in crossed]
+    for n, k in enumerate(crossed):
+        previous = crossed[n - 1]
+        between = ring[previous + 1 : k] if n else ring[previous + 1 :] + ring[:k]
+        chains[high[k]].append([halves[n - 1][1], *between, halves[n][0]])
+
+
+def _close_rings(ending: list[Ring], links: list[Edge], starting: list[Ring]) -> list[Ring]:
+    following = {id(chain): (link, successor) for chain, link, successor in zip(ending, links, starting)}
+    rings = []
+    for chain in ending:
+        ring: Ring = []
+        while id(chain) in following:
+            link, successor = following.pop(id(chain))
+            ring += [*chain, link]
+            chain = successor
+        if ring:
+            rings.append(ring)
+    return rings

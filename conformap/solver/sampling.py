@@ -1,0 +1,131 @@
+"""Points on walls and seams: one set to fit at, and one between them to check at."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap._typing import Complexes, Floats
+from conformap.geometry.pieces import Piece
+from conformap.solver.problem import Stretch
+from conformap.solver.regions import Edge, Ring
+from conformap.solver.sites import Joint
+
+WALL_DENSITY = 1.0
+SEAM_DENSITY = 0.7  # a point of a seam gives two equations
+TURN_WEIGHT = 0.5  # a radian of turning counts as this many radii of length
+_GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
+
+
+def point_count(length: float, order: float, density: float) -> int:
+    """For an edge whose length is given in radii of a cell with a basis of this order."""
+    return int(3 + density * order * (0.55 * math.sqrt(length) + 0.22 * length))
+
+
+@lru_cache(maxsize=1024)
+def chebyshev_fractions(count: int, check: bool) -> Floats:
+    """Chebyshev points of [0, 1]; those for checking lie between the others, and include the ends."""
+    angles = np.arange(count + 1) if check else np.arange(count) + 0.5
+    return np.sin(angles * (np.pi / 2 / count)) ** 2
+
+
+class Points(NamedTuple):
+    """Points base + offset. Left unsummed, they stay on their wall however near to a corner they lie."""
+
+    base: Complexes
+    offset: Complexes
+    values: Floats  # prescribed there
+
+
+class Wall(NamedTuple):
+    """The part of one stretch that bounds a cell, as a run of edges, with the joints at its ends."""
+
+    stretch: Stretch
+    edges: list[Edge]
+    first: Joint | None
+    last: Joint | None
+
+    def points(self, radius: float, order: float, check: bool) -> Points:
+        stretch, piece = self.stretch, self.stretch.piece
+        t0, t1 = self.edges[0].t0, self.edges[-1].t1
+        if piece.straight:
+            count = point_count((t1 - t0) * piece.length / radius, order, WALL_DENSITY)
+            early, late = self._halves(count, check)
+            early, late = t0 + (t1 - t0) * early, (1 - t1) + (t1 - t0) * late
+        else:
+            chords = np.array([edge.b - edge.a for edge in self.edges])
+            turns = np.abs(np.angle(chords[1:] * chords[:-1].conj()))
+            steps = np.abs(chords) / radius + TURN_WEIGHT / 2 * (np.append(turns, 0) + np.append(0, turns))
+            measure = np.append(0, np.cumsum(steps))
+            nodes = np.array([t0, *(edge.t1 for edge in self.edges)])
+            early, late = self._halves(point_count(measure[-1], order, WALL_DENSITY), check)
+            early = np.interp(early * measure[-1], measure, nodes)
+            late = np.interp(late * measure[-1], measure[-1] - measure[::-1], 1 - nodes[::-1])
+            # Any nearer, and rounding could not tell the two banks of a cusp apart.
+            early, late = (t[(t == 0) | (t > 1e-6 * min(1.0, 1e3 * (t1 - t0)))] for t in (early, late))
+        if check and len(stretch.landmarks):
+            early = np.append(early, stretch.landmarks[slice(*np.searchsorted(stretch.landmarks, [t0, t1]))])
+        base, offset = located(piece, early, late)
+        return Points(base, offset, stretch.values(np.concatenate([early, 1 - late]), base + offset))
+
+    def _halves(self, count: int, check: bool) -> tuple[Floats, Floats]:
+        """Fractions of the wall, counted from its start and from its end."""
+        half = (count + 1) // 2
+        return _graded(half, check, *_grading(self.first)), _graded(half, check, *_grading(self.last))
+
+
+def _grading(joint: Joint | None) -> tuple[int, float, bool]:
+    """How many extra points crowd towards an end, their ratio, and whether the end itself has a value."""
+    if joint is None:
+        return 0, 1.0, True
+    extra = 2 if joint.straight or joint.after.smoothness > 1 else 6
+    extra += joint.power < 0.9
+    return extra, 0.2 if joint.power > 0.6 else 0.1 if joint.power > 0.4 else 0.02, not joint.after.jump
+
+
+@lru_cache(maxsize=4096)
+def _graded(half: int, check: bool, extra: int, ratio: float, defined: bool) -> Floats:
+    fit = chebyshev_fractions(2 * half, False)
+    fractions = chebyshev_fractions(2 * half, True)[1 : half + 1] if check else fit[:half]
+    crowd = fit[0] * ratio ** (np.arange(extra + 2) + 0.5 if check else np.arange(1, extra + 1))
+    end = [0.0] if defined and (check or extra) else []
+    return np.concatenate([end, crowd if extra else [], fractions])
+
+
+def located(piece: Piece, early: Floats, late: Floats) -> tuple[Complexes, Complexes]:
+    """Bases and offsets of the points at t = early and then at t = 1 - late."""
+    base = np.empty(len(early) + len(late), complex)
+    base[: len(early)], base[len(early) :] = piece.start, piece.end
+    steps = np.concatenate([early, -late])
+    if piece.straight:
+        return base, steps * (piece.end - piece.start)
+    origin = (np.arange(len(steps)) >= len(early)).astype(float)
+    offset = piece.offset(origin + steps) - origin * (piece.end - piece.start)
+    # Near an end, only the integral of the derivative gives the offset to full relative accuracy.
+    near = np.abs(steps) < 0.02 * np.where(origin, 1 - piece.nodes[-2], piece.nodes[1])
+    if near.any():
+        t = origin[near, None] + steps[near, None] * _GAUSS_T
+        offset[near] = steps[near] * (piece.derivative(t) @ _GAUSS_WEIGHTS)
+    return base, offset
+
+
+def walls_of(ring: Ring, joints: dict[Stretch, Joint]) -> list[Wall]:
+    runs: list[list[Edge]] = []
+    for edge in ring:
+        if runs and edge.t0 and runs[-1][-1].owner is edge.owner:
+            runs[-1].append(edge)
+        else:
+            runs.append([edge])
+    if len(runs) > 1 and runs[0][0].t0 and runs[0][0].owner is runs[-1][0].owner:
+        runs[0] = runs.pop() + runs[0]
+
+    def joint_at_start(run: list[Edge]) -> Joint | None:
+        owner = run[0].owner
+        return joints.get(owner) if isinstance(owner, Stretch) and run[0].t0 == 0 else None
+
+    return [
+        Wall(run[0].owner, run, joint_at_start(run), joint_at_start(following))
+        for run, following in zip(runs, runs[1:] + runs[:1])
+        if isinstance(run[0].owner, Stretch)
+    ]
