@@ -8,10 +8,17 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import solve_triangular
 
+from conformap._threads import one_blas_thread
 from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.least_squares import coefficients, damped_qr, real_system
 
 ARC = np.exp(1j * np.linspace(-2, 2, 300))
+
+
+@pytest.fixture(autouse=True)
+def threads_as_in_a_solve():
+    with one_blas_thread():
+        yield
 
 
 def close(actual, expected, tol):
