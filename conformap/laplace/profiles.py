@@ -29,7 +29,7 @@ class Boundary:
 def boundary_of(domain: Domain, conditions: list[list[Condition]], tol: float) -> Boundary:
     loops = bare_loops(domain)
     perimeter = sum(stretch.piece.length for loop in loops for stretch in loop)
-    groups: dict[tuple[bool, object], list[Stretch]] = defaultdict(list)
+    groups: dict[tuple[bool, tuple[int] | float], list[Stretch]] = defaultdict(list)
     functions = {}
     for stretch in (stretch for loop in loops for stretch in loop):
         condition = conditions[stretch.curve][stretch.side]

@@ -105,7 +105,7 @@ def boundary_marks(domain: Domain, points: dict[str, Any]) -> list[Mark]:
 def arcs_between(domain: Domain, marks: list[Mark]) -> list[list[Stretch]]:
     """The stretches from each mark to the next, with u = 0."""
     loop: list[Stretch] = []
-    starts = {}
+    starts: dict[Mark, int] = {}
     for k, stretch in enumerate(bare_loops(domain)[0]):
         here = sorted((mark for mark in marks if mark.piece == k), key=lambda mark: mark.t)
         inside = [mark for mark in here if mark.t]

@@ -18,7 +18,9 @@ _BATCH = 1 << 20
 _MANY = 20_000  # from here on, points start from a neighbour's preimage
 _NEIGHBOURS = 24
 _MOST_STEPS = 60
-_STARTS = (1, 2, 3, 5, 9, 17, 40, 100)  # which nearest samples to start from, until one succeeds
+# Where to start, until it succeeds: at the nearest sample to the target, the second nearest, and so on.
+# Deep in an inlet the nearest samples have no useful slope, so later starts aim beside the target.
+_STARTS = [(1, 0j), (2, 0j), (5, 0j), *((1, miss * 1j**k) for miss in (1e-4, 1e-2, 0.3) for k in range(4))]
 
 
 class Inverse:
@@ -52,12 +54,12 @@ class Inverse:
 
     def _solve(self, w: Complexes) -> Complexes:
         z = self._from_neighbours(w) if len(w) > _MANY else np.full(len(w), complex(np.nan, np.nan))
-        for rank in _STARTS:
+        for rank, miss in _STARTS:
             missing = np.flatnonzero(np.isnan(z))
-            if not len(missing) or rank > len(self._points):
+            if not len(missing):
                 break
             # Far beyond the samples, where squared distances might overflow, only the direction matters.
-            sought = w[missing] / np.maximum(1, np.abs(w[missing]) * 1e-12)
+            sought = w[missing] / np.maximum(1, np.abs(w[missing]) * 1e-12) + miss
             nearest = self._tree.query(_pairs(sought), [rank], eps=0.5 if rank == 1 else 0)[1][:, 0]
             z[missing] = self._descend(w[missing], self._points[nearest], self._cells[nearest])
         return z
@@ -114,9 +116,9 @@ class Inverse:
             moved = active[better]
             z[moved], cells[moved], slope[moved] = trial[better], trial_cells[better], trial_slope[better]
             misfit[moved] = w[moved] - image[better]
-            at_rounding = (
-                (np.abs(aim - here) <= self._domain._rounding) & (damping[active] == 1) & np.isfinite(step)
-            )
+            # Next to a logarithm, Newton's step may be some hundred times the distance to the corner.
+            reach = np.maximum(np.abs(aim - here), 1e-3 * np.abs(step))
+            at_rounding = (reach <= self._domain._rounding) & (damping[active] == 1)
             settled[active] |= at_rounding
             stalled = (after > 0.5 * before) & (at_rounding | (before <= 0.4 * allowed[active]))
             damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)
@@ -153,7 +155,7 @@ class Inverse:
 
 
 def _aim(patch: Patch, z: Complexes, step: Complexes) -> Complexes:
-    """Take Newton's step in the power of z that straightens the nearest corner, if the step is long enough to feel it."""
+    """Take Newton's step in the power of z that straightens the nearest corner, if the step feels it."""
     aim = z + step / np.maximum(1, np.abs(step) / (2 * patch.radius))
     if not patch.corners:
         return aim
@@ -167,7 +169,10 @@ def _aim(patch: Patch, z: Complexes, step: Complexes) -> Complexes:
             ratio = step[chosen] / offset
             change = np.log(1 + power * ratio) / power if power else ratio
             arg = np.angle(offset / tangent * np.exp(-0.5j * angle)) + angle / 2
-            turn = np.clip(change.imag, np.minimum(-arg, 0), np.maximum(angle - arg, 0))
+            turn = change.imag
+            if power:  # of the turns that the power cannot tell apart, take the one nearest the wedge
+                turn = turn - np.rint((arg + turn - angle / 2) * power / (2 * np.pi)) * (2 * np.pi / power)
+            turn = np.clip(turn, np.minimum(-arg, 0), np.maximum(angle - arg, 0))
             growth = np.clip(change.real, -700, np.log(1 + 2 * patch.radius / distance[chosen]))
             aim[chosen] = position + offset * np.exp(growth + 1j * turn)
     return aim

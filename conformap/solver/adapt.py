@@ -20,8 +20,7 @@ from conformap.solver.problem import Problem
 from conformap.solver.progress import progress_bar
 from conformap.solver.sampling import walls_of
 
-SAFETY = 3.0  # the true error, in largest misfits
-PROBE = 0.5  # the coherent part of a misfit, in root mean squares
+SAFETY = 2.5  # the true error, in largest misfits
 FEWEST_DIGITS, MOST_DIGITS = 3.0, 14.0
 SIZE_DIGITS = 0.5  # digits saved by a cell a tenth the size of the domain, since less happens in it
 MOST_BOOST = 2.5
@@ -154,7 +153,7 @@ class _Solver:
             local.sampled.expansion(x[:, 0], noise) for local, x in zip(self._locals, coupled.unknowns)
         ]
         checked = check(self.cells, self._seams, expansions, coupled.periods)
-        response = coupled.response(PROBE * levels, problem.conjugate_counts)
+        response = coupled.response(levels, problem.conjugate_counts)
         rounding = 4 * _EPSILON * max(float(np.abs(h).max(initial=0)) for _, h in checked.samples)
         error = float(SAFETY * checked.misfits.sizes.max() + response + coupled.drift + rounding)
         if DEBUG:
@@ -196,7 +195,7 @@ class _Solver:
             node, digits = self.cells[k].node, self.cells[k].basis.digits
             missing = math.log10(min(sizes[k] / max(target, floor), 1e16))
             allowed = min(self._digits + MOST_BOOST, MOST_DIGITS + 2) - digits
-            if missing + 0.5 <= allowed or (node.outer and digits < 25):
+            if (missing + 0.5 <= allowed and not node.survey.flat) or (node.outer and digits < 25):
                 node.boost += min(1.3 * missing + 0.75, max(allowed, 3 * node.outer))
                 changed = True
             elif room > 0:

@@ -39,17 +39,19 @@ class Singular(NamedTuple):
     known_log: complex
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return sum(len(family.rungs) for family in self.families)
 
 
 class Basis:
     def __init__(self, node: Node, digits: float, degree: int | None = None) -> None:
-        region, (_, carried, source) = node.region, node.survey
+        region, (_, carried, source, flat) = node.region, node.survey
         self.frame = Frame(region.center, region.radius / (math.sqrt(2) if node.outer else 1), node.outer)
         self.source = source.position if source else None
         self.digits = digits
         self.degree = int(DEGREE_SLOPE * digits + DEGREE_OFFSET) if degree is None else degree
+        if flat:
+            self.degree = 0
         self.singular = []
         for site, branch, own in carried:
             if isinstance(site, Bay):
@@ -59,7 +61,7 @@ class Basis:
                 if families or site.known_log:
                     self.singular.append(Singular(branch, families, site.phase, site.known_log))
         self.singular.sort(key=lambda singular: singular.phase is not None)
-        columns = sum(s.count * (2 if s.phase is None else 1) for s in self.singular)
+        columns = sum(s.size * (2 if s.phase is None else 1) for s in self.singular)
         self.order = self.degree + TERM_ORDER * columns if degree is None else 3.0 * degree + 30
 
     def sample(self, base: Complexes, offset: Complexes) -> tuple["Sampled", Complexes, Complexes, Complexes]:

@@ -21,7 +21,7 @@ class Misfits(NamedTuple):
 
 class Checked(NamedTuple):
     misfits: Misfits
-    samples: list[tuple[Complexes, Complexes]]  # in each cell, some points and h there
+    samples: list[tuple[Complexes, Complexes]]  # in each cell, some points other than corners, and h there
 
 
 def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], periods: Floats) -> Checked:
@@ -54,12 +54,14 @@ def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], per
         for points, step in zip(walls, [None] * len(cell.walls) + cell.neumann_steps):
             found = h[start : (start := start + len(points.base))]
             misfits.append((found.real if step is None else found.imag - step.value(periods)) - points.values)
+        wall_count = start
         if misfits:
             record(np.abs(np.concatenate(misfits)), z, cell.index)
         for seam, along in zip(cell.seams, inner):
             found = h[start : (start := start + len(along))]
             differences[seam.index] = differences[seam.index] + (found if seam.left == cell.index else -found)
-        samples.append((z[1::_SAMPLE_STRIDE].copy(), h[1::_SAMPLE_STRIDE].copy()))
+        kept = np.flatnonzero((offset != 0) | (np.arange(len(z)) >= wall_count))[::_SAMPLE_STRIDE]
+        samples.append((z[kept], h[kept]))
     for seam, difference, along in zip(seams, differences, seam_points):
         if has_source:
             difference -= 1j * math.tau * np.rint(difference.imag / math.tau)

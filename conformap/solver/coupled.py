@@ -15,6 +15,8 @@ from conformap.solver.mesh import Cell, Seam, Step
 
 _MOST_CORRECTIONS = 6
 _PROBES = 3
+COHERENT = 0.5  # a probe shifts a whole block of rows by this many levels,
+SCATTERED = 1.0  # and each row by this many more
 
 
 class _Element:
@@ -101,18 +103,19 @@ class CoupledSystem:
         return shared, [element.local.q.T @ b for element, b in zip(self._elements, rhs)]
 
     def response(self, levels: Floats, conjugate_counts: bool) -> float:
-        """How far the solution moves if each block of rows is shifted by its cell's level, with random signs.
+        """How far the solution moves if the rows are shifted by about their cell's level, with random signs.
 
         No maximum principle bounds v, or u between Neumann walls, so small misfits can add up along
-        a channel. This measures by how much.
+        a channel or a cusp. This measures by how much.
         """
         signs = np.random.default_rng(0)
         shifts = []
         for element, level in zip(self._elements, levels):
             sizes = element.local.block_sizes
-            shifts.append(
-                np.repeat(np.copysign(level, signs.random((len(sizes), _PROBES)) - 0.5), sizes, axis=0)
+            coherent = np.repeat(
+                np.copysign(COHERENT, signs.random((len(sizes), _PROBES)) - 0.5), sizes, axis=0
             )
+            shifts.append(level * (coherent + np.copysign(SCATTERED, signs.random(coherent.shape) - 0.5)))
         largest = 0.0
         for element, y in zip(self._elements, self._least_squares(shifts)[1]):
             watch = element.local.watch

@@ -92,7 +92,7 @@ def _patch(node: Node, points: Complexes, values: Complexes) -> Patch:
             joint.position, joint.tangent, joint.angle, 0.0 if joint.known_log else joint.power, joint.reach
         )
         for joint in joints
-        if joint.known_log or abs(joint.power - 1) > 0.01
+        if joint.known_log or (abs(joint.power - 1) > 0.01 and (joint.straight or joint.power < 8))
     ]
     is_seam = np.array([isinstance(edge.owner, Cut) for edge in node.region.rings[0]])
     return Patch(np.inf if node.outer else node.region.radius, corners, is_seam, points, values)

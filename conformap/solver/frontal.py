@@ -7,6 +7,7 @@ merge, smallest first, and a group is eliminated as soon as no other element hol
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ class Frontal:
         self._sizes = sizes
         ends = np.cumsum([0, *sizes]).tolist()
         self.size: int = ends[-1]
-        self._indices = [np.arange(start, end) for start, end in zip(ends, ends[1:])]
+        self._indices = [np.arange(start, end) for start, end in pairwise(ends)]
         self._groups = list(elements)
         self._merges: dict[int, _Merge] = {}
         self._fronts: list[_Front] = []

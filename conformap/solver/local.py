@@ -1,6 +1,6 @@
 """One cell's least-squares problem: fit u on its walls, v on its Neumann walls, and both on its seams."""
 
-from collections.abc import Hashable
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from conformap._typing import Complexes, Floats
 from conformap.engine.least_squares import damped_qr, real_system
 from conformap.solver.mesh import Cell
 
-_WATCH_STRIDE = 9
+_WATCH_STRIDE = 13
 
 
 class LocalSystem:
@@ -42,12 +42,15 @@ class LocalSystem:
         )
         self.q, self.r = damped_qr(matrix, damping * len(matrix) ** 0.5)
         self.matrix = matrix if keep_matrix else None
-        self.watch = real_system(free[:, ::_WATCH_STRIDE], tied[:, ::_WATCH_STRIDE], slice(None), slice(None))
+        watched = offset == 0  # the corners, where the solution is least constrained,
+        watched[start:stop] = False
+        watched[::_WATCH_STRIDE] = True  # and some of the rest
+        self.watch = real_system(free[:, watched], tied[:, watched], slice(None), slice(None))
 
         # Each wall, and each of u and v on each seam, is one block of rows.
         self.block_sizes = [len(part[0]) for part in (*first, *seams, *seams, *last)]
         ends = np.cumsum([0, *self.block_sizes]).tolist()
-        blocks = [slice(a, b) for a, b in zip(ends, ends[1:])][len(first) :]
+        blocks = [slice(a, b) for a, b in pairwise(ends)][len(first) :]
         self.v_rows = blocks[
             len(seams) : 2 * len(seams) + len(neumann)
         ]  # of the seams, then the Neumann walls
@@ -56,7 +59,7 @@ class LocalSystem:
         self._repeat = (stop, stop - start)
 
     @staticmethod
-    def key_of(cell: Cell, pins: tuple[bool, bool]) -> Hashable:
+    def key_of(cell: Cell, pins: tuple[bool, bool]) -> object:
         return cell.basis, pins, [(seam.a, seam.b, seam.count) for seam in cell.seams]
 
     def point_of(self, row: int) -> complex:

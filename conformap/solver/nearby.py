@@ -21,6 +21,7 @@ SOURCE_RATIO = 1.5  # and this many of the source's distances from the boundary
 MOST_REFLEX = 3.3  # radians by which the corners may turn the wrong way
 MOST_CONCAVE = 1.2  # and the curves, apart from bays
 MOST_DETAILS = 5
+FLAT_OPENING = 0.2  # a cell at a sharp tip is at most this wide
 CROWD = 40  # more sites than this rule a region out without a closer look
 
 
@@ -34,6 +35,7 @@ class Survey(NamedTuple):
     simple: bool
     carried: list[Carried]
     source: Source | None
+    flat: bool = False
 
 
 def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = True) -> Survey:
@@ -43,6 +45,13 @@ def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = T
     simple = len(region.rings) == 1 and len(own) <= CROWD and _plain_shape(ring, own)
     if hasty and not simple:
         return failure
+    if any(isinstance(site, Joint) and site.flat for site in own):
+        # The walls of a cusp say almost nothing about v, so a rich basis would let it drift at the tip.
+        opening = sum(abs(edge.b - edge.a) for edge in ring if isinstance(edge.owner, Cut))
+        if simple and len(own) == 1 and opening < FLAT_OPENING * radius:
+            return Survey(True, [], None, flat=True)
+        if hasty:
+            return failure
     sites = [(site, True) for site in own[:CROWD]]
     sites += [(site, False) for site in foreign if _in_halo(site, region)]
     carried, source, weight = [], None, 0.0

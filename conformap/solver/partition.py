@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -168,7 +169,7 @@ def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
             places += [here for before, here, after in triples if (here > before) == (here >= after)]
         fractions = sorted({0.0, 1.0, *(f for place in places if 0 < (f := (place - low) / width) < 1)})
         choices = []
-        for start, end in zip(fractions, fractions[1:]):
+        for start, end in pairwise(fractions):
             room = min((end - start) / 2, ROOM)
             # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
             fraction = min(max(0.5013, start + room), end - room)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -80,7 +81,7 @@ def divided(stretch: Stretch, marks: list[tuple[float, complex]]) -> list[Stretc
     stops = [(0.0, piece.start), *marks, (1.0, piece.end)]
     parts = [
         Stretch(piece.portion(t0, t1, start, end), stretch.curve, stretch.side, np.pi, np.inf)
-        for (t0, start), (t1, end) in zip(stops, stops[1:])
+        for (t0, start), (t1, end) in pairwise(stops)
     ]
     parts[0].angle, parts[0].smoothness = stretch.angle, stretch.smoothness
     return parts

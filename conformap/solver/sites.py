@@ -52,6 +52,11 @@ class Joint:
         return 1j * self.after.jump / self.angle if self.angle > 1e-9 else 0j
 
     @property
+    def flat(self) -> bool:
+        """Whether it is the tip of a needle or a cusp in which h is constant to all digits."""
+        return self.angle < 0.05 and not self.forced and not self.after.jump
+
+    @property
     def phase(self) -> complex | None:
         """Between straight sides each coefficient is a real multiple of this."""
         return (1 if self.after.neumann else 1j) if self.straight else None
