@@ -4,7 +4,7 @@ import math
 import operator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,10 @@ from conformap._threads import one_blas_thread
 from conformap._typing import Complexes
 from conformap.geometry import Domain
 from conformap.solver import Field
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,6 +134,45 @@ class HarmonicFunction:
         """
         with one_blas_thread():
             return math.inf if self._field.rim.has_jump else max(0.0, self._field.rim.energy())
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        levels: ArrayLike = 20,
+        lines: int | None = None,
+        cmap: "str | Colormap" = "viridis",
+        colorbar: bool = True,
+        window: ArrayLike | None = None,
+    ) -> "Axes":
+        """Draw filled contours of `u`, its field lines and a colour bar.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default a figure is made to suit the shape.
+        levels : int or array_like, default 20
+            The most bands of colour, or the increasing values between them.
+        lines : int, optional
+            About how many field lines to spread over the domain, at equal steps of flux. By default
+            they make squares with the contours, unless that needs very few or very many.
+        cmap : str or matplotlib.colors.Colormap, default "viridis"
+        colorbar : bool, default True
+        window : (left, right, bottom, top), optional
+            The part of the plane to show. Use it to look closely, or further into an unbounded domain.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> ax = cm.solve_laplace([0, 1, 1 + 1j, 1j], [0, 0, 1, 0]).plot(cmap="magma")
+        """
+        from conformap.plotting.potentials import plot_potential
+
+        return plot_potential(self, ax, levels, lines, cmap, colorbar, window)
 
     def _values(self, z: Complexes) -> Complexes:
         values: Complexes = self._field(z)[0]

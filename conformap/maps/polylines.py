@@ -1,0 +1,150 @@
+"""The images of polylines that lie in the domain, or along its boundary."""
+
+import math
+
+import numpy as np
+import shapely
+
+from conformap._errors import GeometryError, place
+from conformap._typing import Complexes, Floats, Indices
+from conformap.geometry.points import as_complex, extent
+from conformap.geometry.spans import foot_on_chord
+from conformap.maps.base import ConformalMap
+from conformap.maps.bending import Nodes, follow
+from conformap.maps.between import MapBetween
+from conformap.maps.disk import DiskMap
+from conformap.maps.targets import Box
+from conformap.maps.windows import as_pairs, boundary_lines
+
+ADVICE = "pass clip=True to cut off what lies outside"
+_FINENESS = 1e-4  # the default tolerance, relative
+# How far outside a point may lie and still mean the boundary:
+_BESIDE_ANY_SIDE = 2e-6  # of the domain's size
+_BESIDE_A_CURVE = 2e-3  # likewise
+_SAG = 0.06  # of the length of a chord whose ends are on a curved side
+
+
+def carry(g: ConformalMap, lines: list[Floats], tolerance: float | None) -> list[Floats]:
+    """From arrays of rows (x, y, height) to their images. A point is a line with one row."""
+    vertices = np.concatenate(lines)
+    counts = np.array([len(line) for line in lines])
+    owner, last = np.repeat(np.arange(len(lines)), counts), np.cumsum(counts) - 1
+    # Segment k runs from vertex k to the next. That of a line's last vertex has no length.
+    onward = np.arange(1, len(vertices) + 1)
+    onward[last] = last
+    z = as_complex(vertices[:, :2])
+    segments = _Segments(g, z, z[onward])
+    nodes = segments.seeds()
+
+    starts = np.searchsorted(owner[nodes.line], np.arange(len(lines)))
+    pairs = as_pairs(nodes.image)
+    sizes = (np.maximum.reduceat(pairs, starts) - np.minimum.reduceat(pairs, starts)).max(axis=1)
+
+    def allowed(k: Indices, w: Complexes) -> Floats:
+        scale = g._target.scale(w)
+        wanted = _FINENESS * np.minimum(sizes[owner[k]], scale) if tolerance is None else tolerance
+        return np.asarray(np.maximum(wanted, min(g.error, _FINENESS) * scale))
+
+    nodes = follow(segments.images, nodes, allowed, segments.shortest)
+    segments.check_for_leaps(nodes)
+    kept = nodes.t < 1  # each end is the next segment's start
+    k, t, w = nodes.line[kept], nodes.t[kept], nodes.image[kept]
+    height = vertices[k, 2] + t * (vertices[onward[k], 2] - vertices[k, 2])
+    rows = np.column_stack([w.real, w.imag, height])
+    images = np.split(rows, np.searchsorted(owner[k], np.arange(1, len(lines))))
+    for line, image in zip(lines, images):
+        if (line[0, :2] == line[-1, :2]).all():
+            image[-1, :2] = image[0, :2]
+    return images
+
+
+class _Segments:
+    def __init__(self, g: ConformalMap, a: Complexes, b: Complexes) -> None:
+        self._g, self._a, self._b = g, a, b
+        self._outline, self._size = g.domain._outline, extent(g.domain.bounds)
+        self._lengths = np.abs(b - a)
+        ends = self._outline.touches(np.concatenate([a, b]), _BESIDE_ANY_SIDE * self._size)
+        self._is_chord = ends[: len(a)] & ends[len(a) :]
+        # Between two domains the error is that in the disk, and finer steps would chase it.
+        finest = max(g.domain._rounding, g.error * self._size if isinstance(g, MapBetween) else 0)
+        self.shortest = np.maximum(finest / np.maximum(self._lengths, finest / 2), 1e-15)
+
+    def _at(self, k: Indices, t: Floats) -> Complexes:
+        return np.where(t == 1, self._b[k], self._a[k] + t * (self._b[k] - self._a[k]))
+
+    def _admitted(self, k: Indices, t: Floats) -> Complexes:
+        """The points, with those just outside moved onto the boundary."""
+        z = self._at(k, t)
+        outside = np.flatnonzero(~self._g.domain.contains(z))
+        if len(outside):
+            feet, sides, _ = self._outline.nearest(z[outside])
+            sag = np.where(self._is_chord[k[outside]], _SAG * self._lengths[k[outside]], 0)
+            beside_curve = np.maximum(_BESIDE_A_CURVE * self._size, sag)
+            slack = np.where(self._outline._bulges[sides] > 0, beside_curve, _BESIDE_ANY_SIDE * self._size)
+            excess = np.abs(feet - z[outside]) - slack
+            if excess.max() > 0:
+                where = place(z[outside[excess.argmax()]])
+                raise GeometryError(f"geometry leaves the domain at {where}; {ADVICE}")
+            z[outside] = feet
+        return z
+
+    def images(self, k: Indices, t: Floats) -> Complexes:
+        z = self._admitted(k, t)
+        w: Complexes = self._g(z)
+        if not np.isfinite(w).all():
+            raise _no_image(z[~np.isfinite(w)][0])
+        return w
+
+    def seeds(self) -> Nodes:
+        """Both ends of each segment, and the places between them that sampling alone might step over."""
+        every = np.arange(len(self._a))
+        long = np.flatnonzero(self._lengths)
+        found = [(every, np.zeros(len(every))), (long, np.ones(len(long))), self._crossings(long)]
+        for point, is_pole in _hot_spots(self._g):
+            t, gaps = foot_on_chord(np.array([point]), self._a, self._b)
+            if is_pole and gaps.min() <= 4 * self._g.domain._rounding:
+                raise _no_image(point)
+            close = np.flatnonzero(gaps < self._lengths / 8)
+            found.append((close, t[close]))
+        keys = np.unique(np.concatenate([k + 1j * t for k, t in found]))
+        k, t = keys.real.astype(np.intp), keys.imag
+        return Nodes(k, t, self.images(k, t))
+
+    def _crossings(self, among: Indices) -> tuple[Indices, Floats]:
+        """Where segments cut the boundary, as they do on either bank of a narrow slit."""
+        rings = boundary_lines(self._g.domain, _BESIDE_ANY_SIDE / 2 * self._size).geoms
+        points = [as_complex(shapely.get_coordinates(ring)) for ring in rings]
+        walls = np.concatenate([np.column_stack([ring[:-1], ring[1:]]) for ring in points])
+        ours = shapely.linestrings(as_pairs(np.column_stack([self._a[among], self._b[among]])))
+        k, wall = shapely.STRtree(shapely.linestrings(as_pairs(walls))).query(ours, "intersects")
+        k, start, along = among[k], walls[wall, 0], walls[wall, 1] - walls[wall, 0]
+        turn = ((self._b[k] - self._a[k]) * along.conj()).imag
+        cuts = np.abs(turn) > 1e-6 * self._lengths[k] * np.abs(along)
+        k, t = k[cuts], ((start - self._a[k]) * along.conj()).imag[cuts] / turn[cuts]
+        inner = (t > 1e-12) & (t < 1 - 1e-12)
+        return k[inner], t[inner]
+
+    def check_for_leaps(self, nodes: Nodes) -> None:
+        """Moving points onto the boundary must not carry a line over a slit thinner than the slack."""
+        k, t = nodes.line, nodes.t
+        stuck = np.flatnonzero((k[1:] == k[:-1]) & (np.diff(t) <= self.shortest[k[1:]]))
+        stuck = stuck[~self._is_chord[k[stuck]]]
+        before, after = (self._admitted(k[stuck], t[stuck + step]) for step in (0, 1))
+        leaps = np.abs(after - before) > 8 * (self.shortest * self._lengths)[k[stuck]]
+        if leaps.any():
+            raise GeometryError(f"geometry leaves the domain at {place(before[leaps][0])}; {ADVICE}")
+
+
+def _hot_spots(g: ConformalMap) -> list[tuple[complex, bool]]:
+    """Points near which a short stretch can have a long image, and whether each goes to infinity."""
+    target = g._target
+    if isinstance(g, MapBetween):
+        return [(g._first.center, False)]
+    if isinstance(target, Box) and target.right == math.inf:
+        ends = [math.inf] if target.top == math.inf else [-math.inf, math.inf]
+        return [(complex(g.inverse(end)), True) for end in ends]
+    return [(g.center, False)] if isinstance(g, DiskMap) else []
+
+
+def _no_image(z: complex) -> GeometryError:
+    return GeometryError(f"geometry meets {place(z)}, which has no finite image; cut that point out of it")

@@ -1,0 +1,112 @@
+"""Figures that suit a shape, and the axes and outline that every picture has."""
+
+import math
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from conformap.geometry import Domain
+from conformap.maps.windows import Window
+from conformap.plotting.outlines import domain_path
+
+INK = "#1b2a3a"
+_GREY = "#6b7785"
+_TRUE_UP_TO = 25  # a longer shape is drawn with its short side magnified,
+_STRETCHED = 12  # to about this proportion
+_PAGE = 8.0, 5.6  # inches, for the panels without their labels
+_LABELS = 0.6, 0.8
+
+
+def magnification(window: Window) -> float:
+    """Of y against x."""
+    ratio = window.size / min(window.width, window.height)
+    if ratio <= _TRUE_UP_TO:
+        return 1.0
+    factor = float(f"{ratio / _STRETCHED:.1g}")
+    return factor if window.width > window.height else 1 / factor
+
+
+def proportion(window: Window) -> float:
+    """Width over height, as drawn."""
+    return window.width / window.height / magnification(window)
+
+
+def _panel(window: Window, area: float) -> tuple[float, float]:
+    ratio = proportion(window)
+    height = min(math.sqrt(area / ratio), _PAGE[1], _PAGE[0] / ratio)
+    return ratio * height, height
+
+
+def new_axes(window: Window, colorbar: bool) -> Axes:
+    import matplotlib.pyplot as plt
+
+    width, height = _panel(window, 21)
+    bar = (0, 0) if not colorbar else (0, 0.55) if is_wide(window) else (0.85, 0)
+    size = width + _LABELS[0] + bar[0], height + _LABELS[1] + bar[1]
+    return plt.subplots(figsize=size, layout="compressed")[1]
+
+
+def is_wide(window: Window) -> bool:
+    return proportion(window) > 2.4
+
+
+def new_pair(windows: Sequence[Window]) -> tuple[Axes, Axes]:
+    """Side by side, unless one above the other wastes much less of the page."""
+    import matplotlib.pyplot as plt
+
+    widths, heights = zip(*(_panel(window, 14) for window in windows))
+    stacked = max(widths) * sum(heights) < 0.8 * sum(widths) * max(heights)
+    if stacked:
+        scale = min(1, _PAGE[1] / sum(heights))
+        size = max(widths) + _LABELS[0], scale * sum(heights) + 2 * _LABELS[1]
+        axes = plt.subplots(2, 1, figsize=size, height_ratios=heights, layout="constrained")[1]
+    else:
+        if max(heights) < 1.6 * min(heights):  # panels of nearly one height look best with exactly one
+            widths, heights = tuple(proportion(window) * max(heights) for window in windows), (max(heights),)
+        scale = min(1, _PAGE[0] / sum(widths))
+        size = scale * sum(widths) + 2 * _LABELS[0], scale * max(heights) + _LABELS[1]
+        axes = plt.subplots(1, 2, figsize=size, width_ratios=widths, layout="constrained")[1]
+    return axes[0], axes[1]
+
+
+def frame(ax: Axes, domain: Domain, window: Window, fill: str) -> PathPatch:
+    """Draw the domain and set the view. Returns the patch to clip with."""
+    beyond = window.joined(Window.of(domain)).widened(window.size)
+    path = domain_path(domain, beyond.bounds)
+    inside = PathPatch(path, facecolor=fill, edgecolor="none", zorder=0.5)
+    rings = path.to_polygons()[0 if domain.bounded else 1 :]
+    edge = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+    ax.add_patch(inside)
+    ax.add_patch(PathPatch(edge, fill=False, edgecolor=INK, linewidth=1.1, joinstyle="round", zorder=2.5))
+    _set_view(ax, domain, window)
+    return inside
+
+
+def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
+    # Only where the domain ends is there a margin. Elsewhere the frame would look like a boundary.
+    aspect, box = magnification(window), Window.of(domain)
+    across = 0.035 * math.sqrt(window.width * window.height * aspect)
+    margins = [-across, across, -across / aspect, across / aspect]
+    view = [
+        side + margin if domain.bounded and (side - end) * margin >= 0 else side
+        for side, end, margin in zip(window, box, margins)
+    ]
+    ax.set(xlim=view[:2], ylim=view[2:], aspect=aspect)
+    ratio = proportion(window)
+    for axis, share in ((ax.xaxis, ratio), (ax.yaxis, 1 / ratio)):
+        bins = min(8, max(1, round(5 * math.sqrt(share))))
+        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
+    quieten(ax)
+    ax.spines[["top", "right"]].set_visible(False)
+    if aspect != 1:
+        note = f"heights ×{aspect:g}" if aspect > 1 else f"widths ×{1 / aspect:g}"
+        ax.set_xlabel(note, color=_GREY, fontsize="small", loc="right" if aspect > 1 else "center")
+
+
+def quieten(ax: Axes) -> None:
+    """Scales are there to be looked up, not looked at."""
+    ax.tick_params(colors=_GREY, labelsize="small", length=3, width=0.6)
+    ax.spines[:].set(edgecolor=_GREY, linewidth=0.6)
