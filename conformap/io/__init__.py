@@ -1,0 +1,5 @@
+"""Readers for the files that shapes come in, one module for each format."""
+
+from conformap.io.reading import read_domain
+
+__all__ = ["read_domain"]
