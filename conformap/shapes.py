@@ -177,6 +177,9 @@ def blob(seed: int = 0, modes: int = 6, roughness: float = 0.5) -> ParametricCur
 def naca(code: str = "2412") -> ParametricCurve:
     """A NACA four-digit airfoil from 0 to 1, with a sharp trailing edge, at which the curve starts.
 
+    The defining formulas leave a cambered section with a slight kink on each surface, at the highest camber.
+    It therefore has three sides, and a symmetric section has one.
+
     Parameters
     ----------
     code : str, optional

@@ -35,7 +35,7 @@ class BoxTree:
     """Nested bounding boxes over segments, each of which lies in the box of its two ends."""
 
     def __init__(self, a: Complexes, b: Complexes) -> None:
-        self._order = _z_order((a + b) / 2)
+        self._order = z_order((a + b) / 2)
         a, b = a[self._order], b[self._order]
         low = np.array([np.minimum(a.real, b.real), np.minimum(a.imag, b.imag)])
         high = np.array([np.maximum(a.real, b.real), np.maximum(a.imag, b.imag)])
@@ -73,7 +73,7 @@ class BoxTree:
                 yield points[rows], self._order[boxes[rows, columns]]
 
 
-def _z_order(points: Complexes) -> Indices:
+def z_order(points: Complexes) -> Indices:
     """An order in which points that are close in the plane tend to be close in the list."""
     xy = np.array([points.real - points.real.min(), points.imag - points.imag.min()])
     cells = (xy / (xy.max() or 1) * (2**30 - 1)).astype(np.int64)

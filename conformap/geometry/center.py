@@ -47,17 +47,20 @@ def _touching_circles(outline: Outline, a: Complexes, b: Complexes) -> tuple[Com
     k = ends.searchsorted(distances)
     tangents = (b - a)[k] / lengths[k]
     feet, normals = b[k] - (ends[k] - distances) * tangents, 1j * tangents
-    radii = np.full(count, np.abs(a - a[0]).max())
+    area = ((a - a[0]).conj() * (b - a)).imag.sum() / 2
+    radii = np.full(count, np.sqrt(area / np.pi))
     live = np.arange(count)
     # Shrink each circle to pass through the boundary point nearest to its centre, until it holds none.
     for _ in range(40):
         centers = feet[live] + radii[live] * normals[live]
         nearest = outline.nearest(centers)[0]
         chords = (nearest - feet[live]) / normals[live]
-        too_large = (np.abs(nearest - centers) < 0.98 * radii[live]) & (chords.real > 0)
-        live, chords = live[too_large], chords[too_large]
+        holding = (np.abs(nearest - centers) < 0.98 * radii[live]) & (chords.real > 0)
+        astray = ~holding & ~outline.encloses(centers)  # it has jumped a thin wall
+        radii[live[holding]] = np.abs(chords[holding]) ** 2 / (2 * chords[holding].real)
+        radii[live[astray]] /= 4
+        live = live[holding | astray]
         if not len(live):
             break
-        radii[live] = np.abs(chords) ** 2 / (2 * chords.real)
     centers = feet + radii * normals
     return centers, np.where(outline.encloses(centers), outline.distances(centers), 0), normals

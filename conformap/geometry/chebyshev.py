@@ -56,7 +56,7 @@ def _bisect(
     index = np.repeat(np.arange(len(counts)), counts)
     position = np.arange(len(index)) - np.repeat(np.cumsum(counts) - counts, counts)
     low, high = position / counts[index], (position + 1) / counts[index]
-    history = np.full((len(index), 4), np.inf)  # the errors of each panel's ancestors, the parent's first
+    creeping = np.zeros(len(index), dtype=bool)
     resolved = np.ones(len(counts), dtype=bool)
     levels, room = [], _MOST_PANELS + len(index)
     while len(index):
@@ -78,8 +78,7 @@ def _bisect(
             spent = _over_budget(np.bincount(index[split], minlength=len(counts)), room)
             resolved &= ~spent
             split &= ~spent[index]
-        # A smooth function's error collapses within a level or two, and a singular one's creeps down.
-        creeping = narrowest | (history[:, -1] < 1e6 * allowed) & (high - low < 2e-3)
+        creeping = narrowest | creeping & (high - low < 5e-3)
         levels.append([part[~split] for part in (index, low, high, coefficients, allowed, creeping)])
         middle = (low + high)[split] / 2
         index, low, high = (
@@ -87,7 +86,8 @@ def _bisect(
             np.append(low[split], middle),
             np.append(middle, high[split]),
         )
-        history = np.tile(np.column_stack([errors[split], history[split, :-1]]), (2, 1))
+        # Just before a smooth function is resolved its coefficients fall fast. A singular one's never do.
+        creeping = np.tile(tail(coefficients[split, : DEGREE // 2 + 1]) < 100 * errors[split], 2)
     columns = [np.concatenate(column) for column in zip(*levels)]
     order = np.lexsort((columns[1], columns[0]))
     return Panels(*(column[order] for column in columns)), resolved

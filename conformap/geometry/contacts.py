@@ -23,7 +23,7 @@ _SPAN = np.dtype(
     ]
 )
 _BATCH = 4096
-_MOST_HALVINGS = 4_000_000
+_MOST_HALVINGS = 2_000_000  # enough for two circles that run 1e-9 of their radius apart
 
 
 class Contact(NamedTuple):
@@ -82,7 +82,8 @@ def find_contact(rings: Sequence[Ring], tolerance: float) -> Contact | None:
         if found := search.run(spans[i], spans[j], joined):
             place, first, second = found
             low, high = sorted([int(owners[first]), int(owners[second])])
-            return Contact(place, (low, high))
+            x, y = (part if abs(part) > 4 * tolerance else 0.0 for part in (place.real, place.imag))
+            return Contact(complex(x, y), (low, high))
     return None
 
 

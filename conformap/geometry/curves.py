@@ -38,8 +38,8 @@ class Curve(Region):
     --------
     >>> import conformap as cm
     >>> triangle = cm.Polygon([0, 4, 3j])
-    >>> isinstance(triangle, cm.Curve), triangle.length, triangle.area
-    (True, 12.0, 6.0)
+    >>> triangle.length, triangle.area
+    (12.0, 6.0)
     """
 
     _pieces: tuple[Piece, ...]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap._errors import GeometryError, place
+from conformap._typing import Complexes
 from conformap.geometry.curves import Curve
 from conformap.geometry.formula_pieces import EllipticPiece
 from conformap.geometry.loops import Joint
@@ -51,6 +52,11 @@ class Polygon(Curve):
         check_count(len(kept))
         corners = points[kept].tolist()
         super().__init__(list(map(StraightPiece, corners, corners[1:] + corners[:1])), range(len(corners)))
+
+    @property
+    def vertices(self) -> Complexes:
+        """The distinct vertices, in the order given. They are the same as ``corners``."""
+        return self.corners
 
 
 class Ellipse(Curve):

@@ -82,7 +82,7 @@ def _cusp(before: Piece, after: Piece, turn: float, slack: float) -> Joint:
         return (piece.offset(t) / axis).imag
 
     gaps = heights(back, reaches[0][0]) - heights(after, reaches[1][0])
-    noise = before.noise + after.noise + before.rounding + after.rounding
+    noise = max(before.noise, before.stray) + max(after.noise, after.stray) + before.rounding + after.rounding
     parted = np.flatnonzero(np.abs(gaps) > 64 * (noise + 1e-15 * max(before.length, after.length)))
     if not len(parted):
         return Joint(math.pi - turn, 0)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from conformap._typing import Complexes, Floats, Indices, Mask
-from conformap.geometry.boxes import BATCH, BoxTree, Pairs, within_ranges
+from conformap.geometry.boxes import BATCH, BoxTree, Pairs, within_ranges, z_order
 from conformap.geometry.pieces import Piece
 from conformap.geometry.points import EPSILON
 from conformap.geometry.roots import solve_bracketed
@@ -194,6 +194,8 @@ class Outline:
         """The nearest point of the outline, its segment and its t. A point that is not finite gets NaN."""
         index, feet = np.zeros(len(z), dtype=np.intp), np.full(len(z), np.nan)
         usable = np.flatnonzero(np.isfinite(z))
+        if self._curved and len(usable) > BATCH // 16:  # then each batch meets only a few pieces
+            usable = usable[z_order(z[usable])]
         with np.errstate(all="ignore"):
             for first in range(0, len(usable), BATCH // 2):
                 chunk = usable[first : first + BATCH // 2]

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from conformap._errors import GeometryError
 from conformap.geometry.curves import Curve
 from conformap.geometry.points import as_numbers
-from conformap.geometry.tracing import Tracer
+from conformap.geometry.tracing import trace
+from conformap.geometry.user_function import UserFunction
 
 
 class ParametricCurve(Curve):
@@ -58,4 +59,5 @@ class ParametricCurve(Curve):
                 f"corners must lie in the interval from {ends[0]:g} to {ends[1]:g}, "
                 f"but one is {named[outside][0]:g}"
             )
-        super().__init__(*Tracer(f, float(ends[0]), float(ends[1])).trace(fractions))
+        function = UserFunction(f, float(ends[0]), float(ends[1]))
+        super().__init__(*trace(function, fractions))

@@ -48,7 +48,8 @@ class Piece(ABC):
     straight = False
     start: complex
     end: complex
-    noise = 0.0  # how far it may lie from the function that it stands for
+    noise = 0.0  # the error of its approximation, beyond rounding
+    stray = 0.0  # how far it may lie from the user's function that it stands for
 
     @abstractmethod
     def offset(self, t: ArrayLike) -> Complexes:
@@ -123,7 +124,7 @@ class Piece(ABC):
     def direction(self, t: float) -> complex:
         """The unit tangent."""
         velocity = self._derivative_at(t) if _CLOSEST_NODES <= t <= 1 - _CLOSEST_NODES else 0
-        return velocity / abs(velocity) if velocity else self.ends[t > 0.5].tangent
+        return velocity / abs(velocity) if velocity else self.ends[int(t > 0.5)].tangent
 
     @cached_property
     def nodes(self) -> Floats:

@@ -162,5 +162,5 @@ def check_count(count: int) -> None:
     if count > MOST_VERTICES:
         raise GeometryError(
             f"the boundary has {count:,} vertices, and the limit is {MOST_VERTICES:,}; "
-            "simplify it, or fit a Spline with smoothing"
+            "simplify it, or fit a Spline with enough smoothing"
         )

@@ -44,10 +44,8 @@ class Region(Frozen, ABC):
     @cached_property
     def _rounding(self) -> float:
         """The distance within which a point counts as on the boundary."""
-        noises = [
-            piece.noise for chain in self._chains for piece in chain if not piece.straight or piece.noise
-        ]
-        return 2 * rounding_of(self.bounds) + 4 * max(noises) if noises else rounding_of(self.bounds)
+        strays = [p.stray for chain in self._chains for p in chain if p.stray or not p.straight]
+        return 2 * rounding_of(self.bounds) + 4 * max(strays) if strays else rounding_of(self.bounds)
 
     def _polylines(self, tolerance: float) -> list[Complexes]:
         """A ring of points within the tolerance of each curve, without a closing point."""

@@ -45,7 +45,8 @@ def tail(coefficients: Array) -> Floats:
 def end_taylor(count: int, terms: int) -> Floats:
     """Entry (n, k) is the Taylor coefficient k of T_n at a panel's right end, the panel's width being 1."""
     n, k = np.arange(count)[:, None], np.arange(terms - 1)
-    return np.cumprod(np.c_[np.ones(count), 2 * (n**2 - k**2) / ((2 * k + 1) * (k + 1))], axis=1)
+    ratios: Floats = np.c_[np.ones(count), 2 * (n**2 - k**2) / ((2 * k + 1) * (k + 1))]
+    return ratios.cumprod(axis=1)
 
 
 class Series:

@@ -157,7 +157,10 @@ class SeriesPiece(Piece):
         x, growth = x[growth < 8], growth[growth < 8]
         error = self.noise / 16 * growth ** (degree + 1)
         bend = np.abs(chebyshev.chebval(x, chebyshev.chebder(slope)))
-        sure = (degree + 1) * error < 1e-5 * bend
+        # Truncation rings the panel with false roots, at which the last term is as large as the sum.
+        last = abs(row[-1]) * degree * growth**degree
+        exact = abs(row[-1]) > 1e6 * self.noise
+        sure = ((degree + 1) * error < 1e-3 * bend) & (exact | (last < 2e-3 * bend))
         x, error = x[sure], error[sure]
         t = self.panel_breaks[panel] + width * (x + 1) / 2
-        return zip(error.tolist(), [1e-3 * width] * len(x), t.tolist(), chebyshev.chebval(x, row).tolist())
+        return zip(error.tolist(), [1e-2 * width] * len(x), t.tolist(), chebyshev.chebval(x, row).tolist())

@@ -22,13 +22,14 @@ class Panels(NamedTuple):
     high: Floats
     coefficients: Array
     allowed: Floats  # the error that the panel was allowed
-    creeping: Mask  # whether bisection reached it with errors that fell only slowly
+    creeping: Mask  # whether it is narrow, and its parent's coefficients fell only slowly
 
 
 class _Suspect(NamedTuple):
     low: float
     high: float
     place: float
+    doubt: float  # how far the singularity may be from the place
     allowed: float
 
 
@@ -65,9 +66,10 @@ def _suspects(panels: Panels, resolved: Mask) -> dict[int, list[_Suspect]]:
     for p in np.flatnonzero((narrowest | broken) & resolved[index]).tolist():
         if narrowest[p]:
             margin = 2 * widths[p] + 8 * EPSILON
-            suspect = _Suspect(low[p] - margin, high[p] + margin, high[p], allowed[p])
+            suspect = _Suspect(low[p] - margin, high[p] + margin, high[p], 2 * widths[p], allowed[p])
         else:
-            suspect = _Suspect(high[p], high[p], high[p], max(allowed[p], allowed[p + 1]))
+            doubt = (4 if creeping[p] or creeping[p + 1] else 0.005) * shorter[p]
+            suspect = _Suspect(high[p], high[p], high[p], doubt, max(allowed[p], allowed[p + 1]))
         suspects = found.setdefault(int(index[p]), [])
         while suspects and suspects[-1].high >= suspect.low:
             suspect = _merge(suspects.pop(), suspect)
@@ -77,16 +79,15 @@ def _suspects(panels: Panels, resolved: Mask) -> dict[int, list[_Suspect]]:
 
 def _merge(first: _Suspect, second: _Suspect) -> _Suspect:
     """The narrower of two overlapping suspects knows the place better. Of twins, the first ends at it."""
-    closer = second if second.high - second.low < 0.75 * (first.high - first.low) else first
+    closer = second if second.doubt < 0.75 * first.doubt else first
     return closer._replace(low=min(first.low, second.low), high=max(first.high, second.high))
 
 
 def _sharpen(series: Series, suspect: _Suspect, room: float) -> float:
     """Where the smooth branches on the two sides meet, if they can be continued up to the suspect."""
-    place = float(suspect.place)
-    gap = max(place - suspect.low, suspect.high - place)
-    widths = room / 2 * 0.25 ** np.arange(8)
-    widths = widths[widths > 50 * gap]
+    place, gap = float(suspect.place), suspect.doubt
+    widths = min(0.8 * room, 0.25) * 0.5 ** np.arange(14)
+    widths = widths[widths > 8 * gap]
     if gap < 32 * EPSILON or not len(widths):
         return place
     left = interpolate(series(panel_points(place - gap - widths, np.full_like(widths, place - gap))))
@@ -102,11 +103,14 @@ def _sharpen(series: Series, suspect: _Suspect, room: float) -> float:
 def _meeting(left: Array, right: Array, place: float, gap: float, width: float, noise: float) -> float:
     """Branches that first differ in derivative k meet where derivative k - 1 of their difference vanishes."""
     x = 1 + 2 * gap / width
-    lower = chebyshev.chebval(-x, right) - chebyshev.chebval(x, left)
-    for order in range(1, _TERMS):
+    jumps = []
+    for _ in range(_TERMS + 1):
+        jumps.append(chebyshev.chebval(-x, right) - chebyshev.chebval(x, left))
         left, right = 2 * chebyshev.chebder(left), 2 * chebyshev.chebder(right)
-        jump = chebyshev.chebval(-x, right) - chebyshev.chebval(x, left)
-        if abs(jump) > noise * _RIGHT[-1, order] and abs(lower) * width < gap * abs(jump):
-            return place - float((lower / jump).real * width)
-        lower = jump
+    for order in range(1, _TERMS):
+        lower, jump, higher = jumps[order - 1 : order + 2]
+        # The second bound is what a jump in the next derivative would cause, seen from the wrong place.
+        if abs(jump) > max(noise * _RIGHT[-1, order], abs(higher) * gap / width):
+            shift = float((lower / jump).real * width)
+            return place - shift if abs(shift) < gap and abs(lower) > noise / 4 else place
     return place

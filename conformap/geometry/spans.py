@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap._typing import Complexes, Floats, Indices
-from conformap.geometry.pieces import MOST_TURN, STANDSTILL, Piece
+from conformap.geometry.pieces import MOST_TURN, Piece
 from conformap.geometry.roots import solve_bracketed
 
 # No span strays further from its chord than this fraction of the chord's length.
 MOST_BULGE = MOST_TURN / 3
-_FRACTIONS = np.linspace(0, 1, 5)
+_FRACTIONS = np.array([0, 0.03, 0.2, 0.5, 0.8, 0.97, 1])  # denser where a piece that slows down bends most
 
 
 class Segment(NamedTuple):
@@ -53,12 +53,14 @@ def foot_on_piece(piece: Piece, z: Complexes, t0: Floats, t1: Floats) -> tuple[F
     target = z - piece.start
     grid = t0[:, None] + (t1 - t0)[:, None] * _FRACTIONS
     grid[:, -1] = t1
-    # At a standstill every distance has a zero derivative, which would hide a minimum next to it.
-    first, last = (STANDSTILL / 8 * stationary for stationary in piece.stationary)
-    inner = np.clip(np.sort(grid, axis=1), first, 1 - last)
+    inner = np.sort(grid, axis=1)
 
     def receding(t: Floats, target: Complexes) -> Floats:
-        return ((piece.offset(t) - target) * piece.derivative(t).conj()).real
+        heading = piece.derivative(t)
+        # At a standstill the derivative has no direction, which would hide a minimum next to it.
+        for end in np.flatnonzero(piece.stationary):
+            heading = np.where(np.abs(t - end) < 1e-5, piece.tangents[end] * piece.length, heading)
+        return ((piece.offset(t) - target) * heading.conj()).real / np.abs(heading)
 
     slopes = receding(inner, target[:, None])
     rows, columns = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] >= 0))

@@ -1,19 +1,22 @@
 """Smooth curves through, or near, traced points."""
 
-import math
-from itertools import pairwise
-from typing import Any
+from contextlib import suppress
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap._errors import GeometryError
-from conformap._typing import Complexes, Floats, Indices
+from conformap._typing import Complexes, Indices
 from conformap.geometry.bezier import cubic_pieces
 from conformap.geometry.curves import Curve
-from conformap.geometry.loops import measure_joint
+from conformap.geometry.loops import Joint, measure_joint
 from conformap.geometry.pieces import Piece
 from conformap.geometry.points import as_real, as_vertices, bounds_of, check_count, distinct, extent
+from conformap.geometry.smoothing import smooth
+from conformap.geometry.traced_corners import sharp_corners
+
+__all__ = ["Spline", "sharp_corners"]
 
 _MOST_SMOOTHED_POINTS = 500_000
 
@@ -30,8 +33,8 @@ class Spline(Curve):
         runs from each to the next, starting with the lowest index.
     smoothing : float, optional
         The root-mean-square distance by which the curve may miss the points, in their units. With 0 it
-        passes through them all. Otherwise it has few knots, which also makes solving faster. About 0.5
-        suits a trace of pixels.
+        passes through them all. Otherwise it has few knots, which also makes solving faster, and misses no
+        point by more than four times this. About 0.5 suits a trace of pixels.
 
     Examples
     --------
@@ -53,28 +56,32 @@ class Spline(Curve):
         elif len(kept) > _MOST_SMOOTHED_POINTS:
             raise GeometryError(f"there are {len(kept):,} points, and the limit is {_MOST_SMOOTHED_POINTS:,}")
         marks = _corner_positions(corners, given, kept)
-        z = given[kept]
-        if marks:
-            twice_round = np.tile(z, 2)
-            runs = [twice_round[a : b + 1] for a, b in pairwise([*marks, marks[0] + len(z)])]
-        else:
-            runs = [np.append(z, z[0])]
-        pieces: list[Piece] = []
-        starts = []
-        for run in runs:
-            starts.append(len(pieces))
-            pieces += _fit(run, not marks, allowance)
-        check_count(len(pieces))
-        starts = starts if marks else []
-        # The pieces begin with the first corner, but the curve begins with the first point.
-        first = int(np.abs(np.array([piece.start for piece in pieces]) - z[0]).argmin())
-        if starts and first and first <= starts[-1]:
-            first = 0
-        pieces = pieces[first:] + pieces[:first]
-        starts = [(start - first) % len(pieces) for start in starts]
-        free = set(starts)
-        joints = [measure_joint(pieces[k - 1], pieces[k], 0 if k in free else 2) for k in range(len(pieces))]
-        super().__init__(pieces, starts, joints)
+        # A loose fit may cut across a narrow neck, which a closer one will follow.
+        for closer in [1, 0.6, 0.3] if allowance else []:
+            fit = _spline_pieces(given[kept], marks, closer * allowance)
+            with suppress(GeometryError):
+                super().__init__(*fit)
+                return
+            vars(self).clear()
+        super().__init__(*_spline_pieces(given[kept], marks, 0.1 * allowance))
+
+
+def _spline_pieces(
+    z: Complexes, marks: list[int], allowance: float
+) -> tuple[list[Piece], list[int], list[Joint]]:
+    """The pieces, those among them that start a side, and the joints."""
+    twice_round, stops = np.tile(z, 2), marks or [0]
+    runs = [
+        _fit(twice_round[a : b + 1], not marks, allowance) for a, b in pairwise([*stops, stops[0] + len(z)])
+    ]
+    if stops[0]:  # the last run passes the first point, at which the curve should begin
+        first = int(np.abs(np.array([piece.start for piece in runs[-1]]) - z[0]).argmin()) or len(runs[-1])
+        runs = [runs[-1][first:], *runs[:-1], runs[-1][:first]]
+    starts = list(accumulate(map(len, runs[:-1]), initial=0))[bool(stops[0]) :] if marks else []
+    pieces, corners = [piece for run in runs for piece in run], set(starts)
+    check_count(len(pieces))
+    joints = [measure_joint(pieces[k - 1], pieces[k], 0 if k in corners else 2) for k in range(len(pieces))]
+    return pieces, starts, joints
 
 
 def _corner_positions(corners: ArrayLike, given: Complexes, kept: Indices) -> list[int]:
@@ -99,44 +106,17 @@ def _fit(run: Complexes, periodic: bool, allowance: float) -> list[Piece]:
     size = extent(bounds_of(run))
     z = (run - run[0]) / size
     t = np.append(0, np.cumsum(np.abs(np.diff(z))))
-    if allowance and len(run) > 4:
-        t, z, slopes = _smoothed(t, z, periodic, allowance / size)
+    # Any more would let the shape collapse.
+    allowance = min(allowance / size, 0.1 * float(z.std()))
+    if allowance > 1e-12 and (smoothed := smooth(t, z, periodic, allowance)):
+        t, z, slopes = smoothed
         knots = run[0] + size * z
         knots[[0, -1]] = knots[0] if periodic else run[[0, -1]]
     else:
+        check_count(len(run) - 1)
         xy = np.column_stack([z.real, z.imag])
         slopes = CubicSpline(t, xy, bc_type="periodic" if periodic else "not-a-knot")(t, 1) @ [1, 1j]
         knots = run
     steps = size * np.diff(t)
     ends = knots[:-1], knots[1:], slopes[:-1] * steps, slopes[1:] * steps
     return [piece for cubic in zip(*(part.tolist() for part in ends)) for piece in cubic_pieces(*cubic)]
-
-
-def _smoothed(
-    t: Floats, z: Complexes, periodic: bool, allowance: float
-) -> tuple[Floats, Complexes, Complexes]:
-    """The knots of a smoothing spline, with its values and its derivatives there."""
-    from scipy.interpolate import splev, splprep
-
-    weights = np.ones(len(z))
-    if not periodic:
-        weights[[0, -1]] = 1e6  # pins the corners
-    # FITPACK adds knots until the misfit is met, and then makes the spline as smooth as the misfit allows.
-    misfit = (len(z) - 1) * allowance**2 * 0.998
-    (spline, _), *_ = splprep([z.real, z.imag], w=weights, u=t, s=misfit, per=periodic, full_output=True)
-    knots = spline[0][3:-3]
-
-    def at(order: int) -> Any:
-        x, y = splev(knots, spline, der=order)
-        return x + 1j * y
-
-    return knots, at(0), at(1)
-
-
-def sharp_corners(points: ArrayLike) -> Indices:
-    """The indices of the points at which a traced outline has a corner that a spline should keep."""
-    given = as_vertices(points, "points")
-    kept = distinct(given)
-    z = given[kept]
-    turns = np.abs(np.angle((np.roll(z, -1) - z) / (z - np.roll(z, 1))))
-    return kept[turns > math.radians(75)]
