@@ -154,7 +154,7 @@ class HarmonicFunction:
         levels : int or array_like, default 20
             The most bands of colour, or the increasing values between them.
         lines : int, optional
-            About how many field lines to spread over the domain, at equal steps of flux. By default
+            About how many field lines to draw, at equal steps of flux. By default
             they make squares with the contours, unless that needs very few or very many.
         cmap : str or matplotlib.colors.Colormap, default "viridis"
         colorbar : bool, default True

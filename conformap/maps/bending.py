@@ -35,7 +35,7 @@ def follow(
     first = np.flatnonzero(nodes.line[1:] == nodes.line[:-1])
     line, ends = nodes.line[first], np.column_stack([first, first + 1])
     t, w = nodes.t[ends], nodes.image[ends]
-    while (wide := t[:, 1] - t[:, 0] > shortest[line]).any():
+    while (wide := (t[:, 1] - t[:, 0] > shortest[line]) & ~np.isnan(w).all(axis=1)).any():
         line, w = line[wide], w[wide]
         t = np.linspace(t[wide, 0], t[wide, 1], parts + 1, axis=1)
         inner = image_of(np.repeat(line, parts - 1), t[:, 1:-1].ravel()).reshape(-1, parts - 1)
@@ -45,7 +45,8 @@ def follow(
         # Where the images bunch at the ends, they say nothing about the way between.
         steps = np.abs(np.diff(w))
         bunched = steps.max(axis=1) > np.maximum(0.6 * steps.sum(axis=1), allowed)
-        line, t, w = (array[bent | bunched] for array in (line, t, w))
+        breaks_off = np.isnan(w).any(axis=1)
+        line, t, w = (array[bent | bunched | breaks_off] for array in (line, t, w))
         found.append(Nodes(np.repeat(line, parts - 1), t[:, 1:-1].ravel(), w[:, 1:-1].ravel()))
         if (added := added + len(found[-1].t)) > _MOST_ADDED:
             raise ValueError(f"the lines need over {_MOST_ADDED:,} more points; give a larger tolerance")

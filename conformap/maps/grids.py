@@ -14,7 +14,7 @@ from conformap.maps.targets import Box, Round
 from conformap.maps.windows import Window
 
 _CELLS = 400  # in a Cartesian grid, if that leaves enough across it
-_FEWEST, _MOST = 4, 160  # cells in one direction
+_FEWEST, _MOST = 4, 128  # cells in one direction
 _RAYS = 32  # round a full turn
 
 
@@ -87,7 +87,9 @@ def _polar(g: ConformalMap) -> tuple[list[_Span], list[float]]:
         # The rings pass through the image of the middle point, and cover nearly all of the domain.
         low, high = np.log2(np.quantile(np.abs(g._images), [0.001, 0.999]).clip(1e-300, 1e300))
         low, high = math.floor(min(low, -2)), math.ceil(max(high, math.log2(g.target_extent[1]) + 0.5))
-        return [_Span(2.0**low, 2.0**high, True), _Span(0, math.pi)], [min(3 * (high - low), 3 * _MOST), 12]
+        per_octave = min(3, max(1, _MOST // (high - low)))
+        cells = [min(per_octave * (high - low), 2 * _MOST), 4.0 * per_octave]
+        return [_Span(2.0**low, 2.0**high, True), _Span(0, math.pi)], cells
     if not target.inner:
         return [_Span(0, target.outer), turn], [8, _RAYS]
     outer = target.outer if target.outer < math.inf else max(1.1 * np.abs(g._images).max(), 4.5)

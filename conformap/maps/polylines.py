@@ -1,11 +1,12 @@
 """The images of polylines that lie in the domain, or along its boundary."""
 
 import math
+import warnings
 
 import numpy as np
 import shapely
 
-from conformap._errors import GeometryError, place
+from conformap._errors import ConvergenceWarning, GeometryError, place
 from conformap._typing import Complexes, Floats, Indices
 from conformap.geometry.points import as_complex, extent
 from conformap.geometry.spans import foot_on_chord
@@ -18,10 +19,11 @@ from conformap.maps.windows import as_pairs, boundary_lines
 
 ADVICE = "pass clip=True to cut off what lies outside"
 _FINENESS = 1e-4  # the default tolerance, relative
+_WIDEST_GUESS = 0.05  # of the target's size: a longer chord that could not be checked earns a warning
 # How far outside a point may lie and still mean the boundary:
 _BESIDE_ANY_SIDE = 2e-6  # of the domain's size
-_BESIDE_A_CURVE = 2e-3  # likewise
-_SAG = 0.06  # of the length of a chord whose ends are on a curved side
+_BESIDE_A_CURVE = 2e-3  # of that curve's size
+_SAG = 0.02, 0.3  # for a chord with both ends on the boundary: of the curve's size, and of its own length
 
 
 def carry(g: ConformalMap, lines: list[Floats], tolerance: float | None) -> list[Floats]:
@@ -43,7 +45,7 @@ def carry(g: ConformalMap, lines: list[Floats], tolerance: float | None) -> list
     def allowed(k: Indices, w: Complexes) -> Floats:
         scale = g._target.scale(w)
         wanted = _FINENESS * np.minimum(sizes[owner[k]], scale) if tolerance is None else tolerance
-        return np.asarray(np.maximum(wanted, min(g.error, _FINENESS) * scale))
+        return np.asarray(np.maximum(wanted, min(g.error + 1e-13, _FINENESS) * scale))
 
     nodes = follow(segments.images, nodes, allowed, segments.shortest)
     segments.check_for_leaps(nodes)
@@ -62,11 +64,15 @@ class _Segments:
     def __init__(self, g: ConformalMap, a: Complexes, b: Complexes) -> None:
         self._g, self._a, self._b = g, a, b
         self._outline, self._size = g.domain._outline, extent(g.domain.bounds)
+        curves = g.domain.curves
+        self._curve_sizes = np.repeat(  # for each segment of the outline
+            [extent(curve.bounds) for curve in curves], [len(curve._outline.segments) for curve in curves]
+        )
         self._lengths = np.abs(b - a)
         ends = self._outline.touches(np.concatenate([a, b]), _BESIDE_ANY_SIDE * self._size)
         self._is_chord = ends[: len(a)] & ends[len(a) :]
         # Between two domains the error is that in the disk, and finer steps would chase it.
-        finest = max(g.domain._rounding, g.error * self._size if isinstance(g, MapBetween) else 0)
+        finest = max(g.domain._rounding, 0.01 * g.error * self._size if isinstance(g, MapBetween) else 0)
         self.shortest = np.maximum(finest / np.maximum(self._lengths, finest / 2), 1e-15)
 
     def _at(self, k: Indices, t: Floats) -> Complexes:
@@ -78,9 +84,12 @@ class _Segments:
         outside = np.flatnonzero(~self._g.domain.contains(z))
         if len(outside):
             feet, sides, _ = self._outline.nearest(z[outside])
-            sag = np.where(self._is_chord[k[outside]], _SAG * self._lengths[k[outside]], 0)
-            beside_curve = np.maximum(_BESIDE_A_CURVE * self._size, sag)
-            slack = np.where(self._outline._bulges[sides] > 0, beside_curve, _BESIDE_ANY_SIDE * self._size)
+            sizes = self._curve_sizes[sides]
+            sag = np.minimum(_SAG[0] * sizes, _SAG[1] * self._lengths[k[outside]])
+            beside_curve = np.where(self._is_chord[k[outside]], sag, _BESIDE_A_CURVE * sizes)
+            slack = np.maximum(
+                beside_curve * (self._outline._bulges[sides] > 0), _BESIDE_ANY_SIDE * self._size
+            )
             excess = np.abs(feet - z[outside]) - slack
             if excess.max() > 0:
                 where = place(z[outside[excess.argmax()]])
@@ -125,9 +134,18 @@ class _Segments:
         return k[inner], t[inner]
 
     def check_for_leaps(self, nodes: Nodes) -> None:
-        """Moving points onto the boundary must not carry a line over a slit thinner than the slack."""
+        """Look at the intervals that could not be divided further."""
         k, t = nodes.line, nodes.t
         stuck = np.flatnonzero((k[1:] == k[:-1]) & (np.diff(t) <= self.shortest[k[1:]]))
+        starts, ends = nodes.image[stuck], nodes.image[stuck + 1]
+        wide = np.abs(ends - starts) > _WIDEST_GUESS * self._g._target.scale(starts)
+        if isinstance(self._g, MapBetween) and wide.any():
+            message = (
+                f"near {place(starts[wide][0])} the image is a guess: the map cannot resolve "
+                "so deep an inlet or so sharp a corner of its target; a smaller tol may help"
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+        # Moving points onto the boundary must not carry a line over a slit thinner than the slack.
         stuck = stuck[~self._is_chord[k[stuck]]]
         before, after = (self._admitted(k[stuck], t[stuck + step]) for step in (0, 1))
         leaps = np.abs(after - before) > 8 * (self.shortest * self._lengths)[k[stuck]]

@@ -15,8 +15,11 @@ _LEVELS_PER_OCTAVE = 2
 
 class Texture:
     def __init__(self, image: Any, extent: Window) -> None:
+        if isinstance(image, Image.Image):
+            plain = image.mode in ("F", "I") or image.mode.startswith("I;16")
+            image = image if plain else image.convert("RGBA")
+        self.is_bytes = np.asarray(image).dtype == np.uint8
         pixels = _as_pixels(image)
-        self.is_bytes = pixels.dtype == np.uint8
         planes = _premultiplied(pixels)
         # As in imshow, an extent that runs backwards mirrors the picture.
         self._planes = [
@@ -74,10 +77,7 @@ class Texture:
 
 
 def _as_pixels(image: Any) -> Array:
-    """An array (h, w, channels) of bytes, or of floats from 0 to 1 and NaN."""
-    if isinstance(image, Image.Image):
-        plain = image.mode in ("F", "I") or image.mode.startswith("I;16")
-        image = np.asarray(image if plain else image.convert("RGBA"))
+    """An array (h, w, channels) of floats from 0 to 1 and NaN."""
     pixels = np.asarray(image)
     if pixels.dtype.kind not in "biuf":
         raise TypeError(f"image must be an array of real numbers or a PIL image, not {type(image).__name__}")
@@ -85,8 +85,6 @@ def _as_pixels(image: Any) -> Array:
         raise ValueError(f"image must have shape (h, w), (h, w, 3) or (h, w, 4), not {pixels.shape}")
     masked = np.atleast_3d(np.ma.getmaskarray(image)) if np.ma.is_masked(image) else None
     pixels = np.atleast_3d(pixels)
-    if pixels.dtype == np.uint8 and masked is None:
-        return pixels
     deep = pixels.dtype.kind == "u" and pixels.dtype.itemsize == 2
     white = 65535 if deep else 255 if pixels.dtype.kind in "iu" else 1
     values = pixels.astype(np.float32) / white
@@ -103,8 +101,6 @@ def _as_pixels(image: Any) -> Array:
 def _premultiplied(pixels: Array) -> list[Array]:
     """One plane of grey or three of colour, each times alpha, and then alpha."""
     planes = list(np.ascontiguousarray(np.moveaxis(pixels, 2, 0), np.float32))
-    if pixels.dtype == np.uint8:
-        planes = [plane / 255 for plane in planes]
     alpha = planes.pop() if len(planes) % 2 == 0 else np.ones_like(planes[0])
     alpha = np.where(np.isnan(pixels).any(axis=2), 0, alpha)
     return [np.nan_to_num(plane) * alpha for plane in planes] + [alpha]

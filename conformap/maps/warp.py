@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from conformap._typing import Array, Complexes, Floats
@@ -11,7 +12,7 @@ from conformap.geometry import Domain
 from conformap.geometry.points import as_count
 from conformap.maps.base import ConformalMap
 from conformap.maps.texture import Texture
-from conformap.maps.windows import Window, as_window, boundary_points
+from conformap.maps.windows import Window, area_within, as_window, boundary_points, pulled_inside
 
 _LEAST_DEFAULT_SIZE = 256
 _MOST_PIXELS = 100_000_000
@@ -51,24 +52,24 @@ def warp(
 
 def _covered(region: Domain, view: Window, rows: int, columns: int) -> tuple[Complexes, Floats]:
     """For each pixel, a point of the region in it, and the fraction of it that the region covers."""
-    from scipy.ndimage import binary_dilation
-
+    # Very near a curved side, chords are far quicker to test against than the side itself.
+    area = area_within(region, view)
+    shapely.prepare(area)
     points = view.pixels(rows, columns)
-    cover = region.contains(points).astype(float)
+    cover = shapely.intersects_xy(area, points.real, points.imag).astype(float)
     width, height = view.width / columns, view.height / rows
-    rim = view.in_pixels(boundary_points(region, min(width, height) / 2, view), rows, columns)
+    rim = view.in_pixels(boundary_points(region, min(width, height) / 4, view), rows, columns)
     edge = np.zeros(points.shape, bool)
     edge[rim.imag.astype(int).clip(0, rows - 1), rim.real.astype(int).clip(0, columns - 1)] = True
-    edge = binary_dilation(edge)
     # A rank-1 lattice: no two subsamples share a row or a column, so level edges get every shade.
     k = np.arange(_SUBSAMPLES)
     offsets = width * ((k + 0.5) / _SUBSAMPLES - 0.5) + 1j * height * (
         (k * 19 % _SUBSAMPLES + 0.5) / _SUBSAMPLES - 0.5
     )
     subsamples = points[edge][:, None] + offsets
-    inside = region.contains(subsamples)
+    inside = shapely.intersects_xy(area, subsamples.real, subsamples.imag)
     nearest = np.where(inside, np.abs(offsets), np.inf).argmin(axis=1)
-    points[edge] = np.where(cover[edge] > 0, points[edge], points[edge] + offsets[nearest])
+    points[edge] = pulled_inside(region, points[edge] + np.where(cover[edge] > 0, 0, offsets[nearest]))
     cover[edge] = inside.mean(axis=1)
     return points, cover
 

@@ -1,4 +1,4 @@
-"""Rectangular views of the plane, in the order that matplotlib's imshow uses."""
+"""Rectangular views of the plane, in the order that imshow uses, and what they show of a domain."""
 
 import math
 from typing import Any, NamedTuple
@@ -103,9 +103,18 @@ def area_within(domain: Domain, window: Window) -> Any:
     import shapely
 
     if domain.bounded:
-        return domain.to_shapely()
-    frame = shapely.box(*window.joined(Window.of(domain)).widened(window.size).bounds)
-    return shapely.Polygon(frame.exterior, [curve.to_shapely().exterior for curve in domain.curves])
+        area = domain.to_shapely()
+    else:
+        frame = shapely.box(*window.joined(Window.of(domain)).widened(window.size).bounds)
+        area = shapely.Polygon(frame.exterior, [curve.to_shapely().exterior for curve in domain.curves])
+    return area if area.is_valid else area.buffer(0)  # at a cusp, chords can cross
+
+
+def pulled_inside(domain: Domain, z: Complexes) -> Complexes:
+    """Points of chords, moved onto the curved side if they lie beyond it."""
+    moved, outside = z.copy(), ~domain.contains(z)
+    moved[outside] = domain._outline.nearest(z[outside])[0]
+    return moved
 
 
 def as_pairs(z: Complexes) -> Floats:

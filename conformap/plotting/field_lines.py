@@ -3,28 +3,34 @@
 They are level lines of the conjugate, but contouring that would break them at its cuts.
 """
 
-import math
+from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.polygon import orient
 
 from conformap._typing import Complexes, Floats
-from conformap.geometry.loops import Loop
+from conformap.geometry import as_complex
 from conformap.laplace import HarmonicFunction
-from conformap.maps.windows import Window, as_pairs, boundary_lines
+from conformap.maps.windows import Window, area_within, as_pairs, pulled_inside
 
 _FEWEST, _MOST = 8, 64  # lines, by default
-_SAMPLES = 400  # of the flux, along a stretch of boundary as long as the domain is large
-_MOST_CHANGE = 0.25  # of the logarithm of the gradient, in one step
+_SAMPLES = 400  # of the flux, along a stretch of boundary as long as the view is large
+_MOST_CHANGE = 0.18  # of the logarithm of the gradient, in one step
 _MOST_STEPS = 3000
 
 
 def field_lines(u: HarmonicFunction, count: int | None, step: float, view: Window) -> list[Floats]:
     """About `count` lines, or by default one for each `step` of flux, as arrays of rows (x, y)."""
-    domain, size = u.domain, Window.of(u.domain).size
-    breadth = domain.area / sum(curve.length for curve in domain.curves)
-    smallest = min(1e-5 * size, 1e-4 * view.size, 1e-3 * breadth)
-    rims = [_rim(loop, size) for loop in domain._loops]
+    # Lines start where they enter the view, which is widened so that its edges lie along no side.
+    frame = shapely.box(*view.widened(0.01 * min(view.width, view.height)).bounds)
+    parts = shapely.get_parts(shapely.intersection(area_within(u.domain, view), frame))
+    parts = [orient(part) for part in parts if part.area]
+    rings = shapely.get_rings(parts)
+    perimeter = shapely.length(rings).sum()
+    size, breadth = min(view.size, perimeter / 2), shapely.area(parts).sum() / perimeter
+    smallest = min(1e-5 * size, 1e-3 * breadth)
+    rims = [pulled_inside(u.domain, _rim(ring, max(size / _SAMPLES, perimeter / 50_000))) for ring in rings]
     values = np.split(_potential(u, np.concatenate(rims)), np.cumsum([len(z) for z in rims])[:-1], axis=1)
     fluxes = [_outflow(z, f[0], f[1], u.error) for z, f in zip(rims, values)]
     total = sum(flux.sum() for flux in fluxes)
@@ -32,11 +38,10 @@ def field_lines(u: HarmonicFunction, count: int | None, step: float, view: Windo
         return []
     spacing = total / (count or np.clip(total / step, _FEWEST, _MOST))
     seeds = np.concatenate([_seeds(z, flux, spacing) for z, flux in zip(rims, fluxes)])
-    if not len(seeds):
-        return []
-    # The seeds are on chords, so move them onto the boundary, and from there just inside.
-    starts = domain._outline.nearest(seeds[:, 0])[0] + 4j * smallest * seeds[:, 1]
-    return _traced(u, starts, smallest, size)
+    starts = pulled_inside(u.domain, seeds[:, 0]) + 4j * smallest * seeds[:, 1]
+    lines = _traced(u, starts, shapely.multilinestrings(rings), smallest, size)
+    # Round a jump in the data, ever shorter lines would merge into a blot.
+    return [as_pairs(z) for z in lines if np.abs(z - z[0]).max() > min(0.015 * size, breadth / 2)]
 
 
 def _potential(u: HarmonicFunction, z: Complexes) -> Complexes:
@@ -45,13 +50,10 @@ def _potential(u: HarmonicFunction, z: Complexes) -> Complexes:
         return u._field(z, 2)
 
 
-def _rim(loop: Loop, size: float) -> Complexes:
-    """The ends and the middles of short arcs in turn, with the first point again at the end."""
-    length = sum(piece.length for piece in loop.pieces)
-    spacing = max(min(size, length / 2) / _SAMPLES, length / 50_000)
-    counts = [2 * math.ceil(piece.length / spacing) for piece in loop.pieces]
-    points = [piece(np.arange(count) / count) for piece, count in zip(loop.pieces, counts)]
-    return np.concatenate([*points, points[0][:1]])
+def _rim(ring: Any, spacing: float) -> Complexes:
+    """The ends and the middles of short chords in turn, with the first point again at the end."""
+    ends = as_complex(shapely.get_coordinates(shapely.segmentize(ring, min(spacing, ring.length / 200))))
+    return np.append(np.column_stack([ends[:-1], (ends[:-1] + ends[1:]) / 2]), ends[0])
 
 
 def _outflow(z: Complexes, f: Complexes, slope: Complexes, error: float) -> Floats:
@@ -79,9 +81,10 @@ def _seeds(z: Complexes, flux: Floats, spacing: float) -> Complexes:
     return np.concatenate(found)
 
 
-def _traced(u: HarmonicFunction, starts: Complexes, smallest: float, size: float) -> list[Floats]:
+def _traced(
+    u: HarmonicFunction, starts: Complexes, walls: Any, smallest: float, size: float
+) -> list[Complexes]:
     """Step downhill, and after each step move sideways back to the line's own level of v."""
-    walls = boundary_lines(u.domain, smallest)
     shapely.prepare(walls)
     f, slope = _potential(u, starts)
     z, level, lengths = starts.copy(), f.imag.copy(), np.full(len(starts), size / 300)
@@ -98,7 +101,9 @@ def _traced(u: HarmonicFunction, starts: Complexes, smallest: float, size: float
         with np.errstate(all="ignore"):
             change = np.abs(np.log(after / before))
             drift, expected = f.imag - level[active], ((before + after) / 2 * step).imag
-            drift = np.where(np.abs(drift - expected) < 0.03 * np.abs(after * step), drift, expected)
+            # Across a cut, v says nothing, so take a short step and trust the gradient.
+            cut = np.abs(drift - expected) > 0.03 * np.abs(after * step)
+            drift[cut], change[cut] = expected[cut], 4 * change[cut]
             drift[forced] = 0
             there = here + step - 1j * drift / after
         free = np.isfinite(there)
@@ -110,16 +115,15 @@ def _traced(u: HarmonicFunction, starts: Complexes, smallest: float, size: float
         for k in moved:
             paths[k].append((z[k], slope[k]))
         growth = np.where(free, np.clip(0.7 * _MOST_CHANGE / np.maximum(change, 1e-9), 0.2, 2), 0.3)
-        away = np.abs(z[active] - starts[active])
-        lengths[active] = np.clip(length * growth, smallest, np.maximum(size, 4 * away - 4 * size) / 20)
-        active = active[(free | ~forced) & (away < 1e4 * size)]
+        lengths[active] = np.clip(length * growth, smallest, size / 20)
+        active = active[free | (length > 4 * smallest)]
     return [_smooth(*np.array(path).T) for path in paths if len(path) > 1]
 
 
-def _smooth(z: Complexes, slopes: Complexes) -> Floats:
+def _smooth(z: Complexes, slopes: Complexes) -> Complexes:
     """Points of the cubic Hermite curve that passes through z, against the gradient."""
     chords, tangents = np.diff(z)[:, None], -(slopes.conj() / np.abs(slopes))[:, None]
     leaving, arriving = (np.abs(chords) * ends - chords for ends in (tangents[:-1], tangents[1:]))
     t = np.arange(4) / 4
     points = z[:-1, None] + t * (chords + (1 - t) * ((1 - t) * leaving - t * arriving))
-    return as_pairs(np.append(points, z[-1]))
+    return np.append(points, z[-1])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
@@ -15,9 +16,9 @@ from conformap.plotting.outlines import domain_path
 INK = "#1b2a3a"
 _GREY = "#6b7785"
 _TRUE_UP_TO = 25  # a longer shape is drawn with its short side magnified,
-_STRETCHED = 12  # to about this proportion
+_STRETCHED = 10  # to about this proportion
 _PAGE = 8.0, 5.6  # inches, for the panels without their labels
-_LABELS = 0.6, 0.8
+_LABELS = 0.65, 0.8
 
 
 def magnification(window: Window) -> float:
@@ -54,22 +55,30 @@ def is_wide(window: Window) -> bool:
 
 
 def new_pair(windows: Sequence[Window]) -> tuple[Axes, Axes]:
-    """Side by side, unless one above the other wastes much less of the page."""
+    """Side by side, unless the shapes are so wide that they belong one above the other."""
     import matplotlib.pyplot as plt
 
+    layout = ConstrainedLayoutEngine(h_pad=0.1, w_pad=0.1)
     widths, heights = zip(*(_panel(window, 14) for window in windows))
-    stacked = max(widths) * sum(heights) < 0.8 * sum(widths) * max(heights)
-    if stacked:
+    if math.prod(map(proportion, windows)) > 6:
         scale = min(1, _PAGE[1] / sum(heights))
-        size = max(widths) + _LABELS[0], scale * sum(heights) + 2 * _LABELS[1]
-        axes = plt.subplots(2, 1, figsize=size, height_ratios=heights, layout="constrained")[1]
+        size = max(widths) + _LABELS[0], scale * sum(heights) + 2.4 * _LABELS[1]
+        axes = plt.subplots(2, 1, figsize=size, height_ratios=heights, layout=layout)[1]
     else:
         if max(heights) < 1.6 * min(heights):  # panels of nearly one height look best with exactly one
             widths, heights = tuple(proportion(window) * max(heights) for window in windows), (max(heights),)
+        widths = tuple(max(width, 1.0) for width in widths)  # room for a title
         scale = min(1, _PAGE[0] / sum(widths))
         size = scale * sum(widths) + 2 * _LABELS[0], scale * max(heights) + _LABELS[1]
-        axes = plt.subplots(1, 2, figsize=size, width_ratios=widths, layout="constrained")[1]
+        axes = plt.subplots(1, 2, figsize=size, width_ratios=widths, layout=layout)[1]
     return axes[0], axes[1]
+
+
+def pen(domain: Domain, window: Window) -> float:
+    """A factor on line widths, so that the lines of a thin channel do not fill it."""
+    breadth = 2 * domain.area / sum(curve.length for curve in domain.curves)
+    aspect = magnification(window)
+    return min(1.0, max(0.5, 20 * breadth * max(aspect, 1 / aspect) / window.size))
 
 
 def frame(ax: Axes, domain: Domain, window: Window, fill: str) -> PathPatch:
@@ -80,7 +89,8 @@ def frame(ax: Axes, domain: Domain, window: Window, fill: str) -> PathPatch:
     rings = path.to_polygons()[0 if domain.bounded else 1 :]
     edge = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
     ax.add_patch(inside)
-    ax.add_patch(PathPatch(edge, fill=False, edgecolor=INK, linewidth=1.1, joinstyle="round", zorder=2.5))
+    width = 1.1 * pen(domain, window)
+    ax.add_patch(PathPatch(edge, fill=False, edgecolor=INK, linewidth=width, joinstyle="round", zorder=2.5))
     _set_view(ax, domain, window)
     return inside
 
@@ -109,4 +119,6 @@ def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
 def quieten(ax: Axes) -> None:
     """Scales are there to be looked up, not looked at."""
     ax.tick_params(colors=_GREY, labelsize="small", length=3, width=0.6)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.get_offset_text().set_fontsize("small")
     ax.spines[:].set(edgecolor=_GREY, linewidth=0.6)

@@ -13,8 +13,8 @@ from conformap.maps.bending import Nodes, follow
 from conformap.maps.grids import Grid
 from conformap.maps.windows import Window, area_within, as_pairs
 
-_RESOLVED = 20  # times the map's error: lines that are closer than this would wobble
-_LARGEST_SHARE = 1 / 130  # of the domain's area, for one cell
+_RESOLVED = 10  # times the map's error: lines that are closer than this would wobble
+_LARGEST_SHARE = 1 / 150  # of the domain's area, for one cell
 
 
 class Lines(NamedTuple):
@@ -59,12 +59,15 @@ def _cuts(grid: Grid, crowd: Complexes) -> list[tuple[bool, float, float, float]
     rows, columns = (np.searchsorted(lines, x) for lines, x in zip((grid.rows, grid.columns), points))
     held = (rows > 0) & (rows < len(grid.rows)) & (columns > 0) & (columns < len(grid.columns))
     keys, cells = np.unique((rows + 1j * columns)[held], return_inverse=True)
-    limit = max(20, _LARGEST_SHARE * len(crowd))
-    pending = []
+    limit = max(
+        20, len(crowd) * max(_LARGEST_SHARE, 1.5 / max(1, (len(grid.rows) - 1) * (len(grid.columns) - 1)))
+    )
+    points, pending = points[:, held], []
     for k, members in groups(cells):
         i, j = int(keys[k].real), int(keys[k].imag)
         box = np.array([grid.rows[i - 1 : i + 1], grid.columns[j - 1 : j + 1]])
-        pending.append((box, points[:, held][:, members]))
+        if len(members) > 2 * limit:  # a cell that is only a little large looks better whole
+            pending.append((box, points[:, members]))
     cuts = []
     while pending:
         box, inside = pending.pop()
@@ -135,6 +138,13 @@ def drawn(
         )
     k, t = np.repeat(np.arange(len(seeds)), [len(seed) for seed in seeds]), np.concatenate(seeds)
     lengths = (lines.stop - lines.start) * np.where(grid.polar & lines.is_row, lines.level, 1)
-    shortest = np.clip(min(grid.map.error, 1e-4) * 10 / lengths, 1e-14, 1e-3)
+    shortest = np.clip(min(grid.map.error, 1e-4) / 2 / lengths, 1e-14, 0.1)
     nodes = follow(image_of, Nodes(k, t, image_of(k, t)), lambda _, z: tolerance(z), shortest, parts=8)
-    return np.split(as_pairs(nodes.image), np.flatnonzero(np.diff(nodes.line)) + 1)
+    return np.split(as_pairs(_without_scraps(nodes)), np.flatnonzero(np.diff(nodes.line)) + 1)
+
+
+def _without_scraps(nodes: Nodes) -> Complexes:
+    """Where a line breaks off in doubt, it stays broken: the points that turn up beyond are flukes."""
+    runs = nodes.line + np.cumsum(np.isnan(nodes.image))
+    first, last = np.searchsorted(runs, runs), np.searchsorted(runs, runs, "right") - 1
+    return np.where(nodes.t[last] - nodes.t[first] < 1e-3, np.nan, nodes.image)

@@ -1,12 +1,14 @@
 """Draw a map: the domain beside the target, with matching grid lines."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from conformap._typing import Complexes, Floats
@@ -14,7 +16,7 @@ from conformap.maps.base import ConformalMap
 from conformap.maps.between import MapBetween
 from conformap.maps.grids import Grid, natural_grid
 from conformap.maps.windows import Window
-from conformap.plotting.frames import INK, frame, magnification, new_pair
+from conformap.plotting.frames import INK, frame, magnification, new_pair, pen
 from conformap.plotting.grid_lines import Lines, chosen_lines, drawn
 
 _FINENESS = 1e-4  # of a picture's size
@@ -43,18 +45,20 @@ def plot_map(
     reach = float(np.abs(grid.point(grid.rows[:, None], grid.columns)).max())
     region = grid.map._target.region(Window(-reach, reach, -reach, reach))
     lines = chosen_lines(grid, region, [plane._images for plane in planes] if refine else [])
-    carriers = [plane.inverse for plane in planes] + [np.asarray]
+    carriers = [partial(_sure_inverse, plane) for plane in planes] + [np.asarray]
     paths = [drawn(grid, lines, carry, _tolerance(window)) for carry, window in zip(carriers, windows)]
 
     axes = given or new_pair(windows)
     colours, widths = _colours(grid, lines), np.where(lines.is_fine, 0.55, 0.8)
     regions = g.domain, g._target.region(windows[1])
     for panel, shape, window, segments in zip(axes, regions, windows, paths):
-        frame(panel, shape, window, _PAPER)
-        panel.add_collection(LineCollection(segments, colors=colours, linewidths=widths), autolim=False)
+        collection = LineCollection(segments, colors=colours, linewidths=widths * pen(shape, window))
+        panel.add_collection(collection, autolim=False).set_clip_path(frame(panel, shape, window, _PAPER))
     if given is None:
         for panel, title in zip(axes, ("$z$", "$w = g(z)$")):
             panel.set_title(title, color=INK)
+        # With fixed aspects the layout takes a second pass to settle.
+        cast(Figure, axes[0].figure).draw_without_rendering()
     return axes
 
 
@@ -65,6 +69,15 @@ def _pair(ax: Any) -> tuple[Axes, Axes]:
     return axes[0], axes[1]
 
 
+def _sure_inverse(g: ConformalMap, w: Complexes) -> Complexes:
+    """Preimages, with NaN where a rough map or a deep inlet leaves their place visibly in doubt."""
+    z: Complexes = g.inverse(w)
+    with np.errstate(all="ignore"):
+        image, slope = g._forward(z, 2)
+        doubt = (np.abs(image - w) + np.spacing(np.abs(w))) / np.abs(slope)
+    return np.where(doubt > 10 * _tolerance(Window.of(g.domain))(z), np.nan, z)
+
+
 def _tolerance(window: Window) -> Callable[[Complexes], Floats]:
     """A small part of the picture, or far outside it, of the distance."""
     aspect = magnification(window)
@@ -73,8 +86,8 @@ def _tolerance(window: Window) -> Callable[[Complexes], Floats]:
 
 
 def _colours(grid: Grid, lines: Lines) -> Floats:
-    """Hues for the more numerous family, or for the rays round a full turn, and greys for the other."""
-    hued_rows = len(grid.rows) > len(grid.columns) and not grid.closed
+    """Hues for the rays, or for the more numerous family of a Cartesian grid, and greys for the other."""
+    hued_rows = len(grid.rows) > len(grid.columns) and not grid.polar
     colours = np.empty((len(lines.level), 4))
     for is_row, levels in ((True, grid.rows), (False, grid.columns)):
         family = lines.is_row == is_row
