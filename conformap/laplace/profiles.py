@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from conformap._typing import Complexes, Floats, Indices
 from conformap.geometry import Domain
 from conformap.geometry.chebyshev import Captured, Series, capture
+from conformap.geometry.pieces import Piece
 from conformap.laplace.conditions import Condition, DataFunction, Neumann
 from conformap.solver.problem import Stretch, bare_loops, divided
 
 _PANELS = 256  # round the whole boundary at first; a feature that slips between their points is missed
+_DETAIL = 3.0  # radians
 _EPSILON = float(np.finfo(float).eps)
 _MARGIN = 64  # ulps; nearer to the end of a stretch, a function might give its neighbour's value
 
@@ -81,7 +84,7 @@ class _Reading:
             t = np.array(found[stretch].singular if found[stretch].resolved else ())
             t = t[(t > 4 * self._margins(stretch)[0]) & (1 - t > 4 * self._margins(stretch)[1])]
             if len(t):
-                parts[stretch] = divided(stretch, list(zip(t.tolist(), stretch.piece(t).tolist())))
+                parts[stretch] = divided(stretch, [self._mark(stretch.piece, at) for at in t.tolist()])
                 del found[stretch]
         if pieces := [part for group in parts.values() for part in group]:
             found |= dict(zip(pieces, self._capture(pieces)))
@@ -91,6 +94,20 @@ class _Reading:
             stretch.neumann = self.neumann
             self._set_profile(stretch, captured)
         return parts
+
+    def _mark(self, piece: Piece, t: float) -> tuple[float, complex]:
+        """Bisection finds a break only roughly. If a round x or y is that near, the user meant it."""
+        z, velocity = complex(piece(t)), complex(piece.derivative(t))
+        for axis in (1, 1j):
+            coordinate, speed = (z / axis).real, (velocity / axis).real
+            tidy = round(coordinate, -math.ceil(math.log10(1e7 * self._ulp)))
+            if abs(tidy - coordinate) * abs(velocity) < 2000 * self._ulp * abs(speed):
+                moved = t + (tidy - coordinate) / speed
+                point = complex(tidy, (complex(piece(moved)) / axis).imag) * axis
+                step = np.ptp(self._function(np.array([z, point])))
+                if abs(point - z) <= 16 * self._ulp or step < 1e-3 * self.largest:  # a jump is found exactly
+                    t, z = moved, point
+        return t, z
 
     def _gauge(self, stretches: list[Stretch]) -> None:
         """Find the size of the values, and of the noise that rounding the points puts into them."""
@@ -143,22 +160,29 @@ class _Reading:
 
     def _set_ends(self, stretches: list[Stretch]) -> None:
         """The value at an end is the function's own, unless that is not the limit from within."""
-        steps = np.array([0, 1, 2, 1000])
+        steps = np.array([0, 1, 2, 1000, 2**16, 2**20, 2**24])
         points = []
         for stretch in stretches:
-            first, last = self._margins(stretch)
-            points.append(
-                stretch.piece(
-                    np.concatenate([np.minimum(first * steps, 0.5), np.maximum(1 - last * steps, 0.5)])
-                )
-            )
+            first, last = (np.minimum(margin * steps, 0.5) for margin in self._margins(stretch))
+            points.append(stretch.piece(np.concatenate([first, 1 - last])))
         values = self._function(np.concatenate(points), allow_nan=True)
-        at_end, near, next_near, far = values.reshape(-1, len(steps)).T
+        at_end, near, next_near, far, *probes = values.reshape(-1, len(steps)).T
         continuous = np.abs(at_end - near) <= 2 * np.abs(far - near) + self.noise
-        for stretch, ends in zip(
-            stretches, np.where(continuous, at_end, 2 * near - next_near).reshape(-1, 2).tolist()
-        ):
-            stretch.ends = (ends[0], ends[1])
+        limits = np.where(continuous, at_end, 2 * near - next_near).reshape(-1, 2).tolist()
+        powers = iter([self._power(*triple) for triple in zip(*probes)])
+        for stretch, (first_limit, last_limit) in zip(stretches, limits):
+            stretch.ends = (first_limit, last_limit)
+            roughness = next(powers), next(powers)
+            if max(self._margins(stretch)) * steps[-1] < 1e-2:
+                stretch.roughness = roughness
+
+    def _power(self, near: float, middle: float, far: float) -> float:
+        """The exponent of data with an infinite slope, from distances in the ratio 16; otherwise 0."""
+        if not abs(middle - near) > 100 * self.noise or not 1.1 < (far - middle) / (middle - near) < 14:
+            return 0.0
+        power = math.log((far - middle) / (middle - near), 16)
+        simple = float(Fraction(power).limit_denominator(10))
+        return simple if abs(simple - power) < 3e-3 else power
 
     def _set_profile(self, stretch: Stretch, captured: Captured) -> None:
         series = captured.series
@@ -167,9 +191,11 @@ class _Reading:
         variation = np.abs(series.coefficients[:, 0] - level) + np.abs(series.coefficients[:, 1:]).sum(axis=1)
         if variation.max() <= 32 * _EPSILON * abs(level) and (self.neumann or stretch.ends[1] == level):
             return
-        stretch.landmarks = breaks
+        stretch.landmarks = _clear_of_rough_ends(breaks, stretch, 1e-7)
         if captured.resolved:
-            stretch.details = breaks[np.diff(series.breaks)[1:] < 0.75 / self._panels(stretch)]
+            stretch.details = _details(
+                series, self.largest * (stretch.piece.length if self.neumann else 1), stretch
+            )
         if self.neumann:
             integral = series.integral()
             stretch.profile = partial(_integrated, integral)
@@ -179,6 +205,22 @@ class _Reading:
                 self.unresolved = complex(stretch.piece(np.array([0.5]))[0])
         else:
             stretch.profile = partial(_sampled, self._function, stretch.ends, self._margins(stretch))
+
+
+def _details(series: Series, scale: float, stretch: Stretch) -> Floats:
+    """Values of t a few radians apart, if the data are seen as a wave whose length varies."""
+    order = 8
+    sizes = np.abs(series.coefficients[:, order - 1 : order + 1]).sum(axis=1) / scale
+    radians = 2 * (math.factorial(order) * 2 ** (order - 1) * sizes) ** (1 / order) * (sizes > 1e-9)
+    phase = np.append(0, np.cumsum(np.minimum(radians, 30)))
+    t = np.interp(np.arange(_DETAIL / 2, phase[-1], _DETAIL), phase, series.breaks)
+    return _clear_of_rough_ends(t, stretch, 0.01)
+
+
+def _clear_of_rough_ends(t: Floats, stretch: Stretch, distance: float) -> Floats:
+    """A rough end has terms of its own, and next to it the rounding of z shows in the data."""
+    first, last = (distance * bool(power) for power in stretch.roughness)
+    return t[(t > first) & (t < 1 - last)]
 
 
 def _integrated(integral: Series, t: Floats, z: Complexes) -> Floats:

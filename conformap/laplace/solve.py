@@ -76,7 +76,7 @@ def solve_laplace(
         _, error, largest = measure(field)
         return error / largest if largest else error
 
-    scale = math.inf if boundary.throughput else 1.01 * boundary.largest or 1.0
+    scale = None if boundary.throughput else boundary.largest
     problem = Problem(domain, boundary.loops, conjugate_counts=False)
     goal = tol if boundary.unresolved is None else 10.0
     field = solve(problem, goal, judge=relative_error, scale=scale, progress=progress)

@@ -68,7 +68,7 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
         """The error in the flux adds as much again as that in h."""
         return 2 * abs(rate(field)) * field.error + 4e-15
 
-    field = solve(Problem(domain, loops), tol, judge=error, scale=math.inf, progress=progress)
+    field = solve(Problem(domain, loops), tol, judge=error, progress=progress)
     start = field(np.array([domain.curves[0]._first_point]))[0, 0]
     formula = Formula(field, rate(field), -1j * rate(field) * start.imag, exponential=True)
     radius, converged = math.exp(-rate(field)), met(error(field), tol, field.worst_place)

@@ -172,7 +172,10 @@ def _aim(patch: Patch, z: Complexes, step: Complexes) -> Complexes:
             turn = change.imag
             if power:  # of the turns that the power cannot tell apart, take the one nearest the wedge
                 turn = turn - np.rint((arg + turn - angle / 2) * power / (2 * np.pi)) * (2 * np.pi / power)
-            turn = np.clip(turn, np.minimum(-arg, 0), np.maximum(angle - arg, 0))
+            if angle > 1.8 * np.pi:  # on the wedge's very edge, the other bank might be the nearer
+                turn = np.clip(turn, 0.01 - arg, angle - 0.01 - arg)
+            else:
+                turn = np.clip(turn, np.minimum(-arg, 0), np.maximum(angle - arg, 0))
             growth = np.clip(change.real, -700, np.log(1 + 2 * patch.radius / distance[chosen]))
             aim[chosen] = position + offset * np.exp(growth + 1j * turn)
     return aim

@@ -44,11 +44,12 @@ class Singular(NamedTuple):
 
 
 class Basis:
-    def __init__(self, node: Node, digits: float, degree: int | None = None) -> None:
+    def __init__(self, node: Node, degree: int | None = None) -> None:
         region, (_, carried, source, flat) = node.region, node.survey
         self.frame = Frame(region.center, region.radius / (math.sqrt(2) if node.outer else 1), node.outer)
         self.source = source.position if source else None
-        self.digits = digits
+        self.digits = node.digits
+        digits = round(4 * node.digits) / 4  # so that the choice of terms can be cached
         self.degree = int(DEGREE_SLOPE * digits + DEGREE_OFFSET) if degree is None else degree
         if flat:
             self.degree = 0

@@ -89,6 +89,8 @@ class CoupledSystem:
             if count and (self.drift * rate < 1e-15 * np.abs(shared).max(initial=1e-300)):
                 break
         self.drift *= min(1.0, 10 * rate)
+        largest = (np.abs(local.rhs).max() for local in systems)
+        self.magnitude = float(max(np.abs(shared).max(initial=0), *largest))  # of h
         self.periods: Floats = shared[frontal.size - periods :, 0]
 
     def _least_squares(self, rhs: list[Floats]) -> tuple[Floats, list[Floats]]:

@@ -84,6 +84,12 @@ def smooth_joint(smoothness: float, forced: bool, digits: float) -> tuple[Family
     return tuple(families)
 
 
+def rough_data(power: float, digits: float) -> tuple[Family, ...]:
+    """For data like a power of the distance. The logarithms serve a resonance or an inexact power."""
+    count = int(TOP_CURVED_POWER * digits) + 1
+    return Family(power, 1, tuple(range(count))), Family(power, 1, tuple(range(count // 2)), 1)
+
+
 def bay(digits: float) -> tuple[Family, ...]:
     """Odd powers of a square root. The first makes up for a slightly misplaced branch point."""
     return (Family(-0.5, 1, tuple(range(int(BAY_TERMS * digits) + 2))),)

@@ -1,6 +1,5 @@
 """The cells of one pass, and the seams between them."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -32,7 +31,7 @@ class Seam:
     b: complex
     left: int
     right: int
-    count: int
+    count: int = 0  # of its points
     step: Step = field(default_factory=Step)
 
     def points(self, check: bool) -> Complexes:
@@ -43,9 +42,9 @@ class Seam:
 class Cell:
     index: int
     node: Node
-    basis: Basis
     walls: list[Wall]  # where u is given
     neumann_walls: list[Wall]
+    basis: Basis = field(init=False)
     neumann_steps: list[Step] = field(default_factory=list)
     seams: list[Seam] = field(default_factory=list)
 
@@ -65,8 +64,7 @@ def connect(cells: list[Cell]) -> list[Seam]:
             (left_start, left_end, left), (right_start, right_end, right) = lefts[-1], rights[-1]
             start, end = max(left_start, right_start), min(left_end, right_end)
             if start < end:
-                count = max(_count(end - start, cells[left]), _count(end - start, cells[right]))
-                seams.append(Seam(len(seams), cut.point(start), cut.point(end), left, right, count))
+                seams.append(Seam(len(seams), cut.point(start), cut.point(end), left, right))
                 cells[left].seams.append(seams[-1])
                 cells[right].seams.append(seams[-1])
             (lefts if left_start > right_start else rights).pop()
@@ -75,6 +73,12 @@ def connect(cells: list[Cell]) -> list[Seam]:
     return seams
 
 
-def _count(length: float, cell: Cell) -> int:
-    count = point_count(length / cell.node.region.radius, cell.basis.order, sampling.SEAM_DENSITY)
-    return 2 * math.ceil(count / 2)  # so that a small change in one cell seldom disturbs the other
+def count_points(cells: list[Cell], seams: list[Seam]) -> None:
+    """Give each seam enough points for both its cells, which by now have their bases."""
+    for seam in seams:
+        seam.count = max(
+            point_count(
+                abs(seam.b - seam.a) / cell.node.region.radius, cell.basis.order, sampling.SEAM_DENSITY
+            )
+            for cell in (cells[seam.left], cells[seam.right])
+        )

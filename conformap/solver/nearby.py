@@ -42,13 +42,14 @@ def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = T
     """If `hasty`, give up at the first reason why the region is not simple."""
     ring, radius = region.rings[0], region.radius
     failure = Survey(False, [], None)
+    own = [site for site in own if not isinstance(site, Bay) or site.depth < radius]
     simple = len(region.rings) == 1 and len(own) <= CROWD and _plain_shape(ring, own)
     if hasty and not simple:
         return failure
     if any(isinstance(site, Joint) and site.flat for site in own):
         # The walls of a cusp say almost nothing about v, so a rich basis would let it drift at the tip.
         opening = sum(abs(edge.b - edge.a) for edge in ring if isinstance(edge.owner, Cut))
-        if simple and len(own) == 1 and opening < FLAT_OPENING * radius:
+        if simple and sum(not isinstance(site, Bay) for site in own) == 1 and opening < FLAT_OPENING * radius:
             return Survey(True, [], None, flat=True)
         if hasty:
             return failure

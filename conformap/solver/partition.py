@@ -21,7 +21,7 @@ ROOM = 0.2  # a cut gains nothing by staying further than this from a corner, in
 class Node:
     """A region, with the sites on it and near it. It is a cell until it gets children."""
 
-    __slots__ = ("boost", "children", "failures", "foreign", "line", "outer", "own", "region", "survey")
+    __slots__ = ("children", "digits", "failures", "foreign", "line", "outer", "own", "region", "survey")
 
     def __init__(self, region: Region, own: list[Site], foreign: list[Site], outer: bool = False) -> None:
         self.region, self.own, self.foreign = region, own, foreign
@@ -29,7 +29,7 @@ class Node:
         self.children: list[Node] = []
         self.line = (0, 0.0)  # the axis and the value that part the children
         self.survey = Survey(True, [], None)
-        self.boost = 0.0  # digits added to the first guess of what it needs
+        self.digits = 0.0  # that its basis is chosen for
         self.failures = 0  # how often it or its ancestors were divided for missing the tolerance
 
     def leaves(self) -> Iterator["Node"]:
@@ -120,7 +120,7 @@ class Partition:
         for part in parts:
             own = self._sites_on(part) + (list(sources) if part is home else [])
             child = Node(part, own, _within_reach(part, sites, set(own)))
-            child.boost, child.failures = node.boost, node.failures
+            child.failures = node.failures
             node.children.append(child)
         self._count += len(parts) - 1
         return True
@@ -159,6 +159,8 @@ def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
     longer = int(bounds[3] - bounds[1] > bounds[2] - bounds[0])
     for axis in (longer, 1 - longer):
         low, width = bounds[axis], bounds[axis + 2] - bounds[axis]
+        if width < 0.05 * region.radius:
+            return  # splitting a needle lengthwise gains nothing, and would never end
         places = [z.imag if axis else z.real for z in obstacles]
         vertices = set()
         for ring in region.rings:

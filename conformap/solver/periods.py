@@ -13,8 +13,6 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from conformap.solver.mesh import Cell, Seam, Step
 
 _GROUND = "ground"
@@ -74,7 +72,7 @@ def _links(cells: list[Cell], seams: list[Seam]) -> list[_Link]:
     for cell in cells:
         for wall in cell.neumann_walls:
             first, last = wall.edges[0], wall.edges[-1]
-            at_a, at_b = wall.stretch.values(np.array([first.t0, last.t1]), np.array([first.a, last.b]))
+            at_a, at_b = wall.end_values()
             cell.neumann_steps.append(step := Step())
             links.append(_Link(vertex(first.a), vertex(last.b), at_a, at_b, step))
     return links

@@ -14,13 +14,15 @@ from conformap.solver.sites import Joint
 
 WALL_DENSITY = 1.0
 SEAM_DENSITY = 0.7  # a point of a seam gives two equations
+FEWEST_POINTS = 3
+ROOT_SHARE = 0.55
 TURN_WEIGHT = 0.5  # a radian of turning counts as this many radii of length
 _GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
 
 
 def point_count(length: float, order: float, density: float) -> int:
     """For an edge whose length is given in radii of a cell with a basis of this order."""
-    return int(3 + density * order * (0.55 * math.sqrt(length) + 0.22 * length))
+    return int(FEWEST_POINTS + density * order * (ROOT_SHARE * math.sqrt(length) + 0.22 * length))
 
 
 @lru_cache(maxsize=1024)
@@ -69,6 +71,12 @@ class Wall(NamedTuple):
         base, offset = located(piece, early, late)
         return Points(base, offset, stretch.values(np.concatenate([early, 1 - late]), base + offset))
 
+    def end_values(self) -> list[float]:
+        first, last = self.edges[0], self.edges[-1]
+        if self.stretch.profile is None:
+            return [self.stretch.ends[0]] * 2
+        return list(self.stretch.profile(np.array([first.t0, last.t1]), np.array([first.a, last.b])))
+
     def _halves(self, count: int, check: bool) -> tuple[Floats, Floats]:
         """Fractions of the wall, counted from its start and from its end."""
         half = (count + 1) // 2
@@ -79,6 +87,8 @@ def _grading(joint: Joint | None) -> tuple[int, float, bool]:
     """How many extra points crowd towards an end, their ratio, and whether the end itself has a value."""
     if joint is None:
         return 0, 1.0, True
+    if joint.roughness:
+        return 6, 0.2, not joint.after.jump
     extra = 2 if joint.straight or joint.after.smoothness > 1 else 6
     extra += joint.power < 0.9
     return extra, 0.2 if joint.power > 0.6 else 0.1 if joint.power > 0.4 else 0.02, not joint.after.jump

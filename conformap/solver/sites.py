@@ -52,6 +52,11 @@ class Joint:
         return 1j * self.after.jump / self.angle if self.angle > 1e-9 else 0j
 
     @property
+    def roughness(self) -> set[float]:
+        """The exponents of the data on either side, where they have an infinite slope."""
+        return {self.before.roughness[1], self.after.roughness[0]} - {0.0}
+
+    @property
     def flat(self) -> bool:
         """Whether it is the tip of a needle or a cusp in which h is constant to all digits."""
         return self.angle < 0.05 and not self.forced and not self.after.jump
@@ -59,7 +64,7 @@ class Joint:
     @property
     def phase(self) -> complex | None:
         """Between straight sides each coefficient is a real multiple of this."""
-        return (1 if self.after.neumann else 1j) if self.straight else None
+        return (1 if self.after.neumann else 1j) if self.straight and not self.roughness else None
 
     def families(self, digits: float) -> tuple[Family, ...]:
         before, after = self.before, self.after
@@ -73,7 +78,8 @@ class Joint:
             families = exponents.curved_corner(self.power, unit, self.angle, digits)
         # A jump that was measured from a function is only nearly known.
         measured = after.jump and (before.profile is not None or after.profile is not None)
-        return (*families, exponents.JUMP) if measured else families
+        rough = (family for power in self.roughness for family in exponents.rough_data(power, digits))
+        return (*families, *rough, *([exponents.JUMP] if measured else []))
 
     def bend(self, distance: float) -> float:
         """The rate at which the middle of the outside wedge turns, measured about this far out."""

@@ -1,0 +1,129 @@
+"""The cells of a problem with their bases and factors, kept from one pass to the next."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from conformap.solver.basis import Basis
+from conformap.solver.check import Misfits, check
+from conformap.solver.coupled import CoupledSystem
+from conformap.solver.field import Field
+from conformap.solver.guess import variations
+from conformap.solver.local import LocalSystem
+from conformap.solver.mesh import Cell, connect, count_points
+from conformap.solver.partition import Node, Partition
+from conformap.solver.periods import assign_steps
+from conformap.solver.problem import Problem
+from conformap.solver.sampling import walls_of
+
+SAFETY = 2.5  # the true error near a misfit, in units of that misfit
+FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
+TRUST = 0.8  # of the digits that the first guess says a cell can spare
+CROWD_DIGITS = 0.2  # for each tenfold more cells, since it is the worst of them that counts
+_EPSILON = float(np.finfo(float).eps)
+
+
+class Discretization:
+    def __init__(
+        self,
+        problem: Problem,
+        tol: float,
+        scale: float | None,
+        degree: int | None,
+        advance: Callable[[int, int], None],
+    ) -> None:
+        self._problem, self._degree, self._advance = problem, degree, advance
+        self.partition = Partition(problem, single=degree is not None)
+        self.digits = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
+        neumann = [stretch.neumann for loop in problem.loops for stretch in loop]
+        self._pins = all(neumann), not any(neumann)
+        self._systems: dict[Node, LocalSystem] = {}
+        self._coupled: CoupledSystem | None = None
+        self.cells: list[Cell] = []
+        self._connect()
+        self.budget = 3 * len(self.cells) + 1500
+        ranges, largest = variations(self.cells, self.seams)
+        self.scale = self._magnitude = scale or largest or 1.0
+        spared = -np.log10(np.clip(ranges / self.scale, 1e-30, 1))
+        digits = np.maximum(
+            self.digits - TRUST * spared + CROWD_DIGITS * math.log10(len(spared)), FEWEST_DIGITS
+        )
+        for cell, needed in zip(self.cells, digits.tolist()):
+            cell.node.digits = needed
+
+    @property
+    def rounding(self) -> float:
+        """The misfit below which refinement is futile."""
+        return 12 * _EPSILON * self._magnitude
+
+    def _connect(self) -> None:
+        known, self.cells = {cell.node: cell for cell in self.cells}, []
+        for index, node in enumerate(self.partition.cells()):
+            if old := known.get(node):
+                self.cells.append(Cell(index, node, old.walls, old.neumann_walls))
+            else:
+                walls = walls_of(node.region.rings[0], self.partition.joints)
+                dirichlet = [wall for wall in walls if not wall.stretch.neumann]
+                self.cells.append(
+                    Cell(index, node, dirichlet, [wall for wall in walls if wall.stretch.neumann])
+                )
+        self.seams = connect(self.cells)
+
+    def solve(self) -> Misfits:
+        """Fit the present cells, and return the misfits at the points of the fit, which cost nothing."""
+        if self._coupled:
+            self._coupled = None
+            self._connect()
+        self._locals = self._factor()
+        periods = assign_steps(self.cells, self.seams)
+        self._coupled = coupled = CoupledSystem(self.cells, self._locals, self.seams, periods)
+        self._magnitude = coupled.magnitude
+        sizes, places = [], []
+        for local, residual in zip(self._locals, coupled.residuals):
+            misfit = np.abs(residual[:, 0])
+            misfit[local.seam_rows] *= 2  # the cell across the seam has as much again
+            sizes.append(misfit[row := int(misfit.argmax())])
+            places.append(local.point_of(row))
+        return Misfits(np.array(sizes), np.array(places))
+
+    def _factor(self) -> list[LocalSystem]:
+        for cell in self.cells:
+            old = self._systems.get(cell.node)
+            same = old and old.sampled.basis.digits == cell.node.digits
+            cell.basis = old.sampled.basis if old and same else Basis(cell.node, self._degree)
+        count_points(self.cells, self.seams)
+        pins = [self._pins] + [(False, False)] * (len(self.cells) - 1)
+        self._systems = {
+            cell.node: local
+            for cell, pin in zip(self.cells, pins)
+            if (local := self._systems.get(cell.node)) and local.key == LocalSystem.key_of(cell, pin)
+        }
+        self._advance(len(self.cells) - len(self._systems), 0)
+        for cell, pin in zip(self.cells, pins):
+            if cell.node not in self._systems:
+                digits = max(self.digits, cell.node.digits)
+                damping = max(10 ** (-digits - 3.5), _EPSILON / 2)
+                self._systems[cell.node] = LocalSystem(cell, pin, damping, keep_matrix=self.digits > 11.5)
+                self._advance(0, 1)
+        return [self._systems[cell.node] for cell in self.cells]
+
+    def finish(self) -> tuple[Field, Misfits]:
+        """The last fit as a field, with its error, and its misfits at fresh points."""
+        coupled, problem, cells = self._coupled, self._problem, self.cells
+        assert coupled
+        levels = np.array([dnrm2(r[:, 0]) / math.sqrt(len(r)) for r in coupled.residuals])
+        noise = 0.01 * 10**-self.digits * self.scale
+        expansions = [
+            local.sampled.expansion(x[:, 0], noise) for local, x in zip(self._locals, coupled.unknowns)
+        ]
+        checked = check(cells, self.seams, expansions, coupled.periods)
+        response = coupled.response(levels, problem.conjugate_counts)
+        rounding = 4 * _EPSILON * max(float(np.abs(h).max(initial=0)) for _, h in checked.samples)
+        error = float(SAFETY * checked.misfits.sizes.max() + response + coupled.drift + rounding)
+        error = math.inf if math.isnan(error) else error
+        field = Field(
+            problem, self.partition.root, cells, self.seams, expansions, coupled.periods, checked, error
+        )
+        return field, checked.misfits

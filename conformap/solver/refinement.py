@@ -1,0 +1,48 @@
+"""Which cells to improve, and whether by a higher degree or by dividing them."""
+
+import math
+
+import numpy as np
+
+from conformap.solver.check import Misfits
+from conformap.solver.discretization import Discretization
+
+SPILL = 0.2  # a cell with this fraction of a neighbour's misfit may owe it all to that neighbour
+MOST_RAISE = 3.0  # digits; a cell that lacks more is divided
+RAISE_SLOPE, RAISE_OFFSET = 1.3, 1.0
+MOST_EXTRA = 4.0  # digits beyond those of the tolerance
+SPLIT_RAISE = 0.3
+NEAR_MISS = 0.6
+_MOST_OUTER_DIGITS = 28
+
+
+def refine(current: Discretization, misfits: Misfits, target: float) -> bool:
+    """Say whether any cell changed."""
+    sizes, cells = misfits.sizes, current.cells
+    if not sizes.max() > target:
+        return False
+    around = sizes.copy()
+    for seam in current.seams:
+        around[seam.left] = max(around[seam.left], sizes[seam.right])
+        around[seam.right] = max(around[seam.right], sizes[seam.left])
+    # A near miss is mended too, because the misfits shift a little from pass to pass.
+    marked = np.flatnonzero((sizes > max(NEAR_MISS * target, current.rounding)) & (sizes >= SPILL * around))
+    room, changed = current.budget - len(cells), False
+    for k in marked[np.argsort(-sizes[marked], kind="stable")]:
+        node = cells[k].node
+        missing = min(max(math.log10(sizes[k]) - math.log10(target), 0), 16)
+        wanted = node.digits + RAISE_SLOPE * missing + RAISE_OFFSET
+        if node.outer:
+            changed |= node.digits < _MOST_OUTER_DIGITS
+            node.digits = min(wanted, _MOST_OUTER_DIGITS)
+        elif missing < MOST_RAISE and wanted < current.digits + MOST_EXTRA and not node.survey.flat:
+            node.digits, changed = wanted, True
+        elif room > 0:
+            # Where dividing has failed before, the trouble is at a point: close in on it faster each time.
+            levels = min(1 + node.failures, 8, 1 + int(missing)) + (missing > 4)
+            if current.partition.refine(node, complex(misfits.places[k]), levels):
+                for leaf in node.leaves():
+                    leaf.digits = min(node.digits + SPLIT_RAISE * missing, current.digits + MOST_EXTRA / 2)
+                    room -= 1
+                changed = True
+    return changed
