@@ -139,6 +139,15 @@ def test_block_that_contains_itself(space, read):
         read()
 
 
+def test_blocks_that_multiply(space, read):
+    space.doc.blocks.new("0").add_circle((0, 0), 1)
+    for k in range(9):
+        space.doc.blocks.new(str(k + 1)).add_blockref(str(k), (0, 0)).grid((3, 3), (5, 5))
+    space.add_blockref("9", (0, 0))
+    with pytest.raises(cm.GeometryError, match="more than the limit"):
+        read()
+
+
 def test_empty_and_cut_off_files(read, tmp_path):
     with pytest.raises(cm.GeometryError, match="no outline"):
         read()

@@ -126,6 +126,7 @@ MULTIPLYING = '<g id="0"/>' + "".join(
         ('<path d="M0 0H10V10H0V"/>', "malformed"),
         ('<path d="H10V10z"/>', "malformed"),
         ('<path d="M0 0H1e999V10z"/>', "finite"),
+        ('<path d="M0 0A1e300 1 0 0 1 1 1z"/>', "radii"),
         ('<rect width="1,5" height="1"/>', "not a length"),
         ('<rect width="1" height="1" transform="spin(3)"/>', "transform"),
         ('<path d="M0 0H10V10H0V.1" fill="none" stroke="red"/>', r"0.1 between \(0, -0.1\) and \(0, 0\)"),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import conformap as cm
-from conformap.geometry.spline import sharp_corners
+from conformap.geometry.traced_corners import sharp_corners
 from conformap.io import read_domain, source
 from conformap.io.tables import read_points
 
@@ -86,6 +86,14 @@ def test_random_numbers_come_back_exactly(saved):
         assert np.array_equal(read_points(saved(text)), cm.as_complex(xy))
 
 
+@pytest.mark.parametrize("ending", ["", "# the end\n"])
+def test_long_table_of_points(saved, ending):
+    text = "n,y,x\n" + "".join(f"{k},{k / 7},{-k / 3}\n" for k in range(3000))
+    assert read_points(saved(text + ending)).tolist() == [complex(-k / 3, k / 7) for k in range(3000)]
+    with pytest.raises(ValueError, match="line 3002"):
+        read_points(saved(text + "0,inf,1\n"))
+
+
 def test_points_keep_missing_rows(saved):
     points = read_points(saved("x,y\n1,2\nnan,NaN\n3,4\n"))
     assert np.isnan(points).tolist() == [False, True, False]
@@ -110,13 +118,14 @@ def test_points_keep_missing_rows(saved):
         ("0,0\n1,0\nnan,1\n0,1\n", "line 3.*NaN"),
         ("0,0\n1,0\n1,1\nnan,nan\n0,1\n", "line 4.*NaN"),
         ("0,0\n1,0\n1,1\ninf,1\n", "line 4"),
+        ("0,0\n4,0\n4,1e300\n\n1,1\n2,1\n2,2\n", "1e\\+300"),
         ("0,0\n1,0\n1,1e999\n", "too large"),
         ("name,x,y\na,0,0\nb,1,0\nc,1,1\nTotal,2,1\n", "line 5"),
         ("x_a,y_a,x_b,y_b\n0,0,0,0\n1,0,1,0\n1,1,1,1\n", "'x_a' and 'x_b'"),
         ("0,0\n1,1\n1,0\n0,1\n", r"crosses.*\(0.5, 0.5\)"),
         ("PK\x03\x04\0\0", "spreadsheet"),
         ("\x7fELF\x02\x01\x01\0x", "binary"),
-        pytest.param("1,2\n" * 200_001, "limit", id="long"),
+        pytest.param("1,2\n" * 100_001, "limit", id="long"),
     ],
 )
 def test_refusals_name_the_cause(saved, text, cause):

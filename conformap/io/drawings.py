@@ -9,7 +9,7 @@ from conformap.geometry import Arc, Bezier, Circle, Curve, Line, PiecewiseCurve,
 from conformap.io.joining import check_loose, join
 from conformap.io.mending import ROUNDING, SLACK, mended, size_of
 from conformap.io.parts import Part, nested
-from conformap.io.pieces import Chain, Piece, check_count, length, polyline
+from conformap.io.pieces import Chain, Piece, check_count, polyline
 
 
 def drawing_parts(
@@ -46,9 +46,9 @@ def _joined(loose: Sequence[Chain], filled: Sequence[Chain], size: float) -> tup
 
 
 def _closed(chain: Chain, size: float) -> Chain:
-    """A closing line within the slack is a flaw, and is left to the mending."""
+    """A closing line within the slack is a flaw to be mended, unless the sides are as short."""
     gap = abs(chain[-1].end - chain[0].start)
-    if gap <= min(SLACK * size, length(chain) / 30):
+    if gap <= min(SLACK * size, max(chain[0].length, chain[-1].length) / 10):
         return chain
     return chain + polyline([chain[-1].end, chain[0].start])
 

@@ -9,13 +9,12 @@ from math import pi, radians
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import BSpline
 
 from conformap._typing import Complexes, Floats
 from conformap.io.drawings import drawing_parts
 from conformap.io.parts import Part
 from conformap.io.pieces import Chain, Piece, approximate, check_count, elliptical_arc, polyline
-from conformap.io.source import MAX_NESTING, Source
+from conformap.io.source import MAX_NESTING, Source, quoted
 
 BINARY_START = b"AutoCAD Binary DXF"
 
@@ -33,7 +32,8 @@ def read_dxf(source: Source) -> list[Part]:
     except ImportError:
         raise ImportError('reading DXF needs the package ezdxf: pip install "conformap[dxf]"') from None
     try:
-        closed, loose = _chains(_load(source), source.notes)
+        with np.errstate(all="ignore"):  # coordinates that are not finite are refused later
+            closed, loose = _chains(_load(source), source.notes)
     except (DXFError, ArithmeticError, LookupError, AttributeError, TypeError, StopIteration) as error:
         raise ValueError(f"broken DXF: {str(error) or 'it ends too early'}") from None
     return drawing_parts(closed, loose, source.notes)
@@ -50,14 +50,14 @@ def _load(source: Source) -> Any:
 
 def _chains(document: Any, notes: list[str]) -> tuple[list[Chain], list[Chain]]:
     entities, others = [], set()
-    for count, entity in enumerate(_visible(document, document.modelspace(), 0), 1):
-        check_count(count)
+    check_count(_expanded_count(document.modelspace(), {}))
+    for entity in _visible(document, document.modelspace()):
         kind = entity.dxftype()
         if kind in _CURVES and not (
             kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
         ):
             entities.append(entity)
-        elif kind != "INSERT" and not _ANNOTATIONS.fullmatch(kind):
+        elif not _ANNOTATIONS.fullmatch(kind):
             others.add(kind)
     if others:
         notes.append(f"entities of the types {', '.join(sorted(others))} are not outlines and were left out")
@@ -76,10 +76,23 @@ def _chains(document: Any, notes: list[str]) -> tuple[list[Chain], list[Chain]]:
     return closed, loose
 
 
-def _visible(document: Any, entities: Iterable[Any], depth: int) -> Iterator[Any]:
-    """The entities that are shown, with blocks expanded. Each insertion is yielded too, so that it counts."""
+def _expanded_count(layout: Any, known: dict[str, int], depth: int = 0) -> int:
+    """How many entities there are once blocks are expanded, found without expanding them."""
     if depth > MAX_NESTING:
         raise ValueError(f"blocks contain themselves, or are nested deeper than the limit of {MAX_NESTING}")
+    count = len(layout)
+    for insert in layout.query("INSERT"):
+        name = insert.dxf.name
+        if name not in known:
+            if insert.block() is None:
+                raise ValueError(f"the block {quoted(name)} is used but not defined")
+            known[name] = _expanded_count(insert.block(), known, depth + 1)
+        count += insert.mcount * (known[name] + 1)
+    return count
+
+
+def _visible(document: Any, entities: Iterable[Any]) -> Iterator[Any]:
+    """The entities that are shown, with blocks expanded."""
     for entity in entities:
         layer = _layer(document, entity)
         hidden = layer is not None and (
@@ -90,10 +103,8 @@ def _visible(document: Any, entities: Iterable[Any], depth: int) -> Iterator[Any
         if entity.dxftype() != "INSERT":
             yield entity
             continue
-        check_count(entity.mcount)
         for insert in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            yield insert
-            yield from _visible(document, insert.virtual_entities(), depth + 1)
+            yield from _visible(document, insert.virtual_entities())
 
 
 def _layer(document: Any, entity: Any) -> Any:
@@ -136,7 +147,10 @@ def _chain(entity: Any) -> Chain:
     if kind == "LINE":
         return polyline([_flat(dxf.start), _flat(dxf.end)])
     if kind == "SPLINE":
-        return _spline(entity.construction_tool())
+        try:
+            return _spline(entity.construction_tool())
+        except ValueError as error:
+            raise ValueError(f"the spline with handle {dxf.handle} is broken: {error}") from None
     if kind == "ELLIPSE":
         center, u, v = dxf.center, dxf.major_axis, entity.minor_axis
         start, end = dxf.start_param, dxf.end_param
@@ -154,9 +168,13 @@ def _chain(entity: Any) -> Chain:
 
 def _spline(spline: Any) -> Chain:
     """A Bézier for each span: the span itself, or a close match if the spline is rational."""
+    from scipy.interpolate import BSpline
+
     controls = np.array([_flat(point) for point in spline.control_points])
     check_count(len(controls))
     weights = np.array(spline.weights() or np.ones(len(controls)))
+    if not np.all(weights > 0):
+        raise ValueError("its weights must be positive")
     knots, degree, origin = np.array(spline.knots()), spline.degree, complex(controls[0])
     offsets = weights * (controls - origin)
     homogeneous = BSpline(knots, np.c_[offsets.real, offsets.imag, weights], degree)

@@ -7,8 +7,8 @@ import shapely
 
 from conformap._errors import GeometryError
 from conformap._typing import Complexes
-from conformap.geometry import Polygon
-from conformap.geometry.points import bounds_of, extent
+from conformap.geometry import MOST_VERTICES, Polygon
+from conformap.geometry.points import bounds_of, check_scale, extent
 from conformap.io.airfoils import lednicer_outline
 from conformap.io.mending import SLACK, mended
 from conformap.io.parts import Part, nested
@@ -18,10 +18,11 @@ from conformap.io.tables import Table, read_table
 
 
 def read_outlines(source: Source) -> list[Part]:
-    if source.text.count("\n") > 2 * MAX_PIECES:
-        raise ValueError(f"an outline's table has more than the limit of {2 * MAX_PIECES:,} lines")
-    table = read_table(source)
+    if source.text.count("\n") > MAX_PIECES:
+        raise ValueError(f"an outline's table has more than the limit of {MAX_PIECES:,} lines")
+    table = read_table(source.text.split("\n"), source.notes)
     _check_missing(table)
+    check_scale(bounds_of(table.points[~np.isnan(table.points)]))
     airfoil = lednicer_outline(table.points)
     rings = [airfoil] if airfoil is not None else _rings(table, source.notes)
     everything = np.concatenate(rings)
@@ -33,7 +34,7 @@ def polygon(vertices: Complexes, shape: Complexes | None = None) -> Polygon:
     try:
         return Polygon(vertices)
     except GeometryError as fault:
-        if not 3 < len(vertices) <= MAX_PIECES or not np.isfinite(vertices).all():
+        if not 3 < len(vertices) <= MOST_VERTICES or not np.isfinite(vertices).all():
             raise
         size = _size(vertices if shape is None else shape)
         loop = mended(polyline([*vertices.tolist(), complex(vertices[0])]), size)

@@ -3,12 +3,13 @@
 import cmath
 import re
 from collections.abc import Iterator
-from math import hypot, pi, remainder
+from math import hypot, inf, pi, remainder
 from typing import Any
 from xml.etree.ElementTree import Element
 
 import svgelements
 
+from conformap._errors import place
 from conformap.io.drawings import drawing_parts
 from conformap.io.parts import Part
 from conformap.io.pieces import Chain, Piece, check_count, elliptical_arc
@@ -33,7 +34,7 @@ def read_svg(source: Source) -> list[Part]:
     count = 0
     for element, context in shapes:
         data = _path_data(element, context.viewport)
-        count += len(re.findall(r"[\d.]+", data)) // 6
+        count += len(re.findall(r"[\d.]+", data)) // 2
         check_count(count)
         for chain, is_closed in _subpaths(_segments(element, data), context.matrix * "scale(1, -1)"):
             if is_closed or (_paints(context, "fill") and not _paints(context, "stroke") and len(chain) > 1):
@@ -143,6 +144,8 @@ def _subpaths(segments: list[Any], matrix: svgelements.Matrix) -> Iterator[tuple
 def _arc(arc: svgelements.Arc, matrix: svgelements.Matrix) -> Chain:
     start, end, center = complex(arc.start), complex(arc.end), complex(arc.center)
     u, v = complex(arc.prx) - center, complex(arc.pry) - center
+    if not (0 < abs(u) < inf and 0 < abs(v) < inf):
+        raise ValueError(f"the radii of the arc from {place(start)} are too large or too small")
     # svgelements finds the centre and the sweep of a half turn to eight digits only.
     if abs(center - (start + end) / 2) < 1e-7 * abs(end - start):
         center = (start + end) / 2

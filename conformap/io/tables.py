@@ -1,25 +1,27 @@
 """Read two columns of coordinates from a table, however it was saved."""
 
-import csv
 import os
 import re
 from bisect import bisect_right
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+
+import numpy as np
 
 from conformap._typing import Complexes
 from conformap.io import columns, numerals
-from conformap.io.source import Source, opened, quoted
-
-_SEPARATORS = ("\t", ";", "|", ",", " ")
-_COMMENT_START = r"(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!)"  # a spreadsheet's #REF! is a broken value
-_COMMENT_LINE = re.compile(rf"\s*\"?{_COMMENT_START}+")
-_FINAL_COMMENT = re.compile(r"(?:\s(?:#\s|//|!\s|%\s\w)|(?<=\d)\s?#(?!N/A))[^\"]*$")
-_BRACKETED = re.compile(r"\s*[(\[]+([^()\[\]]*)[)\]]+[,;]?\s*")
-_SAMPLE_ROWS = 200
-_MAX_LINE = 100_000
+from conformap.io.rows import (
+    MAX_LINE,
+    SAMPLE_ROWS,
+    Row,
+    has_two_values,
+    likely_separators,
+    split_cells,
+    split_rows,
+)
+from conformap.io.source import opened, quoted
 
 
 @dataclass(frozen=True)
@@ -30,96 +32,54 @@ class Table:
     lines: list[int]
     rings: list[tuple[str, ...]]
     after_gap: list[bool]
-
-
-class _Row(NamedTuple):
-    line: int
-    text: str
-    cells: list[str]  # none for a comment or an empty row
-    comment: bool
+    separator: str
+    xy_columns: tuple[int, int]
 
 
 def read_points(path: str | os.PathLike[str], preferred: columns.Names = ()) -> Complexes:
     """The points that a table lists. `preferred` are column names to look for before x and y."""
+    names = (*preferred, *columns.PLANE_NAMES)
     with opened(path) as source:
-        return read_table(source, (*preferred, *columns.PLANE_NAMES)).points
+        lines = source.text.split("\n")
+        # A long table is seldom untidy below its head, and NumPy reads a tidy one ten times as fast.
+        if len(lines) > 5 * SAMPLE_ROWS:
+            with suppress(ValueError):
+                return _tidy_points(lines, names, source.notes)
+        return read_table(lines, source.notes, names).points
 
 
-def read_table(source: Source, names: columns.Names = columns.PLANE_NAMES) -> Table:
+def _tidy_points(lines: list[str], names: columns.Names, notes: list[str]) -> Complexes:
+    head_notes: list[str] = []
+    head = read_table(lines[: 5 * SAMPLE_ROWS], head_notes, names)
+    delimiter = None if head.separator == " " else head.separator
+    cells = np.loadtxt(lines[head.lines[0] - 1 :], delimiter=delimiter, comments=None, ndmin=2)
+    if np.isinf(cells).any():
+        raise ValueError("a number is infinite")
+    notes += head_notes
+    return np.ascontiguousarray(cells[:, head.xy_columns]).view(complex).ravel()
+
+
+def read_table(lines: list[str], notes: list[str], names: columns.Names = columns.PLANE_NAMES) -> Table:
     """Try the separators that fit, and take the first under which every row makes sense."""
-    lines = source.text.split("\n")
-    if max(map(len, lines)) > _MAX_LINE:
-        raise ValueError(f"a line is longer than {_MAX_LINE:,} characters; a table has one point a line")
+    if max(map(len, lines)) > MAX_LINE:
+        raise ValueError(f"a line is longer than {MAX_LINE:,} characters; a table has one point a line")
     faults = []
-    for separator in _likely_separators(lines):
-        notes: list[str] = []
+    for separator in likely_separators(lines):
+        new_notes: list[str] = []
         try:
-            table = _parse(_rows(lines, separator), separator, names, notes)
+            table = _parse(split_rows(lines, separator), separator, names, new_notes)
         except ValueError as fault:
             faults.append(fault)
             if separator != "\t":  # only tabs are ever mixed with another separator
                 break
         else:
-            source.notes += notes
+            notes += new_notes
             return table
     raise faults[0] if faults else ValueError("no line holds two numbers, so this is not a table of points")
 
 
-def _split(text: str, separator: str) -> list[str]:
-    if bracketed := _BRACKETED.fullmatch(text):
-        text = bracketed[1]
-    if '"' in text:
-        text = " ".join(text.split()) if separator == " " else text
-        cells = next(csv.reader([text.replace("\n", " ")], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = text.split(None if separator == " " else separator)
-    cells = [cell.strip().strip("'") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _rows(lines: list[str], separator: str) -> list[_Row]:
-    rows, k = [], 0
-    opens_quote = re.compile(rf'(?:^|{re.escape(separator)})"(?:[^"]|"")*+$')
-    while k < len(lines):
-        text, count = lines[k], 1
-        comment = _COMMENT_LINE.match(text)
-        if comment:
-            rows.append(_Row(k + 1, text[comment.end() :], [], True))
-        else:
-            if text.count('"') % 2 and opens_quote.search(text):  # a cell with line breaks in it
-                count += next(
-                    (n for n, more in enumerate(lines[k + 1 : k + 20], 1) if more.count('"') % 2), 0
-                )
-                text = " ".join(lines[k : k + count])[:_MAX_LINE]
-            rows.append(_Row(k + 1, text, _split(_FINAL_COMMENT.sub("", text), separator), False))
-        k += count
-    return rows
-
-
-def _has_two_values(row: _Row) -> bool:
-    return sum(map(numerals.is_value, row.cells)) >= 2
-
-
-def _likely_separators(lines: list[str]) -> list[str]:
-    sample = list(islice((line for line in lines if re.match(r"[^#\d]*\d", line)), _SAMPLE_ROWS))
-    sample += lines[-_SAMPLE_ROWS:]
-    rows = {mark: [row for row in _rows(sample, mark) if _has_two_values(row)] for mark in _SEPARATORS}
-    most = max(map(len, rows.values()))
-
-    def rank(separator: str) -> tuple[int, int]:
-        # Commas and spaces also occur inside cells, so they come last, the cleaner split first.
-        if separator not in ", ":
-            return 0, 0
-        clean = sum(all(map(numerals.is_value, row.cells)) for row in rows[separator])
-        return 1, -len(rows[separator]) - clean
-
-    return sorted((mark for mark in _SEPARATORS if 2 * len(rows[mark]) > most), key=rank)
-
-
-def _parse(rows: list[_Row], separator: str, names: columns.Names, notes: list[str]) -> Table:
-    sample = list(islice((row for row in rows if _has_two_values(row)), _SAMPLE_ROWS))
+def _parse(rows: list[Row], separator: str, names: columns.Names, notes: list[str]) -> Table:
+    sample = list(islice((row for row in rows if has_two_values(row)), SAMPLE_ROWS))
     if not sample:
         raise ValueError("no line holds two numbers, so this is not a table of points")
     top = sample[len(sample) // 2].line
@@ -132,7 +92,7 @@ def _parse(rows: list[_Row], separator: str, names: columns.Names, notes: list[s
         [row.cells for row in sample], separator, notes
     )
 
-    def is_data(row: _Row) -> bool:
+    def is_data(row: Row) -> bool:
         cells = row.cells
         return len(cells) > max(x, y) and numerals.is_value(cells[x]) and numerals.is_value(cells[y])
 
@@ -151,11 +111,11 @@ def _parse(rows: list[_Row], separator: str, names: columns.Names, notes: list[s
     xy = numerals.values(cells, [line for line in lines for _ in "xy"], separator, notes)
     labels = columns.ring_columns(header)
     rings = [tuple(row.cells[k] if k < len(row.cells) else "" for k in labels) for row in data]
-    return Table(xy.view(complex), lines, rings, after_gap)
+    return Table(xy.view(complex), lines, rings, after_gap, separator, (x, y))
 
 
 def _header(
-    rows: list[_Row], sample: list[_Row], separator: str, names: columns.Names
+    rows: list[Row], sample: list[Row], separator: str, names: columns.Names
 ) -> tuple[int, list[str]]:
     """The line and the cells of the header that names the coordinates, or (0, []). It may be a comment."""
     found: tuple[int, list[str]] = (0, [])
@@ -163,14 +123,14 @@ def _header(
     numbered = columns.is_counter([row.cells[0] for row in sample])
     data_rows = 0
     for row in rows:
-        if len(row.cells) >= width and _has_two_values(row):
+        if len(row.cells) >= width and has_two_values(row):
             data_rows += 1
             # Below the data's start, a header is a repeat or names another ring.
             if data_rows > 2 or found[0]:
                 break
             continue
         text = columns.without_units(row.text).strip("\n ")
-        own = _split(text, separator)
+        own = split_cells(text, separator)
         loose = [re.split(r"\s\s+|\t", text), re.findall(r"[^\s,;|\"']+", text.rpartition("=")[2])]
         readings = [cells for cells in (own, *loose) if len(cells) == width]
         if numbered and len(own) == width - 1:  # R leaves the column of row numbers unnamed
@@ -185,8 +145,8 @@ def _header(
 
 
 def _check_other_rows(
-    body: list[_Row],
-    data: list[_Row],
+    body: list[Row],
+    data: list[Row],
     xy: tuple[int, int],
     separator: str,
     header: list[str],
@@ -221,7 +181,7 @@ def _check_other_rows(
             )
 
 
-def _check_widths(data: list[_Row], header: list[str], separator: str) -> None:
+def _check_widths(data: list[Row], header: list[str], separator: str) -> None:
     """Extra numbers in a row betray a decimal comma or a space that was taken for a separator."""
     for row in data:
         if re.fullmatch(r"(grand )?(totals?|sum|summe|mean|average):?", row.cells[0], re.I):
@@ -240,7 +200,7 @@ def _check_widths(data: list[_Row], header: list[str], separator: str) -> None:
         raise ValueError(f"line {suspect.line}: {quoted(suspect.text)} has {complaint}{hint}")
 
 
-def _leading_numbers(row: _Row) -> int:
+def _leading_numbers(row: Row) -> int:
     """The length of the row's first run of numbers, which leaves out those in a final remark."""
     marks = "".join("n" if numerals.is_value(cell) else " " for cell in row.cells)
     return len(marks.split()[0])
