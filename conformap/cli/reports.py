@@ -1,0 +1,35 @@
+"""What the command prints: a result's numbers, as JSON or for reading."""
+
+import json
+import math
+from typing import Any
+
+from conformap._errors import place
+
+Report = dict[str, Any]
+
+
+def as_json(report: Report) -> str:
+    """A point is [x, y]. JSON has no infinity and no NaN, so they become null."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, complex):
+            return plain([value.real, value.imag])
+        if isinstance(value, list):
+            return [plain(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps({name: plain(value) for name, value in report.items()}, allow_nan=False)
+
+
+def as_text(report: Report) -> str:
+    def shown(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, list):
+            return ", ".join(map(shown, value))
+        return place(value) if isinstance(value, complex) else f"{value:.12g}"
+
+    texts = {name: f"{value:.1e}" if name == "error" else shown(value) for name, value in report.items()}
+    width = max(map(len, texts))
+    return "\n".join(f"{name.replace('_', ' '):{width}}  {text}" for name, text in texts.items())
