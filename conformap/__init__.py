@@ -17,6 +17,7 @@ from conformap.geometry import (
     as_complex,
     as_domain,
 )
+from conformap.io import read_domain
 from conformap.laplace import HarmonicFunction, Neumann, solve_laplace
 from conformap.maps import (
     ConformalMap,
@@ -60,6 +61,7 @@ __all__ = [
     "harmonic_fit",
     "map_between",
     "polyfit",
+    "read_domain",
     "rectangle_map",
     "shapes",
     "solve_laplace",

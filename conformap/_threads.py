@@ -8,9 +8,7 @@ from functools import cache
 import scipy.linalg  # noqa: F401  (SciPy's own BLAS must be loaded before the controller looks)
 from threadpoolctl import ThreadpoolController
 
-_lock = threading.RLock()
-_holders: set[object] = set()
-_callers_counts: list[int] = []
+_held = threading.Lock()
 
 
 @cache
@@ -20,20 +18,16 @@ def _blas() -> ThreadpoolController:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The setting is process-wide, so the first to enter saves it and the last to leave restores it."""
-    token, libraries = object(), _blas().lib_controllers
-    try:
-        with _lock:
-            _holders.add(token)
-            if not _callers_counts:
-                _callers_counts.extend([library.num_threads for library in libraries])
-                for library in libraries:
-                    library.set_num_threads(1)
+    """One caller at a time sets the limit and restores it, and the others share it while it lasts.
+
+    The setting is usually process-wide, so overlapping callers would save each other's limit as the
+    original. Nor can the last to leave restore it: threadpoolctl obeys only the thread that set it.
+    """
+    if not _held.acquire(blocking=False):
         yield
+        return
+    try:
+        with _blas().limit(limits=1):
+            yield
     finally:
-        with _lock:
-            _holders.discard(token)
-            if not _holders:
-                for library, count in zip(libraries, _callers_counts):
-                    library.set_num_threads(count)
-                _callers_counts.clear()
+        _held.release()

@@ -110,7 +110,7 @@ class DataFunction:
             unreal = np.abs(values.imag) > 1e-14 * np.abs(values)
             if unreal.any():
                 raise ValueError(
-                    f"data are complex at {place(z[unreal][0])}; they must be real, so take .real, .imag or abs"
+                    f"data are complex at {place(z[unreal][0])}; they must be real, so take .real or abs"
                 )
         return np.asarray(values.real, float)
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from conformap._results import checked_tol, met
 from conformap.geometry import as_domain
+from conformap.laplace.boundary import Boundary, boundary_of
 from conformap.laplace.conditions import Data, conditions_by_side
 from conformap.laplace.harmonic import HarmonicFunction
-from conformap.laplace.profiles import Boundary, boundary_of
 from conformap.solver import Field, Problem, solve
 
 
@@ -69,8 +69,7 @@ def solve_laplace(
         largest = max(
             boundary.largest, *(np.abs(p.values.real - level).max(initial=0) for p in field.patches)
         )
-        doubt = 0.0 if boundary.unresolved is None else largest + boundary.throughput
-        return level, field.error * (1 + floating) + doubt, float(largest)
+        return level, field.error * (1 + floating) + boundary.doubt, float(largest)
 
     def relative_error(field: Field) -> float:
         _, error, largest = measure(field)
@@ -78,16 +77,16 @@ def solve_laplace(
 
     scale = None if boundary.throughput else boundary.largest
     problem = Problem(domain, boundary.loops, conjugate_counts=False)
-    goal = tol if boundary.unresolved is None else 10.0
+    goal = max(tol, 2 * boundary.doubt / (boundary.largest + boundary.throughput or 1.0))
     field = solve(problem, goal, judge=relative_error, scale=scale, progress=progress)
     level, error, largest = measure(field)
-    where = field.worst_place if boundary.unresolved is None else boundary.unresolved
+    where = field.worst_place if field.error > boundary.doubt else boundary.doubtful_place
     return HarmonicFunction(domain, error, met(error / (largest or 1.0), tol, where), field, level)
 
 
 def _check_net_flux(boundary: Boundary, tol: float) -> None:
     net = math.fsum(stretch.ends[1] for loop in boundary.loops for stretch in loop)
-    if abs(net) > max(1e-13, min(0.02 * tol, 1e-6)) * boundary.throughput and boundary.unresolved is None:
+    if abs(net) > max(1e-13, min(0.02 * tol, 1e-6)) * boundary.throughput + boundary.doubt:
         raise ValueError(
             f"with Neumann data alone the net flux must vanish, but it is {net:.6g}; "
             "balance the data, or give the values on some side"

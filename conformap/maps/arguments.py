@@ -84,7 +84,7 @@ def boundary_marks(domain: Domain, points: dict[str, Any]) -> list[Mark]:
                 f"{name} {place(z)} is not on the boundary; the nearest point of it is {place(foot)}"
             )
         k = owned[index][0]
-        mark = Mark(k, float(t), complex(foot))
+        mark = Mark(k, float(t), complex(z if miss <= domain._rounding else foot))
         # A point that misses the boundary by about as much as it misses a vertex means that vertex.
         end = min((k, (k + 1) % len(pieces)), key=lambda j: abs(pieces[j].start - foot))
         if abs(pieces[end].start - foot) <= max(rounding, min(limit, 10 * miss)):

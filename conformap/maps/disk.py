@@ -104,7 +104,7 @@ def _normalized(field: Field, center: complex, boundary_point: complex | None) -
 
 
 def _distance(polynomial: Formula, reference: Formula) -> float:
-    """The largest difference, at the corners and at both maps' samples, with a margin for what lies between."""
+    """The largest difference at the corners and both maps' samples, with a margin for what lies between."""
     patches = polynomial.field.patches + reference.field.patches
     corners = np.array([corner.position for patch in patches for corner in patch.corners], complex)
     z = np.concatenate([corners, *(patch.points for patch in patches)])

@@ -34,7 +34,8 @@ class Inverse:
         usable = np.isfinite(images)
         self._points = np.concatenate([patch.points for patch in patches])[usable]
         self._cells = np.repeat(np.arange(len(patches)), [len(patch.points) for patch in patches])[usable]
-        self._tree = cKDTree(_pairs(images[usable]), balanced_tree=False)
+        self._images = images[usable]
+        self._tree = cKDTree(_pairs(self._images), balanced_tree=False)
 
     def __call__(self, w: Complexes) -> Complexes:
         """For points of the closed target, or NaN."""
@@ -58,17 +59,26 @@ class Inverse:
             missing = np.flatnonzero(np.isnan(z))
             if not len(missing):
                 break
-            # Far beyond the samples, where squared distances might overflow, only the direction matters.
-            sought = w[missing] / np.maximum(1, np.abs(w[missing]) * 1e-12) + miss
-            nearest = self._tree.query(_pairs(sought), [rank], eps=0.5 if rank == 1 else 0)[1][:, 0]
-            z[missing] = self._descend(w[missing], self._points[nearest], self._cells[nearest])
+            z[missing] = self._descend(w[missing], *self._start(w[missing] + miss, rank))
         return z
+
+    def _start(self, w: Complexes, rank: int) -> tuple[Complexes, Indices]:
+        """Samples whose images are near w, and their cells."""
+        beyond = np.maximum(1, np.abs(w) / (4 * np.abs(self._images).max()))
+        nearest = self._tree.query(_pairs(w / beyond), [rank], eps=0.5 if rank == 1 else 0)[1][:, 0]
+        z, cells = self._points[nearest], self._cells[nearest]
+        if (outer := self._field.locator.outer) is not None:
+            # Far out, the exterior map is nearly linear.
+            center, far = self._field.expansions[outer].frame.center, beyond > 1
+            z[far] = center + (z[far] - center) * (w[far] / self._images[nearest[far]])
+            cells[far] = outer
+        return z, cells
 
     def _close_enough(self, w: Complexes) -> Floats:
         return np.asarray(min(0.02 * self._error, 1e-10) + 8 * _EPSILON * np.maximum(1, np.abs(w)))
 
     def _from_neighbours(self, w: Complexes) -> Complexes:
-        """Solve for one point in each square of a grid, and take plain Newton steps from there to the rest."""
+        """Solve for one point in each square of a grid, and take plain Newton steps to the rest."""
         x, y = w.real - w.real.min(), w.imag - w.imag.min()
         width, height, count = float(x.max()), float(y.max()), len(w) / _NEIGHBOURS
         spacing = max((width / count) ** 0.5 * height**0.5, (width + height) / count, 1e-300)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
+from conformap._threads import one_blas_thread
 from conformap.solver.basis import Basis
 from conformap.solver.check import Misfits, check
 from conformap.solver.coupled import CoupledSystem
@@ -71,6 +72,7 @@ class Discretization:
                 )
         self.seams = connect(self.cells)
 
+    @one_blas_thread()  # again for each pass, in case another thread held the limit at first
     def solve(self) -> Misfits:
         """Fit the present cells, and return the misfits at the points of the fit, which cost nothing."""
         if self._coupled:

@@ -176,4 +176,6 @@ def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
             # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
             fraction = min(max(0.5013, start + room), end - room)
             choices.append((room * max(1e-3, 1 - 6 * (fraction - 0.5) ** 2), low + fraction * width))
-        yield from ((axis, value) for _, value in sorted(choices, reverse=True)[:3] if value not in vertices)
+        yield from (
+            (axis, float(value)) for _, value in sorted(choices, reverse=True)[:3] if value not in vertices
+        )

@@ -114,7 +114,7 @@ class Region:
         def along(z: complex) -> float:
             return z.real if axis else z.imag
 
-        # Along the line, each interval inside has a rising crossing at one end and a falling one at the other.
+        # Each interval inside has a rising crossing at one end and a falling one at the other.
         ending = [sorted(side, key=lambda chain: along(chain[-1].b)) for side in chains]
         starting = [sorted(side, key=lambda chain: along(chain[0].a)) for side in chains]
         seams = [Cut(axis, value).edge(along(low[-1].b), along(high[-1].b)) for low, high in zip(*ending)]

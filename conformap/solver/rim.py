@@ -73,7 +73,7 @@ class Rim:
         return any(span.jumps[0] for curve in self._curves for span in curve)
 
     def flux(self, curve: int, side: int | None = None) -> float:
-        """The rise of v along a side or round a curve, which is the integral of the outward derivative of u."""
+        """The rise of v along a side or round a curve: the integral of the outward derivative of u."""
         spans = self._curves[curve]
         if side is None or all(span.side == side for span in spans):
             return math.fsum(span.step for span in spans)

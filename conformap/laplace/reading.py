@@ -1,8 +1,6 @@
-"""Turn conditions into the solver's stretches: find where the data jump or kink, and integrate fluxes."""
+"""Read a data function along the boundary: find where it jumps or kinks, and integrate a flux."""
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
@@ -12,8 +10,8 @@ from conformap._typing import Complexes, Floats, Indices
 from conformap.geometry import Domain
 from conformap.geometry.chebyshev import Captured, Series, capture
 from conformap.geometry.pieces import Piece
-from conformap.laplace.conditions import Condition, DataFunction, Neumann
-from conformap.solver.problem import Stretch, bare_loops, divided
+from conformap.laplace.conditions import DataFunction
+from conformap.solver.problem import Stretch, divided
 
 _PANELS = 256  # round the whole boundary at first; a feature that slips between their points is missed
 _DETAIL = 3.0  # radians
@@ -21,64 +19,24 @@ _EPSILON = float(np.finfo(float).eps)
 _MARGIN = 64  # ulps; nearer to the end of a stretch, a function might give its neighbour's value
 
 
-@dataclass(frozen=True)
-class Boundary:
-    loops: list[list[Stretch]]
-    largest: float  # of the Dirichlet data
-    throughput: float  # the integral of the absolute Neumann data
-    unresolved: complex | None  # a place where the Neumann data could not be integrated
-
-
-def boundary_of(domain: Domain, conditions: list[list[Condition]], tol: float) -> Boundary:
-    loops = bare_loops(domain)
-    perimeter = sum(stretch.piece.length for loop in loops for stretch in loop)
-    groups: dict[tuple[bool, tuple[int] | float], list[Stretch]] = defaultdict(list)
-    functions = {}
-    for stretch in (stretch for loop in loops for stretch in loop):
-        condition = conditions[stretch.curve][stretch.side]
-        stretch.neumann = isinstance(condition, Neumann)
-        value = condition.value if isinstance(condition, Neumann) else condition
-        if callable(value) or (stretch.neumann and value):
-            key = stretch.neumann, (id(value),) if callable(value) else value
-            groups[key].append(stretch)
-            functions[key] = (
-                value if callable(value) else partial(np.full_like, fill_value=value, dtype=float)
-            )
-        elif not stretch.neumann:
-            stretch.ends = (value, value)
-    parts: dict[Stretch, list[Stretch]] = {}
-    readings = []
-    for key, stretches in groups.items():
-        readings.append(reading := _Reading(DataFunction(functions[key]), key[0], domain, perimeter, tol))
-        parts |= reading.read(stretches)
-    loops = [[part for stretch in loop for part in parts.get(stretch, [stretch])] for loop in loops]
-    dirichlet = [abs(value) for loop in loops for s in loop if not s.neumann for value in s.ends]
-    largest = max(dirichlet + [reading.largest for reading in readings if not reading.neumann], default=0.0)
-    noise = max([8 * _EPSILON * largest] + [reading.noise for reading in readings if not reading.neumann])
-    for loop in loops:
-        for before, after in zip([loop[-1], *loop], loop):
-            rise = after.ends[0] - before.ends[1]
-            if not (before.neumann or after.neumann) and abs(rise) > noise:
-                after.jump = rise
-    unresolved = next((reading.unresolved for reading in readings if reading.unresolved is not None), None)
-    return Boundary(loops, largest, sum(reading.throughput for reading in readings), unresolved)
-
-
-class _Reading:
+class Reading:
     """One function, read along all the stretches that it serves."""
 
     def __init__(
-        self, function: DataFunction, neumann: bool, domain: Domain, perimeter: float, tol: float
+        self, function: DataFunction, stretches: list[Stretch], domain: Domain, perimeter: float
     ) -> None:
-        self._function, self.neumann, self._perimeter = function, neumann, perimeter
+        self._function, self._stretches, self._perimeter = function, stretches, perimeter
+        self.neumann = stretches[0].neumann
         self._ulp = math.ulp(max(map(abs, domain.bounds)))
-        self._precision = min(1e-10, 1e-3 * tol)
         self.largest = self.noise = self.throughput = 0.0
-        self.unresolved: complex | None = None
-
-    def read(self, stretches: list[Stretch]) -> dict[Stretch, list[Stretch]]:
-        """Give each stretch its profile, dividing it where the function is not smooth."""
+        self.doubts: list[tuple[float, complex]] = []  # fluxes that may have been missed, and where
         self._gauge(stretches)
+
+    def read(self, scale: float, tol: float) -> dict[Stretch, list[Stretch]]:
+        """Give each stretch its profile, dividing it where the function is not smooth."""
+        stretches, self.largest = self._stretches, scale
+        self.noise = max(self.noise, 16 * _EPSILON * scale)
+        self._tolerance = max(min(1e-10, 1e-3 * tol) * scale, self.noise, 1e-300)
         parts, found = {}, dict(zip(stretches, self._capture(stretches)))
         for stretch in stretches:
             t = np.array(found[stretch].singular if found[stretch].resolved else ())
@@ -117,7 +75,7 @@ class _Reading:
         values = self._function(z)
         self.largest = float(np.abs(values).max())
         slopes = np.abs(np.diff(values)) / np.maximum(np.abs(np.diff(z)), self._ulp)
-        self.noise = 16 * _EPSILON * self.largest + 4 * self._ulp * float(np.quantile(slopes, 0.9))
+        self.noise = 4 * self._ulp * float(np.quantile(slopes, 0.9))
 
     def _panels(self, stretch: Stretch) -> int:
         return math.ceil(_PANELS * stretch.piece.length / self._perimeter)
@@ -153,7 +111,7 @@ class _Reading:
             values[outer] += (values[outer] - values[count:]) / np.where(first[index[outer]] > 1e-9, 3, 1)
             return (values * speed if self.neumann else values)[:count]
 
-        tolerance = np.full(len(pieces), max(self._precision * self.largest, self.noise, 1e-300))
+        tolerance = np.full(len(pieces), self._tolerance)
         if self.neumann:
             tolerance *= [piece.length * (1 if piece.straight else 8) for piece in pieces]
         return capture(integrand, len(pieces), tolerance, np.array([self._panels(s) for s in stretches]))
@@ -191,7 +149,8 @@ class _Reading:
         variation = np.abs(series.coefficients[:, 0] - level) + np.abs(series.coefficients[:, 1:]).sum(axis=1)
         if variation.max() <= 32 * _EPSILON * abs(level) and (self.neumann or stretch.ends[1] == level):
             return
-        stretch.landmarks = _clear_of_rough_ends(breaks, stretch, 1e-7)
+        stride = 1 if captured.resolved else 1 + len(breaks) // _PANELS
+        stretch.landmarks = _clear_of_rough_ends(breaks[::stride], stretch, 1e-7)
         if captured.resolved:
             stretch.details = _details(
                 series, self.largest * (stretch.piece.length if self.neumann else 1), stretch
@@ -202,7 +161,10 @@ class _Reading:
             stretch.ends = (0.0, float(integral(np.ones(1))[0]))
             self.throughput += float(np.abs(np.diff(integral(np.linspace(0, 1, 4 * len(breaks) + 9)))).sum())
             if not captured.resolved:
-                self.unresolved = complex(stretch.piece(np.array([0.5]))[0])
+                tails = np.abs(series.coefficients[:, -8:]).sum(axis=1) * np.diff(series.breaks)
+                self.doubts.append(
+                    (float(tails.sum()), complex(stretch.piece(series.breaks[tails.argmax()])))
+                )
         else:
             stretch.profile = partial(_sampled, self._function, stretch.ends, self._margins(stretch))
 

@@ -1,0 +1,84 @@
+"""Turn the conditions into the solver's stretches."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from conformap.geometry import Domain
+from conformap.laplace.conditions import Condition, DataFunction, Neumann, Value
+from conformap.laplace.reading import Reading
+from conformap.solver.problem import Stretch, bare_loops
+
+
+@dataclass(frozen=True)
+class Boundary:
+    loops: list[list[Stretch]]
+    largest: float  # of the Dirichlet data
+    throughput: float  # the integral of the absolute Neumann data
+    doubt: float  # the error in u from Neumann data that are too wild to integrate,
+    doubtful_place: complex  # and where they are
+
+
+def boundary_of(domain: Domain, conditions: list[list[Condition]], tol: float) -> Boundary:
+    loops = bare_loops(domain)
+    stretches = [stretch for loop in loops for stretch in loop]
+    perimeter = sum(stretch.piece.length for stretch in stretches)
+    readings = [
+        Reading(function, group, domain, perimeter) for function, group in _by_function(stretches, conditions)
+    ]
+    constants = [abs(stretch.ends[0]) for stretch in stretches]
+
+    def largest(neumann: bool) -> float:
+        found = [reading.largest for reading in readings if reading.neumann == neumann]
+        return max(found + ([] if neumann else constants), default=0.0)
+
+    # One side's data may be rounding noise about zero, so all are read against a common scale.
+    scales = [largest(False), max(largest(True), 1e-3 * largest(False) / perimeter)]
+    parts: dict[Stretch, list[Stretch]] = {}
+    for reading in readings:
+        parts |= reading.read(scales[reading.neumann], tol)
+    loops = [[part for stretch in loop for part in parts.get(stretch, [stretch])] for loop in loops]
+    noises = [reading.noise for reading in readings if not reading.neumann]
+    _mark_jumps(loops, max([8 * np.spacing(largest(False)), *noises]))
+    doubts = [doubt for reading in readings for doubt in reading.doubts]
+    # A flux drives a potential of about itself times the domain's slenderness.
+    resistance = 10 + perimeter**2 / domain.area
+    return Boundary(
+        loops,
+        largest(False),
+        sum(reading.throughput for reading in readings),
+        resistance * sum(flux for flux, _ in doubts),
+        max(doubts, key=lambda doubt: doubt[0], default=(0.0, 0j))[1],
+    )
+
+
+def _by_function(
+    stretches: list[Stretch], conditions: list[list[Condition]]
+) -> list[tuple[DataFunction, list[Stretch]]]:
+    """Set the constant conditions, and group the other stretches, so that each function is called seldom."""
+    groups: dict[object, list[Stretch]] = defaultdict(list)
+    values: dict[object, Value] = {}
+    for stretch in stretches:
+        condition = conditions[stretch.curve][stretch.side]
+        stretch.neumann = isinstance(condition, Neumann)
+        value = condition.value if isinstance(condition, Neumann) else condition
+        if callable(value) or (stretch.neumann and value):
+            key = stretch.neumann, callable(value), id(value) if callable(value) else value
+            groups[key].append(stretch)
+            values[key] = value
+        elif not stretch.neumann:
+            stretch.ends = (value, value)
+    return [
+        (DataFunction(value if callable(value) else partial(np.full_like, fill_value=value)), groups[key])
+        for key, value in values.items()
+    ]
+
+
+def _mark_jumps(loops: list[list[Stretch]], noise: float) -> None:
+    for loop in loops:
+        for before, after in zip([loop[-1], *loop], loop):
+            rise = after.ends[0] - before.ends[1]
+            if not (before.neumann or after.neumann) and abs(rise) > noise:
+                after.jump = rise

@@ -1,0 +1,55 @@
+"""Seeded properties on random domains. benchmarks/stress.py runs many more of the same."""
+
+import numpy as np
+import pytest
+import random_domains as rd
+
+import conformap as cm
+
+TOLERANCES = [1e-8, 1e-4]
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("family", rd.FAMILIES)
+def test_error_covers_the_true_error_and_the_inverse_returns(family, seed):
+    rng, tol = np.random.default_rng(seed), TOLERANCES[seed]
+    domain = cm.as_domain(family(rng))
+    result, reference = rd.natural_solution(domain, tol), rd.natural_solution(domain, tol / 100)
+    z = rd.probe_points(domain, rng)
+    assert result.converged and rd.distance(result, reference, z) <= result.error
+    if isinstance(result, cm.ConformalMap):
+        assert rd.round_trip_excess(result, z) <= 1
+
+
+@pytest.mark.parametrize("neumann_share", [0, 0.6])
+@pytest.mark.parametrize("family", rd.FAMILIES)
+def test_laplace_error_covers_the_true_error(family, neumann_share):
+    rng = np.random.default_rng(2 + bool(neumann_share))
+    u, true_error = rd.known_laplace(cm.as_domain(family(rng)), rng, 1e-7, neumann_share)
+    assert u.converged and true_error <= u.error
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("family", [rd.spiky, rd.tangled, rd.blob])
+def test_similarity_invariance(family, seed):
+    rng = np.random.default_rng(seed)
+    curve = family(rng)
+    factor = 10 ** rng.uniform(-6, 6) * np.exp(2j * np.pi * rng.random())
+    shift = factor * complex(*rng.normal(size=2)) * 10
+    if isinstance(curve, cm.Polygon):
+        moved = factor * np.array(curve.corners) + shift
+    else:
+        moved = cm.ParametricCurve(lambda t: factor * curve.sides[0](t) + shift, (0, 1))
+    g = cm.disk_map(curve)
+    h = cm.disk_map(moved, factor * g.center + shift)
+    z = g.inverse(0.99 * np.exp(1j * np.arange(60)))
+    assert np.max(abs(h(factor * z + shift) - g(z) * factor / abs(factor))) <= g.error + h.error
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_swapping_a_quadrilaterals_sides_inverts_its_modulus(seed):
+    rng = np.random.default_rng(seed)
+    curve = rd.bulged(rng)
+    corners = curve.sample(40)[np.sort(rng.choice(40, 4, replace=False))]
+    g, h = cm.rectangle_map(curve, corners), cm.rectangle_map(curve, np.roll(corners, 1))
+    assert abs(g.modulus * h.modulus - 1) <= g.error * h.modulus + h.error * g.modulus
