@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Colormap
+from matplotlib.colors import Colormap, to_rgba
 from matplotlib.contour import ContourSet
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from conformap.geometry.points import as_count, as_numbers
 from conformap.laplace import HarmonicFunction
 from conformap.maps.windows import Window, as_window, boundary_points
 from conformap.plotting.field_lines import field_lines
-from conformap.plotting.frames import frame, is_wide, new_axes, proportion, quieten
+from conformap.plotting.frames import INK, frame, is_wide, new_axes, proportion, quieten
 
 # With so many, the outline's stroke hides the one row of samples that straddles a wall or a slit.
 _SAMPLES = 600_000
@@ -55,11 +55,17 @@ def plot_potential(
     filled.set_clip_path(inside)
     if lines != 0 and not constant:
         paths = field_lines(u, lines, float(np.median(np.diff(wanted))), view)
-        drawn = LineCollection(paths, colors=[(1, 1, 1, 0.75)], linewidths=0.6)
+        drawn = LineCollection(paths, colors=[_line_colour(palette)], linewidths=0.6)
         ax.add_collection(drawn, autolim=False).set_clip_path(inside)
     if colorbar:
         _add_bar(ax, filled, view, constant and len(wanted) == 2)
     return ax
+
+
+def _line_colour(palette: Colormap) -> tuple[float, float, float, float]:
+    """White, unless the colormap is mostly pale, as diverging ones are."""
+    lightness = palette(np.linspace(0, 1, 32))[:, :3] @ [0.3, 0.59, 0.11]
+    return to_rgba(INK, 0.55) if np.median(lightness) > 0.58 else to_rgba("white", 0.75)
 
 
 def _checked_levels(levels: ArrayLike) -> int | Floats:
