@@ -1,0 +1,95 @@
+"""Every gallery script runs, draws a picture that the index shows, and gets the known answers."""
+
+import math
+import re
+import runpy
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from PIL import Image
+
+GALLERY = Path(__file__).parent.parent / "gallery"
+NAMES = sorted(script.stem for script in GALLERY.glob("[!_]*.py"))
+
+PRINTED = {
+    "l_shape": [1.0267919261073],  # quoted in Trefethen's laplace.m
+    "motz": [401.162453745234416],  # the published leading coefficient
+    "targets": [
+        math.gamma(0.25) ** 2 / (2 * math.pi**1.5),  # the capacity of a square of side 2
+        math.exp(-2 * math.pi / 10.23409256936805),  # a square in a square, by elliptic integrals
+    ],
+}
+
+
+def check_airfoil(script):
+    # Without the Kutta condition the speed at the trailing edge would be infinite.
+    assert 0 < script["pressure"](1 + 1e-7) < 1
+    z = script["g"].inverse(np.exp(2j * np.pi * (np.arange(2000) + 0.5) / 2000))
+    assert np.ptp(script["stream"](z)) < 1e-7
+    # The pressure on the wall adds up to the printed lift, and no drag.
+    force = 1j * np.sum(script["pressure"](z) * (np.roll(z, -1) - np.roll(z, 1)) / 2)
+    assert abs(force * np.exp(-1j * script["attack"]) - 2j * script["circulation"]) < 1e-3
+
+
+def check_capacitor(script):
+    matrix = script["capacitance"]
+    assert abs(matrix - matrix.T).max() < 1e-6  # Green's reciprocity
+    assert (np.sign(matrix) == 2 * np.eye(3) - 1).all() and (matrix.sum(axis=1) > 0).all()
+
+
+def check_spiral(script):
+    # Two turns of a channel that is nearly a circular ring at each angle.
+    radii = 0.5 + np.linspace(0, 2, 1000)
+    assert abs(script["g"].modulus * 4 * np.pi * np.mean(1 / np.log(1 + 0.8 / radii)) - 1) < 0.02
+
+
+def check_method(script):
+    assert script["cellwise"][-1][1] < 1e-10 and min(error for _, error in script["single"]) > 1e-2
+
+
+CHECKS = {
+    "airfoil": check_airfoil,
+    "capacitor": check_capacitor,
+    "spiral": check_spiral,
+    "method": check_method,
+}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_script(name, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(GALLERY)
+    monkeypatch.setattr(plt, "show", lambda: pytest.fail("a script must not wait for a window"))
+    try:
+        script = runpy.run_path(str(GALLERY / f"{name}.py"), run_name="__main__")
+    finally:
+        plt.close("all")
+
+    assert [path.name for path in tmp_path.iterdir()] == [f"{name}.png"]
+    with Image.open(f"{name}.png") as picture:
+        saturation = np.asarray(picture.convert("RGB").convert("HSV"))[..., 1]
+    assert (saturation > 50).mean() > 0.005 and saturation.std() > 10  # more than empty axes
+
+    decimals = re.findall(r"\d+\.(?:\d{7,})", capsys.readouterr().out)
+    for value in PRINTED.get(name, []):
+        assert any(text == f"{value:.{len(text.partition('.')[2])}f}" for text in decimals)
+    if name in CHECKS:
+        CHECKS[name](script)
+
+
+def test_index_shows_every_script_and_its_small_picture():
+    index = (GALLERY / "README.md").read_text(encoding="utf-8")
+    pictures = sorted((GALLERY / "pictures").iterdir())
+    assert sorted(re.findall(r"!\[.+?\]\(pictures/(\w+)\.png\)", index)) == NAMES
+    assert [name for name in NAMES if f"]({name}.py)" not in index] == []
+    assert [picture.stem for picture in pictures] == NAMES and {*PRINTED, *CHECKS} <= {*NAMES}
+    assert max(picture.stat().st_size for picture in pictures) < 110_000
+
+
+def test_only_the_method_script_looks_inside():
+    sources = {name: (GALLERY / f"{name}.py").read_text(encoding="utf-8") for name in NAMES}
+    assert [name for name, text in sources.items() if re.search(r"\._[a-z]|conformap\.\w", text)] == [
+        "method"
+    ]
