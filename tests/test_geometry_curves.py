@@ -8,7 +8,7 @@ import pytest
 from scipy.special import ellipe, gamma
 
 import conformap as cm
-from conformap.geometry.spline import sharp_corners
+from conformap.io.vertex_corners import pixel_size, sharp_corners
 
 L = np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
 T = np.linspace(0, 2 * np.pi, 1001)
@@ -200,11 +200,9 @@ def test_sharp_corners():
             assert sharp_corners(airfoil_points(x, thickness)).tolist() == [0]
 
 
-def test_pixel_stairs_are_no_corners():
-    assert not len(sharp_corners(np.round(60 * np.cos(T) + 35j * np.sin(T))))
-    tilted = cm.Polygon(50 * np.exp(0.4j) * L)
-    pixels = np.round(tilted.sample(2000))
-    assert np.abs(np.sort(pixels[sharp_corners(pixels)]) - np.sort(tilted.corners)).max() < 2
+def test_pixel_stairs_are_recognized():
+    assert pixel_size(np.round(60 * np.cos(T) + 35j * np.sin(T)) / 4) == 0.25
+    assert pixel_size(L) == pixel_size(cm.shapes.comb(20).corners) == 0
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import conformap as cm
-from conformap.geometry.traced_corners import sharp_corners
 from conformap.io import read_domain, source
 from conformap.io.tables import read_points
+from conformap.io.vertex_corners import sharp_corners
 
 pytestmark = pytest.mark.filterwarnings("error")
 

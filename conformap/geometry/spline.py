@@ -14,9 +14,6 @@ from conformap.geometry.loops import Joint, measure_joint
 from conformap.geometry.pieces import Piece
 from conformap.geometry.points import as_real, as_vertices, bounds_of, check_count, distinct, extent
 from conformap.geometry.smoothing import smooth
-from conformap.geometry.traced_corners import sharp_corners
-
-__all__ = ["Spline", "sharp_corners"]
 
 _MOST_SMOOTHED_POINTS = 500_000
 

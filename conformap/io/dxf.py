@@ -30,7 +30,7 @@ def read_dxf(source: Source) -> list[Part]:
     try:
         from ezdxf.lldxf.const import DXFError
     except ImportError:
-        raise ImportError('reading DXF needs the package ezdxf: pip install "conformap[dxf]"') from None
+        raise ImportError("reading DXF needs the package ezdxf: pip install ezdxf") from None
     try:
         with np.errstate(all="ignore"):  # coordinates that are not finite are refused later
             closed, loose = _chains(_load(source), source.notes)

@@ -8,8 +8,8 @@ import shapely
 from conformap._errors import GeometryError
 from conformap._typing import Indices
 from conformap.geometry import Curve, Domain, Polygon, Spline
-from conformap.geometry.traced_corners import pixel_size, sharp_corners
 from conformap.io.tracing import traced_domain
+from conformap.io.vertex_corners import pixel_size, sharp_corners
 
 _CLEARANCES = (0, 0.2, 0.4, 0.7, 0.95)
 

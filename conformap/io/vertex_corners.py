@@ -1,4 +1,4 @@
-"""Tell the corners of a traced outline from its tight bends and from the stairs of its pixels."""
+"""Tell the corners of a list of vertices from its tight bends, and whether it is a walk over pixels."""
 
 import math
 
@@ -15,9 +15,7 @@ def sharp_corners(points: ArrayLike) -> Indices:
     """The indices of the points at which a spline through a traced outline should keep a corner."""
     given = as_vertices(points, "points")
     kept = distinct(given)
-    z = given[kept]
-    pixel = pixel_size(z)
-    return kept[_corners_of_pixels(z, pixel) if pixel else _corners_of_samples(_turns(z))]
+    return kept[_corners_of_samples(_turns(given[kept]))]
 
 
 def pixel_size(points: ArrayLike) -> float:
@@ -56,25 +54,4 @@ def _corners_of_samples(turns: Floats) -> Mask:
     )
     alone = (size > _BLUNT) & (np.maximum(np.abs(before), np.abs(after)) < quiet)
     corners: Mask = alone | sharp & (before + after < 2 * quiet) | (size > _HAIRPIN)
-    return corners
-
-
-def _corners_of_pixels(z: Complexes, pixel: float) -> Mask:
-    """Seen from twice as far, a corner turns as much, and a bend twice as much."""
-    distances = np.append(0, np.cumsum(np.abs(np.roll(z, -1) - z)))
-    s, period = distances[:-1], distances[-1]
-
-    def turn(reach: float) -> Floats:
-        behind, ahead = (np.interp(s + step, s, z, period=period) for step in (-reach, reach))
-        angles: Floats = np.abs(np.angle((ahead - z) * (z - behind).conj()))
-        return angles
-
-    reach = 8 * pixel
-    close, near, far = turn(reach / 2), turn(reach), turn(2 * reach)
-    steady = (close > 0.75 * near) & (near > 0.8 * far)
-    corners = np.zeros(len(z), dtype=bool)
-    candidates = np.flatnonzero(steady & (near > _SHARP) & (far > _SHARP) & (period > 10 * reach))
-    for k in candidates[np.argsort(-near[candidates], kind="stable")]:
-        gaps = np.abs(s[corners] - s[k])
-        corners[k] = (np.minimum(gaps, period - gaps) > reach).all()
     return corners
