@@ -1,0 +1,166 @@
+"""The sections that set conformap against what a Python user would otherwise do."""
+
+from functools import partial
+from importlib.util import find_spec
+from itertools import product
+
+import numpy as np
+from baseline_lightning import LightningMap, pole_counts
+from baseline_nystrom import NystromMap
+from contest import contest, tolerances
+from domains import BLOBS, POLYGONS
+from numpy.polynomial import Chebyshev, Polynomial
+from references import blob_reference, polygon_reference
+from report import heading, paragraph, table
+
+import conformap as cm
+
+L_SHAPE = [0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]
+L_POINT, L_VALUE = np.array([0.99 + 0.99j]), 1.0267919261073
+TIMED_POINTS = 20_000
+MOST_LIGHTNING_TERMS = 700
+
+
+def sizes(first, last, growth):
+    """Whole numbers that grow by about the given factor."""
+    count = 1 + round(np.log(last / first) / np.log(growth))
+    return np.unique(np.geomspace(first, last, count).round().astype(int)).tolist()
+
+
+def x_squared(z):
+    return z.real**2
+
+
+def fem_ladder(order, rings_per_division, grading):
+    from baseline_fem import graded_mesh, solve
+
+    def build(divisions):
+        return solve(x_squared, order, graded_mesh(divisions, rings_per_division * divisions, grading))
+
+    for divisions in sizes(1, 20 if order == 4 else 8, 1.2):
+        triangles = 6 * divisions * (2 * rings_per_division * divisions - 1)
+        yield f"P{order}, {triangles:,} triangles", partial(build, divisions)
+
+
+def fem():
+    heading("Against finite elements")
+    if find_spec("skfem") is None:
+        paragraph("Skipped: scikit-fem is missing. Install it with `pip install '.[benchmark]'`.")
+        return
+    paragraph(f"""
+        Laplace's equation on the L of three unit squares, with boundary data x². The error is that at
+        `0.99+0.99j`, where the help text of Trefethen's lightning solver, `laplace.m`, gives {L_VALUE}.
+        At a single point either side can gain from a lucky cancellation. scikit-fem has Lagrange
+        triangles of order 2 to 4, on meshes graded towards the re-entrant corner.
+    """)
+    ours = tolerances(partial(cm.solve_laplace, L_SHAPE, x_squared))
+    theirs = [fem_ladder(*design) for design in [(2, 4, 5), (3, 4, 6), (4, 3, 5), (4, 6, 6)]]
+    targets = [1e-4, 1e-6, 1e-8, 1e-10]
+    table(contest("L", ours, "scikit-fem", theirs, lambda u: abs(u(L_POINT)[0] - L_VALUE), targets))
+
+
+def map_contest(case, reference, name, ladders, targets):
+    ours = tolerances(partial(cm.disk_map, reference.domain, 0))
+    points = reference.scatter(TIMED_POINTS)
+    return contest(case, ours, name, ladders, reference.error, targets, points)
+
+
+def lightning_ladder(vertices, degree_share, least_share):
+    for most in sizes(2, 200, 1.15):
+        counts, degree = pole_counts(vertices, most, least_share * most), round(degree_share * most)
+        if counts.sum() + degree <= MOST_LIGHTNING_TERMS:
+            yield f"{counts.sum()} poles, degree {degree}", partial(LightningMap, vertices, counts, degree)
+
+
+def lightning_rows():
+    for case, vertices in POLYGONS.items():
+        reference = polygon_reference(vertices)
+        ladders = [lightning_ladder(reference.domain, *s) for s in product([0.5, 1, 2], [0, 0.2])]
+        yield from map_contest(case, reference, "Lightning", ladders, [1e-4, 1e-7, 1e-10])
+
+
+def lightning():
+    heading("Against a lightning solver")
+    paragraph(f"""
+        Disk maps of polygons. The error is the largest against the Schwarz–Christoffel integral, on points
+        from the middle to the boundary and close to every corner. The lightning solver tries six ways
+        to share up to {MOST_LIGHTNING_TERMS} terms among its corners and its polynomial. Evaluation is
+        timed on {TIMED_POINTS:,} scattered points.
+    """)
+    table(lightning_rows())
+
+
+def nystrom_rows():
+    for case, curve in BLOBS.items():
+        reference = blob_reference(curve)
+        for target in (1e-6, 1e-10):
+            ladders = [
+                [
+                    (f"{n} points, {name}", partial(NystromMap, curve, n, residual))
+                    for n in sizes(16, 1200, 1.03)
+                ]
+                for name, residual in [("LU", None), ("GMRES", target / 100)]
+            ]
+            yield from map_contest(case, reference, "Nyström", ladders, [target])
+
+
+def nystrom():
+    heading("Against a Nyström solver")
+    paragraph(f"""
+        Disk maps of smooth curves. The error is the largest, on points from the middle to the boundary,
+        against a Nyström solution refined until it settles to 1e-13. The baseline has the least number of
+        points that reaches the target, to within 3%. Evaluation is timed on {TIMED_POINTS:,} scattered
+        points.
+    """)
+    table(nystrom_rows())
+
+
+def interval(count):
+    return np.cos(np.pi * (np.arange(count) + 0.5) / count)
+
+
+def two_intervals(count):
+    half = (2 + interval(count // 2)) / 3
+    return np.r_[-half, half]
+
+
+def half_circle(count):
+    return np.exp(0.5j * np.pi * interval(count))
+
+
+def monomial_fit(x, y, degree):
+    """`Polynomial.fit` would first move complex points as if they lay on a line."""
+    return Polynomial(np.polynomial.polynomial.polyfit(x, y, degree))
+
+
+def fit_contest(case, sample, count, function, degrees):
+    x, fresh = sample(count), sample(3001)
+    y = function(x)
+
+    def ladder(label, fit):
+        return [(f"{label}degree {degree}", partial(fit, x, y, degree)) for degree in degrees]
+
+    def error(fit):
+        return abs(fit(fresh) - function(fresh)).max()
+
+    theirs = [ladder("Chebyshev, ", Chebyshev.fit), ladder("monomials, ", monomial_fit)]
+    ours = ladder("", cm.polyfit)
+    return contest(f"{case}, {count:,} points", ours, "NumPy", theirs, error, [1e-10], sample(200_000))
+
+
+def fits():
+    heading("Against NumPy's fits")
+    paragraph("""
+        Least-squares polynomials of the least sufficient degree, in NumPy's Chebyshev or monomial basis,
+        whichever is quicker. The error is the largest against the function itself, at fresh points.
+        Evaluation is timed on 200,000 points.
+    """)
+    cases = [
+        ("exp(x)", interval, 100, np.exp, range(5, 20)),
+        ("sin(20x)", interval, 2000, lambda x: np.sin(20 * x), range(35, 50)),
+        ("sin(150x)", interval, 20_000, lambda x: np.sin(150 * x), range(187, 199, 2)),
+        ("sign(x) on two intervals", two_intervals, 1000, np.sign, range(45, 120, 2)),
+        ("1 / (z − 1.3) on a half circle", half_circle, 1000, lambda z: 1 / (z - 1.3), range(40, 120)),
+        ("1 / z on a half circle", half_circle, 1000, np.reciprocal, range(40, 120)),
+    ]
+    table(row for case in cases for row in fit_contest(*case))

@@ -1,0 +1,96 @@
+"""The sections on how conformap's own cost grows."""
+
+from functools import partial
+
+from domains import BLOBS, POLYGONS, coast, disk_points
+from fresh_process import measure
+from references import blob_reference, polygon_reference
+from report import heading, paragraph, table
+from timing import best_seconds, duration, scientific
+
+import conformap as cm
+
+INLET, BLOB = "U (an inlet)", "r = 1 + 0.3 cos 6t"
+TOLERANCES = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
+MEMORY = """
+    Each row is a new process. Peak memory is its largest resident size during the first solve, and the
+    solve's share is the rise above that of Python and the imports.
+"""
+
+
+def cost_columns(run):
+    return {
+        "Time": duration(run.seconds),
+        "Peak memory": f"{run.bytes_at_peak / 1e6:,.0f} MB",
+        "The solve's share": f"{(run.bytes_at_peak - run.bytes_before) / 1e6:,.0f} MB",
+        "`error`": scientific(run.error) + ("" if run.converged else " **(not converged)**"),
+    }
+
+
+def vertex_rows():
+    shapes = [("Koch snowflake", 3 * 4**level, "koch", level) for level in range(2, 6)]
+    shapes += [("fractal coast", count, "coast", count) for count in (96, 384, 1536)]
+    for name, count, family, member in shapes:
+        run = measure(family, member, 1e-8)
+        yield {
+            "Shape": name,
+            "Vertices": f"{count:,}",
+            "Time a vertex": duration(run.seconds / count),
+            **cost_columns(run),
+        }
+
+
+def vertices():
+    heading("Cost against vertices")
+    paragraph(f"Disk maps at `tol=1e-8`. `error` is conformap's own estimate. {MEMORY}")
+    table(vertex_rows())
+
+
+def digit_rows():
+    for name, reference in [(INLET, polygon_reference(POLYGONS[INLET])), (BLOB, blob_reference(BLOBS[BLOB]))]:
+        for tol in TOLERANCES:
+            true_error = reference.error(cm.disk_map(reference.domain, 0, tol=tol))
+            yield {
+                "Shape": name,
+                "`tol`": scientific(tol),
+                **cost_columns(measure("named", name, tol)),
+                "True error": scientific(true_error),
+            }
+    for tol in TOLERANCES:
+        costs = cost_columns(measure("koch", 3, tol))
+        yield {"Shape": "Koch snowflake, 192 vertices", "`tol`": scientific(tol), **costs, "True error": "–"}
+
+
+def digits():
+    heading("Cost against digits")
+    paragraph(f"""
+        Disk maps. The true error is measured against the Schwarz–Christoffel integral for the U and a
+        converged Nyström solution for the blob. Both are good to about 1e-13. {MEMORY}
+    """)
+    table(digit_rows())
+
+
+def evaluation_rows():
+    shapes = {name: (POLYGONS | BLOBS)[name] for name in ("L", INLET, BLOB)}
+    shapes |= {"Koch snowflake, 192 vertices": cm.shapes.koch(3), "fractal coast, 768 vertices": coast(768)}
+    w = disk_points(1_000_000)
+    for name, domain in shapes.items():
+        g = cm.disk_map(domain, 0, tol=1e-10, progress=False)
+        z = g.inverse(w)
+        row = {"Shape": name}
+        for direction, function, points in [("Forward", g, z), ("Inverse", g.inverse, w)]:
+            row[f"{direction}, 1"] = duration(best_seconds(partial(function, points[0])))
+            for count in (1000, len(w)):
+                seconds = best_seconds(partial(function, points[:count]))
+                row[f"{direction}, {count:,}"] = duration(seconds / count)
+        yield row | {"Round trip": scientific(abs(g(z) - w).max())}
+
+
+def evaluation():
+    heading("Cost of evaluation")
+    paragraph("""
+        The time a point, by the number of points in a call, for disk maps at `tol=1e-10`. The images are
+        uniform in the disk, and set-up on the first call is left out. The round trip is the largest
+        `abs(g(g.inverse(w)) - w)`.
+    """)
+    table(evaluation_rows())
