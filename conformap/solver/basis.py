@@ -13,10 +13,10 @@ from conformap.solver.partition import Node
 from conformap.solver.sites import Bay
 from conformap.solver.terms import Branch, Family, polar_exp, power_series
 
-DEGREE_SLOPE = 3.0  # for each digit
+DEGREE_SLOPE = 3.6  # for each digit
 DEGREE_OFFSET = 2
-FOREIGN_DIGITS = 1.0  # a site outside the cell needs terms for this fraction of the digits
-TERM_ORDER = 0.2  # for the density of samples, a singular column counts as this much degree
+FOREIGN_DIGITS = 0.6  # a site outside the cell needs terms for this fraction of the digits
+TERM_ORDER = 0.15  # for the density of samples, a singular column counts as this much degree
 
 
 class Frame(NamedTuple):

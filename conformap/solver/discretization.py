@@ -21,8 +21,8 @@ from conformap.solver.sampling import walls_of
 
 SAFETY = 2.5  # the true error near a misfit, in units of that misfit
 FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
-TRUST = 0.8  # of the digits that the first guess says a cell can spare
-CROWD_DIGITS = 0.2  # for each tenfold more cells, since it is the worst of them that counts
+TRUST = 0.9  # of the digits that the first guess says a cell can spare
+CROWD_DIGITS = 0.25  # for each tenfold more cells, since it is the worst of them that counts
 _EPSILON = float(np.finfo(float).eps)
 
 

@@ -11,15 +11,18 @@ from conformap.solver.sites import Bay, Joint, Site, Source
 from conformap.solver.terms import Branch
 
 # All lengths are in radii of the region.
-HALO = 1.5  # a site is carried within this distance of the centre,
-MARGIN = 0.6  # and within this distance of the region itself
+HALO = 1.4  # a site is carried within this distance of the centre,
+MARGIN = 0.7  # and within this distance of the region itself
 BAY_HALO = 1.8
-MOST_SITES = 4
-EDGE_RATIO = 2.0  # the radius is at most this many of a corner's shortest edges,
-NECK_RATIO = 3.0  # this many of its distances from another wall,
-SOURCE_RATIO = 1.5  # and this many of the source's distances from the boundary
-MOST_REFLEX = 3.3  # radians by which the corners may turn the wrong way
-MOST_CONCAVE = 1.2  # and the curves, apart from bays
+MILD_WEIGHT = 0.5
+MOST_SITES = 7.5
+EDGE_RATIO = 3.2  # the radius is at most this many of a corner's shortest edges,
+MILD_RATIO = 3.4  # or this many if the corner is hardly singular,
+NECK_RATIO = 2.7  # this many of its distances from another wall,
+SOURCE_RATIO = 1.6  # and this many of the source's distances from the boundary
+FOREIGN_SOURCE_RATIO = 2.5
+MOST_REFLEX = 3.4  # radians by which the corners may turn the wrong way
+MOST_CONCAVE = 0.8  # and the curves, apart from bays
 MOST_DETAILS = 5
 FLAT_OPENING = 0.2  # a cell at a sharp tip is at most this wide
 CROWD = 40  # more sites than this rule a region out without a closer look
@@ -60,7 +63,7 @@ def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = T
         if isinstance(site, Source):
             if is_own or _approach(site.position, region) is not None:
                 source = site
-                simple &= radius <= SOURCE_RATIO * site.depth
+                simple &= radius <= (SOURCE_RATIO if is_own else FOREIGN_SOURCE_RATIO) * site.depth
         elif isinstance(site, Bay):
             branch = _branch(site.position, site.tangent, [edge.a for edge in ring], None, closed=True)
             if branch:
@@ -71,7 +74,7 @@ def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = T
             arg = site.angle / 2 if is_own else _arg_of_approach(site, region)
             if arg is None:
                 continue
-            simple &= radius <= EDGE_RATIO * site.reach
+            simple &= radius <= (MILD_RATIO if site.mild else EDGE_RATIO) * site.reach
             if is_own:
                 simple &= radius <= NECK_RATIO * _clearance(site, ring)
             if simple or not hasty:
@@ -89,7 +92,7 @@ def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = T
 def _weight(joint: Joint) -> float:
     """Roughly the cost of its terms, with 1 for a straight corner."""
     if joint.straight:
-        return 0.5 + 0.5 * joint.angle / math.pi
+        return MILD_WEIGHT if joint.mild and joint.angle < 2 else 0.5 + 0.5 * joint.angle / math.pi
     return 0.8 if joint.after.smoothness else 1.6
 
 

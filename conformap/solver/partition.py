@@ -15,7 +15,7 @@ from conformap.solver.sites import Bay, Site, Source, find_bays, find_joints
 
 OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
 MOST_CELLS = 60_000
-ROOM = 0.2  # a cut gains nothing by staying further than this from a corner, in widths of the region
+ROOM = 0.14  # a cut gains nothing by staying further than this from a corner, in widths of the region
 
 
 class Node:

@@ -7,11 +7,12 @@ import numpy as np
 from conformap.solver.check import Misfits
 from conformap.solver.discretization import Discretization
 
-SPILL = 0.2  # a cell with this fraction of a neighbour's misfit may owe it all to that neighbour
-MOST_RAISE = 3.0  # digits; a cell that lacks more is divided
-RAISE_SLOPE, RAISE_OFFSET = 1.3, 1.0
-MOST_EXTRA = 4.0  # digits beyond those of the tolerance
-SPLIT_RAISE = 0.3
+SPILL = 0.15  # a cell with this fraction of a neighbour's misfit may owe it all to that neighbour
+MOST_RAISE = 2.5  # digits; a cell that lacks more is divided
+RAISE_SLOPE = 1.3
+RAISE_OFFSET = 1.6
+MOST_EXTRA = 5.0  # digits beyond those of the tolerance
+SPLIT_RAISE = 0.2
 NEAR_MISS = 0.6
 _MOST_OUTER_DIGITS = 28
 

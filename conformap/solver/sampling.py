@@ -12,10 +12,10 @@ from conformap.solver.problem import Stretch
 from conformap.solver.regions import Edge, Ring
 from conformap.solver.sites import Joint
 
-WALL_DENSITY = 1.0
-SEAM_DENSITY = 0.7  # a point of a seam gives two equations
+WALL_DENSITY = 0.95
+SEAM_DENSITY = 0.67  # a point of a seam gives two equations
 FEWEST_POINTS = 3
-ROOT_SHARE = 0.55
+ROOT_SHARE = 0.46
 TURN_WEIGHT = 0.5  # a radian of turning counts as this many radii of length
 _GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
 

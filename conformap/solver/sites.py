@@ -52,6 +52,11 @@ class Joint:
         return 1j * self.after.jump / self.angle if self.angle > 1e-9 else 0j
 
     @property
+    def mild(self) -> bool:
+        """Whether its powers are whole numbers, or nearly."""
+        return self.straight and not self.after.jump and abs(self.power - round(self.power)) < 0.04
+
+    @property
     def roughness(self) -> set[float]:
         """The exponents of the data on either side, where they have an infinite slope."""
         return {self.before.roughness[1], self.after.roughness[0]} - {0.0}
