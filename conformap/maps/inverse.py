@@ -28,6 +28,8 @@ class Inverse:
         from scipy.spatial import cKDTree
 
         self._formula, self._field, self._domain, self._error = formula, formula.field, domain, error
+        # A straight step in w could cut through the hole, so steps are then taken in log w.
+        self._round_a_hole = bool(domain.holes)
         patches = self._field.patches
         h = np.concatenate([patch.values for patch in patches])
         images = formula.applied((np.exp(h) if self._field.has_source else h)[None])[0]
@@ -78,7 +80,7 @@ class Inverse:
         return np.asarray(min(0.02 * self._error, 1e-10) + 8 * _EPSILON * np.maximum(1, np.abs(w)))
 
     def _from_neighbours(self, w: Complexes) -> Complexes:
-        """Solve for one point in each square of a grid, and take plain Newton steps to the rest."""
+        """Solve for one point in each square of a grid, and take undamped steps from there to the rest."""
         x, y = w.real - w.real.min(), w.imag - w.imag.min()
         width, height, count = float(x.max()), float(y.max()), len(w) / _NEIGHBOURS
         spacing = max((width / count) ** 0.5 * height**0.5, (width + height) / count, 1e-300)
@@ -89,7 +91,12 @@ class Inverse:
         leaders, squares = leaders[occupied], (np.cumsum(occupied) - 1)[squares]
         solved = self._solve(w[leaders])
         rates = 1 / self._formula(solved, 2)[1]
-        trial = (solved - rates * w[leaders])[squares] + rates[squares] * w
+        # With z'' / 2z' from a second point, one step usually reaches full accuracy.
+        nudge = -0.01 * spacing
+        bends = np.nan_to_num((1 / (self._formula(solved + nudge * rates, 2)[1] * rates) - 1) / (2 * nudge))
+        bends[np.abs(bends) * spacing > 0.3] = 0
+        bends, gaps = bends[squares], w - w[leaders][squares]
+        trial = solved[squares] + rates[squares] * gaps * (1 + bends * gaps)
         z, active = np.full(len(w), complex(np.nan, np.nan)), np.arange(len(w))
         for _ in range(5):
             positions, trials = [np.empty(0, np.intp)], [np.empty(0, complex)]
@@ -101,7 +108,7 @@ class Inverse:
                 done = np.abs(sought) <= self._close_enough(image)
                 z[chosen[done]] = points[done]
                 positions.append(chosen[~done])
-                trials.append((points + sought / slope)[~done])
+                trials.append((points + sought / slope * (1 + bends[chosen] * sought))[~done])
             active, trial = np.concatenate(positions), np.concatenate(trials)
         return z
 
@@ -111,13 +118,19 @@ class Inverse:
         misfit, damping = w - image, np.ones(len(w))
         goal, allowed = self._close_enough(w), max(self._error, 16 * _EPSILON) * np.maximum(1, np.abs(w))
         active, settled = np.arange(len(w)), np.zeros(len(w), bool)
-        for _ in range(_MOST_STEPS):
+        wedged = np.ones(len(w), bool)  # a wedge is a poor model of curved sides, so a failure switches it
+        for count in range(_MOST_STEPS):
             active = active[np.abs(misfit[active]) > goal[active]]
             if not len(active):
                 break
             here, before = z[active], np.abs(misfit[active])
-            step = damping[active] * misfit[active] / slope[active]
-            aim, trial, trial_cells = self._advance(here, np.where(np.isfinite(step), step, 0), cells[active])
+            change = misfit[active]
+            if self._round_a_hole:
+                change = (w[active] - change) * np.log(w[active] / (w[active] - change))
+            step = damping[active] * change / slope[active]
+            aim, trial, trial_cells = self._advance(
+                here, np.where(np.isfinite(step), step, 0), cells[active], wedged[active]
+            )
             image, trial_slope = self._evaluate(trial, trial_cells)
             after = np.abs(w[active] - image)
             # From a corner itself there is no way on, so it is taken only as the answer.
@@ -131,17 +144,22 @@ class Inverse:
             at_rounding = (reach <= self._domain._rounding) & (damping[active] == 1)
             settled[active] |= at_rounding
             stalled = (after > 0.5 * before) & (at_rounding | (before <= 0.4 * allowed[active]))
+            wedged[active] ^= ~better
+            if count % 4 == 3:
+                wedged[:] = True
             damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)
             active = active[~stalled & (damping[active] > 1e-7)]
         return np.where(settled | (np.abs(misfit) <= allowed), z, np.nan)
 
-    def _advance(self, z: Complexes, step: Complexes, cells: Indices) -> tuple[Complexes, Complexes, Indices]:
+    def _advance(
+        self, z: Complexes, step: Complexes, cells: Indices, wedged: Mask
+    ) -> tuple[Complexes, Complexes, Indices]:
         """Where the steps aim, where they end within the domain, and in which cells."""
         locator = self._field.locator
         aim, trial, crossing = np.empty_like(z), np.empty_like(z), np.zeros(len(z), bool)
         for cell, group in _by_cell(cells):
             patch = self._field.patches[cell]
-            aim[group] = trial[group] = points = _aim(patch, z[group], step[group])
+            aim[group] = trial[group] = points = _aim(patch, z[group], step[group], wedged[group])
             strayed = group[~locator.holds(cell, points)]
             if len(strayed):
                 # Stopping at the cell's own wall keeps a step from leaping a narrow inlet.
@@ -164,14 +182,14 @@ class Inverse:
         return self._formula.applied(values)
 
 
-def _aim(patch: Patch, z: Complexes, step: Complexes) -> Complexes:
+def _aim(patch: Patch, z: Complexes, step: Complexes, wedged: Mask) -> Complexes:
     """Take Newton's step in the power of z that straightens the nearest corner, if the step feels it."""
     aim = z + step / np.maximum(1, np.abs(step) / (2 * patch.radius))
     if not patch.corners:
         return aim
     distances = np.abs(z - np.array([[corner.position] for corner in patch.corners]))
     distance, nearest = distances.min(axis=0), distances.argmin(axis=0)
-    feels: Mask = (np.abs(step) > 0.02 * distance) & (distance > 0)
+    feels: Mask = wedged & (np.abs(step) > 0.02 * distance) & (distance > 0)
     for k, (position, tangent, angle, power, reach) in enumerate(patch.corners) if feels.any() else ():
         chosen = np.flatnonzero(feels & (nearest == k) & (distance < 0.7 * reach))
         if len(chosen):

@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from conformap._threads import one_blas_thread
-from conformap.solver.discretization import SAFETY, Discretization
+from conformap.solver.discretization import Discretization
 from conformap.solver.field import Field
 from conformap.solver.problem import Problem
 from conformap.solver.progress import progress_bar
@@ -15,6 +15,7 @@ from conformap.solver.refinement import refine
 
 MOST_PASSES = 30
 PATIENCE = 5  # passes without real gain
+_TYPICAL_GAIN = 3.5  # the error, in largest misfits
 _OUT_OF_REACH = 2e-14
 DEBUG = False
 
@@ -35,7 +36,7 @@ def solve(
     """
     with one_blas_thread(), progress_bar(progress) as advance, np.errstate(under="ignore"):
         current = Discretization(problem, tol, scale, degree, advance)
-        best, best_error, gain = None, math.inf, SAFETY / current.scale
+        best, best_error, gain = None, math.inf, _TYPICAL_GAIN / current.scale
         lowest, stalled = math.inf, 0
         for passes_left in range(MOST_PASSES, -1, -1):
             misfits = current.solve()

@@ -10,13 +10,14 @@ from conformap.engine.arnoldi import ArnoldiBasis, orthogonalize
 from conformap.engine.least_squares import coefficients
 from conformap.solver import exponents
 from conformap.solver.partition import Node
+from conformap.solver.polynomials import Polynomial
 from conformap.solver.sites import Bay
-from conformap.solver.terms import Branch, Family, polar_exp, power_series
+from conformap.solver.terms import Branch, Family, polar_exp
 
-DEGREE_SLOPE = 3.6  # for each digit
-DEGREE_OFFSET = 2
-FOREIGN_DIGITS = 0.6  # a site outside the cell needs terms for this fraction of the digits
-TERM_ORDER = 0.15  # for the density of samples, a singular column counts as this much degree
+DEGREE_SLOPE = 4.0  # for each digit
+DEGREE_OFFSET = 1.7
+FOREIGN_DIGITS = 0.65  # a site outside the cell needs terms for this fraction of the digits
+TERM_ORDER = 0.14  # for the density of samples, a singular column counts as this much degree
 
 
 class Frame(NamedTuple):
@@ -48,7 +49,7 @@ class Basis:
         region, (_, carried, source, flat) = node.region, node.survey
         self.frame = Frame(region.center, region.radius / (math.sqrt(2) if node.outer else 1), node.outer)
         self.source = source.position if source else None
-        self.digits = node.digits
+        self.chosen_for = node.digits, node.oversampling
         digits = round(4 * node.digits) / 4  # so that the choice of terms can be cached
         self.degree = int(DEGREE_SLOPE * digits + DEGREE_OFFSET) if degree is None else degree
         if flat:
@@ -63,7 +64,10 @@ class Basis:
                     self.singular.append(Singular(branch, families, site.phase, site.known_log))
         self.singular.sort(key=lambda singular: singular.phase is not None)
         columns = sum(s.size * (2 if s.phase is None else 1) for s in self.singular)
-        self.order = self.degree + TERM_ORDER * columns if degree is None else 3.0 * degree + 30
+        # In a sliver, opposite edges see the same function, so each needs the points for a whole polynomial.
+        sliver = max(1.0, 1.4 - region.depth / region.radius)
+        order = self.degree + TERM_ORDER * columns if degree is None else 3.0 * degree + 30
+        self.order = order * sliver * node.oversampling  # what the edges are sampled for
 
     def sample(self, base: Complexes, offset: Complexes) -> tuple["Sampled", Complexes, Complexes, Complexes]:
         """Orthogonalize on these points, and return the free rows, the tied rows and the known logarithms."""
@@ -86,7 +90,7 @@ class Basis:
                     free.append(family.rows(log_size, arg))
                 else:
                     tied.append(phase * family.rows(log_size, arg))
-        sampled = Sampled(self, polynomials, rows[:, count:].copy(), sum(map(len, free)))
+        sampled = Sampled(self, polynomials, s, rows[:, count:].copy(), sum(map(len, free)))
         return sampled, np.concatenate(free) if len(free) > 1 else free[0], np.concatenate(tied), known
 
 
@@ -95,6 +99,7 @@ class Sampled(NamedTuple):
 
     basis: Basis
     polynomials: ArnoldiBasis
+    points: Complexes  # in the frame's variable
     on_circle: Complexes
     free_count: int
 
@@ -103,13 +108,10 @@ class Sampled(NamedTuple):
         free, tied = coefficients(x, self.free_count)
         size = self.basis.degree + 1
         values = free[:size] @ self.on_circle
-        # Horner's rule is far quicker than the recurrence, and safe if the monomials do not cancel much.
-        polynomial, recurrence = np.zeros((2, size), complex), None
-        if 4e-16 * np.abs(values).max() < noise:
-            polynomial[0] = np.fft.fft(values) / size
-            polynomial[1, :-1] = polynomial[0, 1:] * np.arange(1, size)
+        if size == 1 or 4e-16 * np.abs(values).max() < max(noise, 2e-15 * np.abs(x).max()):
+            polynomial = Polynomial.from_circle(values)
         else:
-            polynomial[0], recurrence = free[:size], self.polynomials
+            polynomial = Polynomial.from_arnoldi(self.polynomials, free[:size], self.points)
         rest, series = np.concatenate([free[size:], tied]), []
         for branch, families, phase, known_log in self.basis.singular:
             sums = []
@@ -118,7 +120,7 @@ class Sampled(NamedTuple):
                 sums.append((family, family.spread(rest[:count] * (phase or 1))))
                 rest = rest[count:]
             series.append((branch, known_log, sums))
-        return Expansion(self.basis.frame, self.basis.source, polynomial, recurrence, series)
+        return Expansion(self.basis.frame, self.basis.source, polynomial, series)
 
 
 class Expansion(NamedTuple):
@@ -126,8 +128,7 @@ class Expansion(NamedTuple):
 
     frame: Frame
     source: complex | None
-    polynomial: Complexes  # monomial coefficients of p and p', or else those of p in the recurrence's basis
-    recurrence: ArnoldiBasis | None
+    polynomial: Polynomial
     series: list[tuple[Branch, complex, list[tuple[Family, Complexes]]]]
 
     def regular(self, z: Complexes, rows: int = 1, offset: Complexes | None = None) -> Complexes:
@@ -138,7 +139,7 @@ class Expansion(NamedTuple):
 
         frame = self.frame
         s = frame.variable(seen_from(frame.center))
-        total = self.polynomial_at(s, rows)
+        total = self.polynomial(s, rows)
         if rows > 1:
             total[1] *= s * s / -frame.radius if frame.inverted else 1 / frame.radius
         for branch, known_log, sums in self.series:
@@ -167,11 +168,3 @@ class Expansion(NamedTuple):
             total *= z - self.source
             total[1:] += growth
         return total
-
-    def polynomial_at(self, s: Complexes, rows: int = 1) -> Complexes:
-        if self.recurrence is None:
-            return power_series(self.polynomial[:rows], s)
-        series = [self.polynomial[0]]
-        if rows > 1:
-            series.append(self.recurrence.differentiate(series[0]))
-        return np.array([self.recurrence.evaluate(row, s) for row in series], complex)

@@ -6,7 +6,7 @@ seams' values and the periods. Iterative refinement recovers what squaring the c
 """
 
 import numpy as np
-from scipy.linalg.blas import dtrsm
+from scipy.linalg.blas import dsyrk, dtrsm
 
 from conformap._typing import Floats
 from conformap.solver.frontal import Frontal
@@ -15,8 +15,8 @@ from conformap.solver.mesh import Cell, Seam, Step
 
 _MOST_CORRECTIONS = 6
 _PROBES = 3
-COHERENT = 0.5  # a probe shifts a whole block of rows by this many levels,
-SCATTERED = 1.0  # and each row by this many more
+COHERENT = 1.0  # a probe shifts a whole block of rows by this many levels,
+SCATTERED = 2.0  # and each row by this many more
 
 
 class _Element:
@@ -35,14 +35,13 @@ class _Element:
         self.groups = [seam.index for seam in cell.seams] + [seam_count + period for period in periods]
 
     def matrix(self) -> Floats:
+        """Its lower triangle."""
         q, rows, columns = self.local.q, self.local.seam_rows, self.period_columns
         count = len(rows)
         fitted = np.concatenate([q[rows], columns.T @ q]) if columns.size else q[rows]
-        matrix = fitted @ fitted.T
-        matrix *= -1
-        matrix.reshape(-1)[: count * len(matrix) : len(matrix) + 1] += 1
+        matrix: Floats = dsyrk(-1.0, fitted.T, trans=1, lower=1)
+        matrix.T.reshape(-1)[: count * len(matrix) : len(matrix) + 1] += 1
         if columns.size:
-            matrix[:count, count:] += columns[rows]
             matrix[count:, :count] += columns[rows].T
             matrix[count:, count:] += columns.T @ columns
         return matrix

@@ -11,7 +11,7 @@ from conformap.solver.basis import Basis
 from conformap.solver.check import Misfits, check
 from conformap.solver.coupled import CoupledSystem
 from conformap.solver.field import Field
-from conformap.solver.guess import variations
+from conformap.solver.guess import extra_digits, variations
 from conformap.solver.local import LocalSystem
 from conformap.solver.mesh import Cell, connect, count_points
 from conformap.solver.partition import Node, Partition
@@ -21,8 +21,8 @@ from conformap.solver.sampling import walls_of
 
 SAFETY = 2.5  # the true error near a misfit, in units of that misfit
 FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
-TRUST = 0.9  # of the digits that the first guess says a cell can spare
-CROWD_DIGITS = 0.25  # for each tenfold more cells, since it is the worst of them that counts
+DAMPING_DIGITS = 3.3  # beyond those sought
+LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -36,8 +36,8 @@ class Discretization:
         advance: Callable[[int, int], None],
     ) -> None:
         self._problem, self._degree, self._advance = problem, degree, advance
-        self.partition = Partition(problem, single=degree is not None)
         self.digits = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
+        self.partition = Partition(problem, self.digits, single=degree is not None)
         neumann = [stretch.neumann for loop in problem.loops for stretch in loop]
         self._pins = all(neumann), not any(neumann)
         self._systems: dict[Node, LocalSystem] = {}
@@ -47,10 +47,7 @@ class Discretization:
         self.budget = 3 * len(self.cells) + 1500
         ranges, largest = variations(self.cells, self.seams)
         self.scale = self._magnitude = scale or largest or 1.0
-        spared = -np.log10(np.clip(ranges / self.scale, 1e-30, 1))
-        digits = np.maximum(
-            self.digits - TRUST * spared + CROWD_DIGITS * math.log10(len(spared)), FEWEST_DIGITS
-        )
+        digits = np.maximum(self.digits + extra_digits(self.cells, ranges / self.scale), FEWEST_DIGITS)
         for cell, needed in zip(self.cells, digits.tolist()):
             cell.node.digits = needed
 
@@ -58,6 +55,11 @@ class Discretization:
     def rounding(self) -> float:
         """The misfit below which refinement is futile."""
         return 12 * _EPSILON * self._magnitude
+
+    def noise(self, cell: Cell) -> float:
+        """The misfit that cancellation among the cell's terms may cause."""
+        assert self._coupled
+        return 30 * _EPSILON * float(dnrm2(self._coupled.unknowns[cell.index][:, 0]))
 
     def _connect(self) -> None:
         known, self.cells = {cell.node: cell for cell in self.cells}, []
@@ -88,12 +90,13 @@ class Discretization:
             misfit[local.seam_rows] *= 2  # the cell across the seam has as much again
             sizes.append(misfit[row := int(misfit.argmax())])
             places.append(local.point_of(row))
-        return Misfits(np.array(sizes), np.array(places))
+        self.fitted = Misfits(np.array(sizes), np.array(places))
+        return self.fitted
 
     def _factor(self) -> list[LocalSystem]:
         for cell in self.cells:
             old = self._systems.get(cell.node)
-            same = old and old.sampled.basis.digits == cell.node.digits
+            same = old and old.sampled.basis.chosen_for == (cell.node.digits, cell.node.oversampling)
             cell.basis = old.sampled.basis if old and same else Basis(cell.node, self._degree)
         count_points(self.cells, self.seams)
         pins = [self._pins] + [(False, False)] * (len(self.cells) - 1)
@@ -106,7 +109,7 @@ class Discretization:
         for cell, pin in zip(self.cells, pins):
             if cell.node not in self._systems:
                 digits = max(self.digits, cell.node.digits)
-                damping = max(10 ** (-digits - 3.5), _EPSILON / 2)
+                damping = max(10 ** (-digits - DAMPING_DIGITS), LEAST_DAMPING)
                 self._systems[cell.node] = LocalSystem(cell, pin, damping, keep_matrix=self.digits > 11.5)
                 self._advance(0, 1)
         return [self._systems[cell.node] for cell in self.cells]

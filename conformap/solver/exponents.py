@@ -10,9 +10,9 @@ from functools import lru_cache
 
 from conformap.solver.terms import Family
 
-TOP_POWER = 1.5  # for each digit; polynomials absorb the powers above
-TOP_CURVED_POWER = 0.9
-BAY_TERMS = 1.3
+TOP_POWER = 1.6  # for each digit; polynomials absorb the powers above
+TOP_CURVED_POWER = 0.93
+BAY_TERMS = 1.2
 _LARGEST_POWER = 30  # the first power counts up to here, because it dominates a spike's tip
 _ROUNDING = 1e-14
 

@@ -80,7 +80,7 @@ class Field:
     def regular_at(self, z: complex) -> complex:
         """h without the source's logarithm, at the source or, in an unbounded domain, at infinity."""
         if np.isinf(z):
-            return complex(self.expansions[-1].polynomial_at(np.zeros(1, complex))[0, 0])
+            return complex(self.expansions[-1].polynomial(np.zeros(1, complex))[0, 0])
         point = np.array([z], complex)
         return complex(self.expansions[self.locator.cells_of(point)[0]].regular(point)[0, 0])
 

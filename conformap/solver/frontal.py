@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dtrsm
+from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dpotrf
 
 from conformap._typing import Floats, Indices
@@ -46,8 +46,8 @@ class Frontal:
         return np.concatenate([self._indices[g] for g in groups]) if groups else np.empty(0, np.intp)
 
     def factor(self, element_matrix: Callable[[int], Floats]) -> None:
-        """Go depth first, so that few matrices exist at once."""
-        pending, matrices = [len(self._groups) - 1], {}
+        """Only lower triangles count. Go depth first, so that few matrices exist at once."""
+        pending, matrices = [len(self._groups) - 1] if self.size else [], {}
         while pending:
             element = pending[-1]
             merge = self._merges.get(element)
@@ -109,35 +109,51 @@ class Frontal:
             merge(len(groups) - 1)
 
     def _eliminate(self, merge: _Merge, matrices: list[Floats]) -> Floats:
+        """Only the pivot columns are assembled. The rest of each child goes straight into the update."""
         starts, size = {}, 0
         for g in merge.eliminated + merge.kept:
             starts[g] = size
             size += self._sizes[g]
-        front = np.zeros((size, size))
-        for child, matrix in zip(merge.children, matrices):
-            runs = self._runs(self._groups[child], starts)
-            for source_rows, rows in runs:
-                for source_columns, columns in runs:
-                    front[rows, columns] += matrix[source_rows, source_columns]
         eliminated = self.indices(merge.eliminated)
         count = len(eliminated)
-        factor = _cholesky(front[:count, :count])
-        coupling = dtrsm(1.0, factor, front[:count, count:].T, side=1, lower=1, trans_a=1)
+        pivots, coupling = np.zeros((count, count), order="F"), np.zeros((size - count, count), order="F")
+        rest = []
+        for child, matrix in zip(merge.children, matrices):
+            runs = self._runs(self._groups[child], starts, count)
+            for k, (rows, row, height) in enumerate(runs):
+                for columns, column, width in runs[: k + 1]:
+                    block = matrix[rows, columns]
+                    top, left, tall, wide = (
+                        (row, column, height, width) if row >= column else (column, row, width, height)
+                    )
+                    block = block if row >= column else block.T
+                    if top < count:
+                        pivots[top : top + tall, left : left + wide] += block
+                    elif left < count:
+                        coupling[top - count : top - count + tall, left : left + wide] += block
+                    else:
+                        rest.append((top - count, left - count, block))
+        factor = _cholesky(pivots)
+        update = np.empty((0, 0))
+        if size > count:
+            coupling = dtrsm(1.0, factor, coupling, side=1, lower=1, trans_a=1, overwrite_b=1)
+            update = dsyrk(-1.0, coupling, lower=1)
+        for top, left, block in rest:
+            update[top : top + block.shape[0], left : left + block.shape[1]] += block
         self._fronts.append(_Front(eliminated, self.indices(merge.kept), factor, coupling))
-        update: Floats = coupling @ coupling.T
-        return np.subtract(front[count:, count:], update, out=update)
+        return update
 
-    def _runs(self, groups: list[int], starts: dict[int, int]) -> list[tuple[slice, slice]]:
-        """Where the consecutive blocks of a child's matrix go in the front."""
+    def _runs(self, groups: list[int], starts: dict[int, int], count: int) -> list[tuple[slice, int, int]]:
+        """The blocks of a child's matrix that stay together: their rows there, their start and their size here."""
         runs: list[list[int]] = []
         position = 0
         for g in groups:
-            if runs and runs[-1][1] + runs[-1][2] == starts[g]:
+            if runs and runs[-1][1] + runs[-1][2] == starts[g] != count:
                 runs[-1][2] += self._sizes[g]
             else:
                 runs.append([position, starts[g], self._sizes[g]])
             position += self._sizes[g]
-        return [(slice(source, source + n), slice(target, target + n)) for source, target, n in runs]
+        return [(slice(source, source + n), target, n) for source, target, n in runs]
 
 
 def _cholesky(matrix: Floats) -> Floats:

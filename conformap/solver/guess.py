@@ -11,10 +11,34 @@ from scipy.sparse.linalg import spsolve
 
 from conformap._typing import Floats
 from conformap.solver.mesh import Cell, Seam
-from conformap.solver.regions import Ring
-from conformap.solver.sites import Source
+from conformap.solver.sites import Joint, Source
 
+# Digits that a cell needs beyond those of the tolerance. They were fitted to the misfits of many solves.
+PLAIN_DIGITS = -0.76
+SOURCE_DIGITS = 1.4  # its mirror images are close behind the walls
+REFLEX_DIGITS = 0.56  # for each radian by which a corner's angle passes 4
+CURVED_DIGITS = 0.81
+WALL_DIGITS = 0.21
+CROWD_DIGITS = 0.27  # for each tenfold more cells, since it is the worst of them that counts
+TRUST = 0.94  # of the digits that a cell's small variation says it can spare
 _DENSE = 150  # cells, below which setting up a sparse solve costs more than it saves
+
+
+def extra_digits(cells: list[Cell], relative_variations: Floats) -> Floats:
+    base = PLAIN_DIGITS + CROWD_DIGITS * math.log10(len(cells))
+    difficulties = np.array([_difficulty(cell) for cell in cells])
+    return np.asarray(base + difficulties + TRUST * np.log10(np.clip(relative_variations, 1e-30, 1)))
+
+
+def _difficulty(cell: Cell) -> float:
+    survey, walls = cell.node.survey, cell.walls + cell.neumann_walls
+    angle = max((site.angle for site, _, _ in survey.carried if isinstance(site, Joint)), default=0.0)
+    return (
+        SOURCE_DIGITS * (survey.source is not None)
+        + REFLEX_DIGITS * max(0.0, angle - 4)
+        + CURVED_DIGITS * any(not wall.stretch.piece.straight for wall in walls)
+        + WALL_DIGITS * bool(walls)
+    )
 
 
 def variations(cells: list[Cell], seams: list[Seam]) -> tuple[Floats, float]:
@@ -27,7 +51,7 @@ def variations(cells: list[Cell], seams: list[Seam]) -> tuple[Floats, float]:
     low, high, unknown = np.full(count, np.inf), np.full(count, -np.inf), np.zeros(count, bool)
     for k, cell in enumerate(cells):
         node = cell.node
-        depth = _depth(node.region.rings[0])
+        depth = node.region.depth
         for wall in cell.walls:
             ends = wall.end_values()
             conductance = sum(abs(edge.b - edge.a) for edge in wall.edges) / depth
@@ -50,11 +74,3 @@ def variations(cells: list[Cell], seams: list[Seam]) -> tuple[Floats, float]:
     for extreme, combine in ((low, np.minimum), (high, np.maximum)):
         combine.at(extreme, np.r_[every, left, right], np.r_[u, on_seams, on_seams])
     return np.where(unknown, np.inf, high - low), float(max(high.max(), -low.min()))
-
-
-def _depth(ring: Ring) -> float:
-    """About the distance from the middle of a region to its edge."""
-    origin = ring[0].a
-    area = abs(sum(((edge.a - origin).conjugate() * (edge.b - origin)).imag for edge in ring)) / 2
-    perimeter = sum(abs(edge.b - edge.a) for edge in ring)
-    return max(2 * area / perimeter, 1e-6 * perimeter)

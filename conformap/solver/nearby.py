@@ -11,18 +11,18 @@ from conformap.solver.sites import Bay, Joint, Site, Source
 from conformap.solver.terms import Branch
 
 # All lengths are in radii of the region.
-HALO = 1.4  # a site is carried within this distance of the centre,
-MARGIN = 0.7  # and within this distance of the region itself
+HALO = 1.34  # a site is carried within this distance of the centre,
+MARGIN = 0.58  # and within this distance of the region itself
 BAY_HALO = 1.8
 MILD_WEIGHT = 0.5
-MOST_SITES = 7.5
-EDGE_RATIO = 3.2  # the radius is at most this many of a corner's shortest edges,
-MILD_RATIO = 3.4  # or this many if the corner is hardly singular,
-NECK_RATIO = 2.7  # this many of its distances from another wall,
-SOURCE_RATIO = 1.6  # and this many of the source's distances from the boundary
+MOST_SITES = 9.5
+EDGE_RATIO = 4.2  # the radius is at most this many of a corner's shortest edges,
+MILD_RATIO = 3.8  # or this many if the corner is hardly singular,
+NECK_RATIO = 2.9  # this many of its distances from another wall,
+SOURCE_RATIO = 1.9  # and this many of the source's distances from the boundary
 FOREIGN_SOURCE_RATIO = 2.5
-MOST_REFLEX = 3.4  # radians by which the corners may turn the wrong way
-MOST_CONCAVE = 0.8  # and the curves, apart from bays
+MOST_REFLEX = 3.6  # radians by which the corners may turn the wrong way
+MOST_CONCAVE = 0.77  # and the curves, apart from bays
 MOST_DETAILS = 5
 FLAT_OPENING = 0.2  # a cell at a sharp tip is at most this wide
 CROWD = 40  # more sites than this rule a region out without a closer look
@@ -41,8 +41,10 @@ class Survey(NamedTuple):
     flat: bool = False
 
 
-def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = True) -> Survey:
-    """If `hasty`, give up at the first reason why the region is not simple."""
+def survey(
+    region: Region, own: list[Site], foreign: list[Site], caution: float, hasty: bool = True
+) -> Survey:
+    """A `caution` above 1 asks for smaller cells. If `hasty`, stop at the first sign that it is not simple."""
     ring, radius = region.rings[0], region.radius
     failure = Survey(False, [], None)
     own = [site for site in own if not isinstance(site, Bay) or site.depth < radius]
@@ -63,7 +65,7 @@ def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = T
         if isinstance(site, Source):
             if is_own or _approach(site.position, region) is not None:
                 source = site
-                simple &= radius <= (SOURCE_RATIO if is_own else FOREIGN_SOURCE_RATIO) * site.depth
+                simple &= caution * radius <= (SOURCE_RATIO if is_own else FOREIGN_SOURCE_RATIO) * site.depth
         elif isinstance(site, Bay):
             branch = _branch(site.position, site.tangent, [edge.a for edge in ring], None, closed=True)
             if branch:
@@ -74,16 +76,16 @@ def survey(region: Region, own: list[Site], foreign: list[Site], hasty: bool = T
             arg = site.angle / 2 if is_own else _arg_of_approach(site, region)
             if arg is None:
                 continue
-            simple &= radius <= (MILD_RATIO if site.mild else EDGE_RATIO) * site.reach
+            simple &= caution * radius <= (MILD_RATIO if site.mild else EDGE_RATIO) * site.reach
             if is_own:
-                simple &= radius <= NECK_RATIO * _clearance(site, ring)
+                simple &= caution * radius <= NECK_RATIO * _clearance(site, ring)
             if simple or not hasty:
                 branch = _own_branch(site, ring, radius) if is_own else _foreign_branch(site, ring, arg)
                 if branch:
                     carried.append(Carried(site, branch, is_own))
                     weight += _weight(site)
                 simple &= bool(branch)
-        simple &= weight <= MOST_SITES
+        simple &= caution * weight <= MOST_SITES
         if hasty and not simple:
             return failure
     return Survey(simple, carried, source)

@@ -15,13 +15,24 @@ from conformap.solver.sites import Bay, Site, Source, find_bays, find_joints
 
 OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
 MOST_CELLS = 60_000
-ROOM = 0.14  # a cut gains nothing by staying further than this from a corner, in widths of the region
+ROOM = 0.12  # a cut gains nothing by staying further than this from a corner, in widths of the region
 
 
 class Node:
     """A region, with the sites on it and near it. It is a cell until it gets children."""
 
-    __slots__ = ("children", "digits", "failures", "foreign", "line", "outer", "own", "region", "survey")
+    __slots__ = (
+        "children",
+        "digits",
+        "failures",
+        "foreign",
+        "line",
+        "outer",
+        "oversampling",
+        "own",
+        "region",
+        "survey",
+    )
 
     def __init__(self, region: Region, own: list[Site], foreign: list[Site], outer: bool = False) -> None:
         self.region, self.own, self.foreign = region, own, foreign
@@ -30,6 +41,7 @@ class Node:
         self.line = (0, 0.0)  # the axis and the value that part the children
         self.survey = Survey(True, [], None)
         self.digits = 0.0  # that its basis is chosen for
+        self.oversampling = 1.0
         self.failures = 0  # how often it or its ancestors were divided for missing the tolerance
 
     def leaves(self) -> Iterator["Node"]:
@@ -42,7 +54,7 @@ class Node:
 
 
 class Partition:
-    def __init__(self, problem: Problem, single: bool = False) -> None:
+    def __init__(self, problem: Problem, digits: float, single: bool = False) -> None:
         """With `single`, the whole domain is one cell, and carries the source alone."""
         domain, source = problem.domain, problem.source
         self._rounding = 4 * math.ulp(max(map(abs, domain.bounds)))
@@ -51,6 +63,8 @@ class Partition:
             s: bays for loop in problem.loops for s in loop if not single and (bays := find_bays(s))
         }
         self._count = 1
+        # Large cells need large coefficients, whose cancellation costs the last digits.
+        self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - 11)
         rings = [ring_of(loop) for loop in problem.loops]
         self.outer: Node | None = None
         if not domain.bounded:
@@ -91,13 +105,13 @@ class Partition:
         """Divide until every part is simple, or too small for floating point to divide."""
         while pending:
             node = pending.pop()
-            node.survey = survey(node.region, node.own, node.foreign)
+            node.survey = survey(node.region, node.own, node.foreign, self._caution)
             if node.survey.simple:
                 continue
             if self._count < MOST_CELLS and self._divide(node):
                 pending += node.children
             elif len(node.region.rings) == 1 and len(node.own) <= CROWD:
-                node.survey = survey(node.region, node.own, node.foreign, hasty=False)
+                node.survey = survey(node.region, node.own, node.foreign, self._caution, hasty=False)
             else:
                 raise GeometryError(
                     f"the domain needs more than {MOST_CELLS:,} cells, or has detail near the limit of "

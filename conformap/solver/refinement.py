@@ -8,12 +8,13 @@ from conformap.solver.check import Misfits
 from conformap.solver.discretization import Discretization
 
 SPILL = 0.15  # a cell with this fraction of a neighbour's misfit may owe it all to that neighbour
-MOST_RAISE = 2.5  # digits; a cell that lacks more is divided
-RAISE_SLOPE = 1.3
-RAISE_OFFSET = 1.6
+MOST_RAISE = 2.0  # digits; a cell that lacks more is divided
+RAISE_SLOPE = 1.7
+RAISE_OFFSET = 1.5
 MOST_EXTRA = 5.0  # digits beyond those of the tolerance
-SPLIT_RAISE = 0.2
+SPLIT_RAISE = 0.18
 NEAR_MISS = 0.6
+_UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
 _MOST_OUTER_DIGITS = 28
 
 
@@ -33,17 +34,22 @@ def refine(current: Discretization, misfits: Misfits, target: float) -> bool:
         node = cells[k].node
         missing = min(max(math.log10(sizes[k]) - math.log10(target), 0), 16)
         wanted = node.digits + RAISE_SLOPE * missing + RAISE_OFFSET
-        if node.outer:
+        noisy = sizes[k] < current.noise(cells[k])
+        if sizes[k] > _UNDERSAMPLED * current.fitted.sizes[k] and node.oversampling < 2 and not noisy:
+            node.oversampling, changed = 1.5 * node.oversampling, True
+        elif node.outer:
             changed |= node.digits < _MOST_OUTER_DIGITS
             node.digits = min(wanted, _MOST_OUTER_DIGITS)
-        elif missing < MOST_RAISE and wanted < current.digits + MOST_EXTRA and not node.survey.flat:
+        elif (
+            missing < MOST_RAISE and wanted < current.digits + MOST_EXTRA and not (node.survey.flat or noisy)
+        ):
             node.digits, changed = wanted, True
         elif room > 0:
             # Where dividing has failed before, the trouble is at a point: close in on it faster each time.
             levels = min(1 + node.failures, 8, 1 + int(missing)) + (missing > 4)
             if current.partition.refine(node, complex(misfits.places[k]), levels):
                 for leaf in node.leaves():
-                    leaf.digits = min(node.digits + SPLIT_RAISE * missing, current.digits + MOST_EXTRA / 2)
+                    leaf.digits = min(node.digits + SPLIT_RAISE * missing, current.digits + MOST_EXTRA / 3)
                     room -= 1
                 changed = True
     return changed

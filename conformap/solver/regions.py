@@ -5,6 +5,7 @@ parts the edge's ends, and a crossing point is computed once and then copied.
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -89,8 +90,6 @@ def outline_of(ring: Ring) -> Outline:
 class Region:
     """The first ring bounds it, and any others are its holes."""
 
-    __slots__ = ("bounds", "center", "radius", "rings")
-
     def __init__(self, rings: list[Ring]) -> None:
         self.rings = rings
         points = [edge.a for edge in rings[0]]
@@ -98,6 +97,14 @@ class Region:
         self.bounds = left, bottom, right, top = min(xs), min(ys), max(xs), max(ys)
         self.center = center = complex((left + right) / 2, (bottom + top) / 2)
         self.radius = max([abs(z - center) for z in points])
+
+    @cached_property
+    def depth(self) -> float:
+        """About the distance from its middle to its edge."""
+        ring, origin = self.rings[0], self.center
+        area = abs(sum(((a - origin).conjugate() * (b - origin)).imag for a, b, *_ in ring)) / 2
+        perimeter = sum(abs(b - a) for a, b, *_ in ring)
+        return max(2 * area / perimeter, 1e-6 * perimeter)
 
     def gap(self, z: complex) -> float:
         """The distance from the bounding box."""

@@ -12,10 +12,10 @@ from conformap.solver.problem import Stretch
 from conformap.solver.regions import Edge, Ring
 from conformap.solver.sites import Joint
 
-WALL_DENSITY = 0.95
-SEAM_DENSITY = 0.67  # a point of a seam gives two equations
-FEWEST_POINTS = 3
-ROOT_SHARE = 0.46
+WALL_DENSITY = 0.87
+SEAM_DENSITY = 0.64  # a point of a seam gives two equations
+FEWEST_POINTS = 3.5
+ROOT_SHARE = 0.45
 TURN_WEIGHT = 0.5  # a radian of turning counts as this many radii of length
 _GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
 
@@ -99,6 +99,8 @@ def _graded(half: int, check: bool, extra: int, ratio: float, defined: bool) -> 
     fit = chebyshev_fractions(2 * half, False)
     fractions = chebyshev_fractions(2 * half, True)[1 : half + 1] if check else fit[:half]
     crowd = fit[0] * ratio ** (np.arange(extra + 2) + 0.5 if check else np.arange(1, extra + 1))
+    if extra > 2:  # the first two Chebyshev points are in the ratio 9
+        crowd = np.append(crowd, fit[0] * (np.array([1.7, 6.5]) if check else 3))
     end = [0.0] if defined and (check or extra) else []
     return np.concatenate([end, crowd if extra else [], fractions])
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap._typing import Complexes, Floats
+from conformap.solver.polynomials import FEW, horner
 
 _TINY = 1e-150  # stands in for |w| = 0, where every positive power vanishes to rounding
-_FEW = 400  # below this many points NumPy's cost is in the calls, above it in the arithmetic
 
 
 class Branch(NamedTuple):
@@ -72,7 +72,7 @@ class Family(NamedTuple):
     def sum(self, spread: Complexes, log_size: Floats, arg: Floats) -> Complexes:
         """A row of values, and if `spread` has both its rows, a row of derivatives by log w."""
         ratio, first = self._ratio_and_first(log_size, arg)
-        total = power_series(spread, ratio)
+        total = horner(spread, ratio)
         total *= first
         if self.logs:
             logarithm = self._logarithm(log_size, arg)
@@ -98,7 +98,7 @@ class Family(NamedTuple):
 def polar_exp(x: Floats, y: Floats) -> Complexes:
     """exp(x + iy). NumPy vectorizes the real exp and tan, but not the complex exp, sin or cos."""
     result = np.empty(len(x), complex)
-    if len(x) < _FEW:
+    if len(x) < FEW:
         result.real, result.imag = x, y
         return np.exp(result, out=result)
     half = np.tan(0.5 * y)
@@ -108,19 +108,3 @@ def polar_exp(x: Floats, y: Floats) -> Complexes:
     np.multiply(1 - square, size, out=result.real)
     np.multiply(half + half, size, out=result.imag)
     return result
-
-
-def power_series(coefficients: Complexes, s: Complexes) -> Complexes:
-    """The sum of coefficients[i, j] s^j, in row i."""
-    count = coefficients.shape[1]
-    if len(s) < _FEW:
-        powers = np.empty((count, len(s)), complex)
-        powers[0], powers[1:] = 1, s
-        return coefficients @ np.multiply.accumulate(powers, axis=0, out=powers)
-    totals = np.empty((len(coefficients), len(s)), complex)
-    for total, row in zip(totals, coefficients.tolist()):
-        total[:] = row[-1]
-        for coefficient in row[-2::-1]:
-            total *= s
-            total += coefficient
-    return totals
