@@ -45,7 +45,7 @@ class Region(Frozen, ABC):
     def _rounding(self) -> float:
         """The distance within which a point counts as on the boundary."""
         strays = [p.stray for chain in self._chains for p in chain if p.stray or not p.straight]
-        return 2 * rounding_of(self.bounds) + 4 * max(strays) if strays else rounding_of(self.bounds)
+        return 4 * (rounding_of(self.bounds) + max(strays, default=0.0))
 
     def _polylines(self, tolerance: float) -> list[Complexes]:
         """A ring of points within the tolerance of each curve, without a closing point."""

@@ -63,13 +63,17 @@ def solve_laplace(
     if floating:
         _check_net_flux(boundary, tol)
 
+    # Next to a jump, rounding its position shows in u. This allowance makes the error hold very close to it.
+    jumps = any(stretch.jump for loop in boundary.loops for stretch in loop)
+    blur = min(0.1 * tol, 1e-9) * jumps
+
     def measure(field: Field) -> tuple[float, float, float]:
         """The level to subtract, the error, and the largest |u|."""
         level = field.rim.mean() if floating else 0.0
         largest = max(
             boundary.largest, *(np.abs(p.values.real - level).max(initial=0) for p in field.patches)
         )
-        return level, field.error * (1 + floating) + boundary.doubt, float(largest)
+        return level, field.error * (1 + floating) + boundary.doubt + blur * largest, float(largest)
 
     def relative_error(field: Field) -> float:
         _, error, largest = measure(field)

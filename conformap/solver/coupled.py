@@ -65,7 +65,7 @@ class CoupledSystem:
     """Solves on construction. Each cell then has its `unknowns` and its `residuals`."""
 
     def __init__(
-        self, cells: list[Cell], systems: list[LocalSystem], seams: list[Seam], periods: int
+        self, cells: list[Cell], systems: list[LocalSystem], seams: list[Seam], periods: int, negligible: float
     ) -> None:
         self._elements = [_Element(cell, local, len(seams)) for cell, local in zip(cells, systems)]
         sizes = [2 * seam.count for seam in seams] + [1] * periods
@@ -74,20 +74,18 @@ class CoupledSystem:
         self._indices = [frontal.indices(element.groups) for element in self._elements]
         self.residuals = [element.rhs[:, None] for element in self._elements]
         self.unknowns = [np.zeros((len(local.r), 1)) for local in systems]
-        shared = np.zeros((frontal.size, 1))
+        shared, size = np.zeros((frontal.size, 1)), 0.0
         for count in range(_MOST_CORRECTIONS):
             change, corrections = self._least_squares(self.residuals)
             shared += change
             for local, residual, x, y in zip(systems, self.residuals, self.unknowns, corrections):
                 x += (step := dtrsm(1.0, local.r, y))
                 residual -= local.q @ y if local.matrix is None else local.matrix @ step
-            # Each correction shrinks by about the ratio of the first one to the solution.
-            self.drift = float(np.abs(change).max(initial=0))
-            if count == 1:
-                rate = self.drift / (float(np.abs(shared).max(initial=0)) or 1)
-            if count and (self.drift * rate < 1e-15 * np.abs(shared).max(initial=1e-300)):
+            # The corrections shrink geometrically, which tells how much is left.
+            size, previous = float(np.abs(change).max(initial=0)), size
+            self.drift = size * min(1.0, 100 * size / previous) if previous else size
+            if count and (self.drift < negligible or not 0 < size < 0.5 * previous):
                 break
-        self.drift *= min(1.0, 10 * rate)
         largest = (np.abs(local.rhs).max() for local in systems)
         self.magnitude = float(max(np.abs(shared).max(initial=0), *largest))  # of h
         self.periods: Floats = shared[frontal.size - periods :, 0]

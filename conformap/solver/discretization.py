@@ -21,6 +21,7 @@ from conformap.solver.sampling import walls_of
 
 SAFETY = 2.5  # the true error near a misfit, in units of that misfit
 FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
+MOST_BYTES = 6e9
 DAMPING_DIGITS = 3.3  # beyond those sought
 LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
 _EPSILON = float(np.finfo(float).eps)
@@ -38,6 +39,7 @@ class Discretization:
         self._problem, self._degree, self._advance = problem, degree, advance
         self.digits = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
         self.partition = Partition(problem, self.digits, single=degree is not None)
+        self._keep_matrix = self.digits > 11.5  # for residuals free of the factors' rounding
         neumann = [stretch.neumann for loop in problem.loops for stretch in loop]
         self._pins = all(neumann), not any(neumann)
         self._systems: dict[Node, LocalSystem] = {}
@@ -48,6 +50,8 @@ class Discretization:
         ranges, largest = variations(self.cells, self.seams)
         self.scale = self._magnitude = scale or largest or 1.0
         digits = np.maximum(self.digits + extra_digits(self.cells, ranges / self.scale), FEWEST_DIGITS)
+        self._negligible = 0.01 * 10**-self.digits * self.scale
+        digits = np.maximum(digits * min(1, (0.9 * MOST_BYTES / sum(map(self.bytes_for, digits))) ** 0.55), FEWEST_DIGITS)
         for cell, needed in zip(self.cells, digits.tolist()):
             cell.node.digits = needed
 
@@ -55,6 +59,10 @@ class Discretization:
     def rounding(self) -> float:
         """The misfit below which refinement is futile."""
         return 12 * _EPSILON * self._magnitude
+
+    def bytes_for(self, digits: float) -> float:
+        """About the memory that a cell takes, with its share of the coupled system."""
+        return (11_000 if self._keep_matrix else 8500) * (digits + 0.5) ** 2
 
     def noise(self, cell: Cell) -> float:
         """The misfit that cancellation among the cell's terms may cause."""
@@ -82,7 +90,7 @@ class Discretization:
             self._connect()
         self._locals = self._factor()
         periods = assign_steps(self.cells, self.seams)
-        self._coupled = coupled = CoupledSystem(self.cells, self._locals, self.seams, periods)
+        self._coupled = coupled = CoupledSystem(self.cells, self._locals, self.seams, periods, self._negligible)
         self._magnitude = coupled.magnitude
         sizes, places = [], []
         for local, residual in zip(self._locals, coupled.residuals):
@@ -110,7 +118,7 @@ class Discretization:
             if cell.node not in self._systems:
                 digits = max(self.digits, cell.node.digits)
                 damping = max(10 ** (-digits - DAMPING_DIGITS), LEAST_DAMPING)
-                self._systems[cell.node] = LocalSystem(cell, pin, damping, keep_matrix=self.digits > 11.5)
+                self._systems[cell.node] = LocalSystem(cell, pin, damping, self._keep_matrix)
                 self._advance(0, 1)
         return [self._systems[cell.node] for cell in self.cells]
 
@@ -119,9 +127,8 @@ class Discretization:
         coupled, problem, cells = self._coupled, self._problem, self.cells
         assert coupled
         levels = np.array([dnrm2(r[:, 0]) / math.sqrt(len(r)) for r in coupled.residuals])
-        noise = 0.01 * 10**-self.digits * self.scale
         expansions = [
-            local.sampled.expansion(x[:, 0], noise) for local, x in zip(self._locals, coupled.unknowns)
+            local.sampled.expansion(x[:, 0], self._negligible) for local, x in zip(self._locals, coupled.unknowns)
         ]
         checked = check(cells, self.seams, expansions, coupled.periods)
         response = coupled.response(levels, problem.conjugate_counts)
