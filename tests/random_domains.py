@@ -215,9 +215,14 @@ def natural_solution(domain, tol):
     return cm.solve_laplace(domain, np.cos(np.arange(len(domain.curves))), tol=tol)
 
 
+def _scale(result, w):
+    """What `error` is relative to."""
+    return np.maximum(1, abs(w)) if "exterior" in repr(result) or "half-plane" in repr(result) else 1
+
+
 def distance(result, reference, z):
     exact = reference(z)
-    return np.max(abs(result(z) - exact) / np.maximum(1, abs(exact)))
+    return np.max(abs(result(z) - exact) / _scale(result, exact))
 
 
 def round_trip_excess(g, z):
@@ -226,4 +231,16 @@ def round_trip_excess(g, z):
     back = g.inverse(w)
     shifts = 8e-16 * max(map(abs, g.domain.bounds)) * np.exp(2j * np.pi * np.arange(8) / 8)
     rounding = np.nan_to_num(abs(g(back[:, None] + shifts) - g(back)[:, None])).max(axis=1)
-    return np.max(abs(g(back) - w) / (g.error * np.maximum(1, abs(w)) + 4 * rounding))
+    return np.max(abs(g(back) - w) / (g.error * _scale(g, w) + 4 * rounding))
+
+
+def marked_map(domain, seed, tol):
+    """The outer curve's map to the rectangle, the strip or the half-plane, with random marks."""
+    rng, curve = np.random.default_rng(seed), domain.curves[0]
+    marks = curve.sample(997)[np.sort(rng.choice(np.arange(1, 997), 4, replace=False))]
+    marks = marks if _domain_on_left(cm.as_domain(curve), curve) else marks[::-1]
+    if seed % 3 == 0:
+        return cm.rectangle_map(curve, marks, tol=tol)
+    if seed % 3 == 1:
+        return cm.strip_map(curve, *marks[:2], tol=tol)
+    return cm.half_plane_map(curve, marks[:3], tol=tol)

@@ -273,8 +273,8 @@ class ConformalMap(ABC):
         """The preimages of a flat array."""
 
     def _admitted(self, w: Complexes, scale: float | np.ndarray[Any, Any] = 1.0) -> Complexes:
-        """Points of the target, and NaN for others. The image of the boundary may stray by the error."""
+        """Points of the target, and NaN for others. The boundary strays by the error, or by rounding."""
         nearest = self._target.nearest(w)
-        slack = min(self.error, 1e-2) * scale + 1e-15 * np.abs(w)
+        slack = min(max(self.error, 1e-10), 1e-2) * scale + 1e-15 * np.abs(w)
         nearest[~(np.abs(nearest - w) <= slack) | np.isinf(w)] = np.nan
         return nearest

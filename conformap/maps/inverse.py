@@ -118,8 +118,8 @@ class Inverse:
         misfit, damping = w - image, np.ones(len(w))
         goal, allowed = self._close_enough(w), max(self._error, 16 * _EPSILON) * np.maximum(1, np.abs(w))
         active, settled = np.arange(len(w)), np.zeros(len(w), bool)
-        wedged = np.ones(len(w), bool)  # a wedge is a poor model of curved sides, so a failure switches it
-        for count in range(_MOST_STEPS):
+        wedged = np.ones(len(w), bool)  # a wedge is a poor model of curved sides, so a poor step switches it
+        for _ in range(_MOST_STEPS):
             active = active[np.abs(misfit[active]) > goal[active]]
             if not len(active):
                 break
@@ -144,9 +144,7 @@ class Inverse:
             at_rounding = (reach <= self._domain._rounding) & (damping[active] == 1)
             settled[active] |= at_rounding
             stalled = (after > 0.5 * before) & (at_rounding | (before <= 0.4 * allowed[active]))
-            wedged[active] ^= ~better
-            if count % 4 == 3:
-                wedged[:] = True
+            wedged[active] ^= ~(after < 0.7 * before)
             damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)
             active = active[~stalled & (damping[active] > 1e-7)]
         return np.where(settled | (np.abs(misfit) <= allowed), z, np.nan)
@@ -163,8 +161,10 @@ class Inverse:
             strayed = group[~locator.holds(cell, points)]
             if len(strayed):
                 # Stopping at the cell's own wall keeps a step from leaping a narrow inlet.
-                trial[strayed], segments, _ = locator.outlines[cell].nearest(aim[strayed])
-                crossing[strayed] = patch.is_seam[segments]
+                outline = locator.outlines[cell]
+                trial[strayed], segments, _ = outline.nearest(aim[strayed])
+                ends = [end for k in np.flatnonzero(patch.is_seam) for end in outline.segments[k][:2]]
+                crossing[strayed] = patch.is_seam[segments] | (trial[strayed, None] == ends).any(axis=1)
         if crossing.any():
             points = aim[crossing]
             found = locator.cells_of(points)

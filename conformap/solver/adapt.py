@@ -17,7 +17,6 @@ MOST_PASSES = 30
 PATIENCE = 5  # passes without real gain
 _TYPICAL_GAIN = 3.5  # the error, in largest misfits
 _OUT_OF_REACH = 2e-14
-DEBUG = False
 
 
 def solve(
@@ -46,16 +45,11 @@ def solve(
             if error <= tol or worst > 0.5 * lowest or not passes_left or degree is not None:
                 field, misfits = current.finish()
                 error, worst, finished = judge(field), float(misfits.sizes.max()), True
+                if best is None:
+                    lowest = math.inf  # progress counts from here, since this is a stricter measure
                 if best is None or error < best_error:
                     best, best_error = field, error
                 gain = error / worst if 0 < worst < math.inf and error < math.inf else gain
-            if DEBUG:
-                print(
-                    f"  cells {len(current.cells)} worst {worst:.1e} error {error:.1e} gain {gain:.1f}",
-                    misfits.places[misfits.sizes.argmax()],
-                    finished,
-                    (misfits.sizes > tol / gain).sum(),
-                )
             lowest, stalled = (worst, 0) if worst < 0.5 * lowest else (lowest, stalled + 1)
             at_rounding = worst < 20 * current.rounding
             patience = PATIENCE if not at_rounding else 3 if tol > _OUT_OF_REACH else 1

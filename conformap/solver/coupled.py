@@ -14,9 +14,6 @@ from conformap.solver.local import LocalSystem
 from conformap.solver.mesh import Cell, Seam, Step
 
 _MOST_CORRECTIONS = 6
-_PROBES = 3
-COHERENT = 1.0  # a probe shifts a whole block of rows by this many levels,
-SCATTERED = 2.0  # and each row by this many more
 
 
 class _Element:
@@ -65,7 +62,12 @@ class CoupledSystem:
     """Solves on construction. Each cell then has its `unknowns` and its `residuals`."""
 
     def __init__(
-        self, cells: list[Cell], systems: list[LocalSystem], seams: list[Seam], periods: int, negligible: float
+        self,
+        cells: list[Cell],
+        systems: list[LocalSystem],
+        seams: list[Seam],
+        periods: int,
+        negligible: float,
     ) -> None:
         self._elements = [_Element(cell, local, len(seams)) for cell, local in zip(cells, systems)]
         sizes = [2 * seam.count for seam in seams] + [1] * periods
@@ -101,23 +103,16 @@ class CoupledSystem:
             element.add(shared[indices], b)
         return shared, [element.local.q.T @ b for element, b in zip(self._elements, rhs)]
 
-    def response(self, levels: Floats, conjugate_counts: bool) -> float:
-        """How far the solution moves if the rows are shifted by about their cell's level, with random signs.
+    def response(self, levels: Floats, conjugate_counts: bool) -> Floats:
+        """How far each cell moves if the rows are shifted by about their cell's level, with random signs.
 
         No maximum principle bounds v, or u between Neumann walls, so small misfits can add up along
         a channel or a cusp. This measures by how much.
         """
-        signs = np.random.default_rng(0)
-        shifts = []
-        for element, level in zip(self._elements, levels):
-            sizes = element.local.block_sizes
-            coherent = np.repeat(
-                np.copysign(COHERENT, signs.random((len(sizes), _PROBES)) - 0.5), sizes, axis=0
-            )
-            shifts.append(level * (coherent + np.copysign(SCATTERED, signs.random(coherent.shape) - 0.5)))
-        largest = 0.0
+        shifts = [level * element.local.probes for element, level in zip(self._elements, levels)]
+        largest = []
         for element, y in zip(self._elements, self._least_squares(shifts)[1]):
             watch = element.local.watch
             moved = (watch if conjugate_counts else watch[: len(watch) // 2]) @ dtrsm(1.0, element.local.r, y)
-            largest = max(largest, float(np.abs(moved).max()))
-        return largest
+            largest.append(np.abs(moved).max())
+        return np.array(largest)

@@ -13,7 +13,7 @@ from conformap.solver.coupled import CoupledSystem
 from conformap.solver.field import Field
 from conformap.solver.guess import extra_digits, variations
 from conformap.solver.local import LocalSystem
-from conformap.solver.mesh import Cell, connect, count_points
+from conformap.solver.mesh import Cell, connect, count_points, largest_neighbours
 from conformap.solver.partition import Node, Partition
 from conformap.solver.periods import assign_steps
 from conformap.solver.problem import Problem
@@ -24,6 +24,7 @@ FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
 MOST_BYTES = 6e9
 DAMPING_DIGITS = 3.3  # beyond those sought
 LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
+_UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -42,18 +43,21 @@ class Discretization:
         self._keep_matrix = self.digits > 11.5  # for residuals free of the factors' rounding
         neumann = [stretch.neumann for loop in problem.loops for stretch in loop]
         self._pins = all(neumann), not any(neumann)
+        self._signs = np.random.default_rng(0)
         self._systems: dict[Node, LocalSystem] = {}
         self._coupled: CoupledSystem | None = None
         self.cells: list[Cell] = []
         self._connect()
-        self.budget = 3 * len(self.cells) + 1500
+        self.budget = 3 * len(self.cells) + 1500  # of cells
         ranges, largest = variations(self.cells, self.seams)
         self.scale = self._magnitude = scale or largest or 1.0
-        digits = np.maximum(self.digits + extra_digits(self.cells, ranges / self.scale), FEWEST_DIGITS)
         self._negligible = 0.01 * 10**-self.digits * self.scale
-        digits = np.maximum(digits * min(1, (0.9 * MOST_BYTES / sum(map(self.bytes_for, digits))) ** 0.55), FEWEST_DIGITS)
-        for cell, needed in zip(self.cells, digits.tolist()):
-            cell.node.digits = needed
+        digits = np.maximum(
+            self.digits + extra_digits(self.cells, ranges / self.scale), FEWEST_DIGITS
+        ).tolist()
+        affordable = min(1.0, (0.9 * MOST_BYTES / sum(map(self.bytes_for, digits))) ** 0.55)
+        for cell, needed in zip(self.cells, digits):
+            cell.node.digits = max(affordable * needed, FEWEST_DIGITS)
 
     @property
     def rounding(self) -> float:
@@ -90,7 +94,9 @@ class Discretization:
             self._connect()
         self._locals = self._factor()
         periods = assign_steps(self.cells, self.seams)
-        self._coupled = coupled = CoupledSystem(self.cells, self._locals, self.seams, periods, self._negligible)
+        self._coupled = coupled = CoupledSystem(
+            self.cells, self._locals, self.seams, periods, self._negligible
+        )
         self._magnitude = coupled.magnitude
         sizes, places = [], []
         for local, residual in zip(self._locals, coupled.residuals):
@@ -98,8 +104,9 @@ class Discretization:
             misfit[local.seam_rows] *= 2  # the cell across the seam has as much again
             sizes.append(misfit[row := int(misfit.argmax())])
             places.append(local.point_of(row))
-        self.fitted = Misfits(np.array(sizes), np.array(places))
-        return self.fitted
+        self._fitted = np.array(sizes)
+        self.undersampled = self.loose = np.zeros(len(sizes), bool)  # only `finish` can tell
+        return Misfits(self._fitted, np.array(places))
 
     def _factor(self) -> list[LocalSystem]:
         for cell in self.cells:
@@ -118,7 +125,7 @@ class Discretization:
             if cell.node not in self._systems:
                 digits = max(self.digits, cell.node.digits)
                 damping = max(10 ** (-digits - DAMPING_DIGITS), LEAST_DAMPING)
-                self._systems[cell.node] = LocalSystem(cell, pin, damping, self._keep_matrix)
+                self._systems[cell.node] = LocalSystem(cell, pin, damping, self._keep_matrix, self._signs)
                 self._advance(0, 1)
         return [self._systems[cell.node] for cell in self.cells]
 
@@ -128,14 +135,21 @@ class Discretization:
         assert coupled
         levels = np.array([dnrm2(r[:, 0]) / math.sqrt(len(r)) for r in coupled.residuals])
         expansions = [
-            local.sampled.expansion(x[:, 0], self._negligible) for local, x in zip(self._locals, coupled.unknowns)
+            local.sampled.expansion(x[:, 0], self._negligible)
+            for local, x in zip(self._locals, coupled.unknowns)
         ]
         checked = check(cells, self.seams, expansions, coupled.periods)
+        self.undersampled = checked.misfits.sizes > _UNDERSAMPLED * self._fitted
         response = coupled.response(levels, problem.conjugate_counts)
         rounding = 4 * _EPSILON * max(float(np.abs(h).max(initial=0)) for _, h in checked.samples)
-        error = float(SAFETY * checked.misfits.sizes.max() + response + coupled.drift + rounding)
+        error = float(SAFETY * checked.misfits.sizes.max() + response.max() + coupled.drift + rounding)
         error = math.inf if math.isnan(error) else error
         field = Field(
             problem, self.partition.root, cells, self.seams, expansions, coupled.periods, checked, error
         )
-        return field, checked.misfits
+        # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
+        own_response = response * (response > 1.5 * largest_neighbours(response, self.seams))
+        self.loose = own_response > SAFETY * checked.misfits.sizes
+        return field, Misfits(
+            np.maximum(checked.misfits.sizes, own_response / SAFETY), checked.misfits.places
+        )

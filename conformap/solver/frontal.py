@@ -43,7 +43,9 @@ class Frontal:
         self._merges: dict[int, _Merge] = {}
         self._fronts: list[_Front] = []
         self._plan(linking)
-        stored = sum(self._total(merge.eliminated) * self._total(merge.kept) for merge in self._merges.values())
+        stored = sum(
+            self._total(merge.eliminated) * self._total(merge.kept) for merge in self._merges.values()
+        )
         # Single precision halves the largest part of the memory, at the price of a step of refinement.
         self._precision = np.float32 if stored > MOST_DOUBLES else np.float64
 
@@ -148,11 +150,13 @@ class Frontal:
             update = dsyrk(-1.0, coupling, lower=1)
         for top, left, block in rest:
             update[top : top + block.shape[0], left : left + block.shape[1]] += block
-        self._fronts.append(_Front(eliminated, self.indices(merge.kept), factor, coupling.astype(self._precision, copy=False)))
+        self._fronts.append(
+            _Front(eliminated, self.indices(merge.kept), factor, coupling.astype(self._precision, copy=False))
+        )
         return update
 
     def _runs(self, groups: list[int], starts: dict[int, int], count: int) -> list[tuple[slice, int, int]]:
-        """The blocks of a child's matrix that stay together: their rows there, their start and their size here."""
+        """Blocks of a child's matrix that stay together: their rows there, their start here, their size."""
         runs: list[list[int]] = []
         position = 0
         for g in groups:

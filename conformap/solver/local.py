@@ -9,6 +9,9 @@ from conformap.engine.least_squares import damped_qr, real_system
 from conformap.solver.mesh import Cell
 
 _WATCH_STRIDE = 13
+_PROBES = 3
+COHERENT = 1.0  # a probe shifts a whole block of rows by this many levels,
+SCATTERED = 2.0  # and each row by this many more
 
 
 class LocalSystem:
@@ -18,7 +21,14 @@ class LocalSystem:
     a constant in u or in v free gets a `pin`, one more row in one cell that sets it to zero.
     """
 
-    def __init__(self, cell: Cell, pins: tuple[bool, bool], damping: float, keep_matrix: bool) -> None:
+    def __init__(
+        self,
+        cell: Cell,
+        pins: tuple[bool, bool],
+        damping: float,
+        keep_matrix: bool,
+        signs: np.random.Generator,
+    ) -> None:
         basis, radius = cell.basis, cell.node.region.radius
         self.key = self.key_of(cell, pins)
         dirichlet = [wall.points(radius, basis.order, False) for wall in cell.walls]
@@ -48,14 +58,17 @@ class LocalSystem:
         self.watch = real_system(free[:, watched], tied[:, watched], slice(None), slice(None))
 
         # Each wall, and each of u and v on each seam, is one block of rows.
-        self.block_sizes = [len(part[0]) for part in (*first, *seams, *seams, *last)]
-        ends = np.cumsum([0, *self.block_sizes]).tolist()
+        sizes = [len(part[0]) for part in (*first, *seams, *seams, *last)]
+        ends = np.cumsum([0, *sizes]).tolist()
         blocks = [slice(a, b) for a, b in pairwise(ends)][len(first) :]
         self.v_rows = blocks[
             len(seams) : 2 * len(seams) + len(neumann)
         ]  # of the seams, then the Neumann walls
         pairs = [np.arange(b.start, b.stop) for pair in zip(blocks[: len(seams)], self.v_rows) for b in pair]
         self.seam_rows = np.concatenate(pairs) if pairs else np.empty(0, np.intp)
+        # They are drawn once, so that the error of a cell that stays as it is does not change by chance.
+        coherent = np.repeat(np.copysign(COHERENT, signs.random((len(sizes), _PROBES)) - 0.5), sizes, axis=0)
+        self.probes = coherent + np.copysign(SCATTERED, signs.random(coherent.shape) - 0.5)
         self._repeat = (stop, stop - start)
 
     @staticmethod

@@ -1,14 +1,17 @@
 """The cells of one pass, and the seams between them."""
 
+import cmath
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from conformap._typing import Complexes, Floats
-from conformap.solver import sampling
 from conformap.solver.basis import Basis
 from conformap.solver.partition import Node
 from conformap.solver.regions import Cut
-from conformap.solver.sampling import Wall, chebyshev_fractions, point_count
+from conformap.solver.sampling import SEAM_DENSITY, Wall, chebyshev_fractions, point_count
 
 
 @dataclass(eq=False, slots=True)
@@ -76,9 +79,22 @@ def connect(cells: list[Cell]) -> list[Seam]:
 def count_points(cells: list[Cell], seams: list[Seam]) -> None:
     """Give each seam enough points for both its cells, which by now have their bases."""
     for seam in seams:
-        seam.count = max(
-            point_count(
-                abs(seam.b - seam.a) / cell.node.region.radius, cell.basis.order, sampling.SEAM_DENSITY
-            )
-            for cell in (cells[seam.left], cells[seam.right])
-        )
+        seam.count = max(_points_needed(seam, cells[seam.left]), _points_needed(seam, cells[seam.right]))
+
+
+def _points_needed(seam: Seam, cell: Cell) -> int:
+    half = (seam.b - seam.a) / 2
+    count = point_count(2 * abs(half) / cell.node.region.radius, cell.basis.order, SEAM_DENSITY)
+    # Chebyshev points resolve a nearby singularity at the rate of its Bernstein ellipse.
+    rates = (cmath.acosh((s.branch.position - seam.a) / half - 1).real for s in cell.basis.singular)
+    return max(
+        count, min(3 * count, int((1.4 * cell.node.digits + 2.5) / max(min(rates, default=math.inf), 1e-3)))
+    )
+
+
+def largest_neighbours(values: Floats, seams: list[Seam]) -> Floats:
+    """For each cell, the largest of its neighbours' values, which are not negative."""
+    pairs = np.array([(seam.left, seam.right) for seam in seams], np.intp).reshape(-1, 2)
+    largest = np.zeros(len(values))
+    np.maximum.at(largest, pairs.ravel(), values[pairs[:, ::-1].ravel()])
+    return largest

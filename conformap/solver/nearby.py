@@ -5,25 +5,24 @@ import math
 from bisect import bisect
 from typing import NamedTuple
 
+from conformap.solver.branches import outside_branch, own_branch
 from conformap.solver.problem import Stretch
 from conformap.solver.regions import Cut, Edge, Region, Ring
 from conformap.solver.sites import Bay, Joint, Site, Source
 from conformap.solver.terms import Branch
 
-# All lengths are in radii of the region.
+# Lengths are in radii of the region. These constants decide the speed, and not the accuracy.
 HALO = 1.34  # a site is carried within this distance of the centre,
 MARGIN = 0.58  # and within this distance of the region itself
-BAY_HALO = 1.8
-MILD_WEIGHT = 0.5
-MOST_SITES = 9.5
-EDGE_RATIO = 4.2  # the radius is at most this many of a corner's shortest edges,
-MILD_RATIO = 3.8  # or this many if the corner is hardly singular,
+BAY_HALO = 1.8  # the first of those, for a bay
+MOST_SITES = 9.5  # by weight
+EDGE_RATIO = 4.1  # the radius is at most this many of a corner's shortest edges,
 NECK_RATIO = 2.9  # this many of its distances from another wall,
-SOURCE_RATIO = 1.9  # and this many of the source's distances from the boundary
-FOREIGN_SOURCE_RATIO = 2.5
+SOURCE_RATIO = 1.9  # this many of the source's distances from the boundary,
+FOREIGN_SOURCE_RATIO = 2.5  # or this many if the source is in another region
 MOST_REFLEX = 3.6  # radians by which the corners may turn the wrong way
 MOST_CONCAVE = 0.77  # and the curves, apart from bays
-MOST_DETAILS = 5
+MOST_DETAILS = 5  # of the data on its walls
 FLAT_OPENING = 0.2  # a cell at a sharp tip is at most this wide
 CROWD = 40  # more sites than this rule a region out without a closer look
 
@@ -44,7 +43,7 @@ class Survey(NamedTuple):
 def survey(
     region: Region, own: list[Site], foreign: list[Site], caution: float, hasty: bool = True
 ) -> Survey:
-    """A `caution` above 1 asks for smaller cells. If `hasty`, stop at the first sign that it is not simple."""
+    """A `caution` above 1 asks for smaller cells. If `hasty`, stop once the region is not simple."""
     ring, radius = region.rings[0], region.radius
     failure = Survey(False, [], None)
     own = [site for site in own if not isinstance(site, Bay) or site.depth < radius]
@@ -67,7 +66,7 @@ def survey(
                 source = site
                 simple &= caution * radius <= (SOURCE_RATIO if is_own else FOREIGN_SOURCE_RATIO) * site.depth
         elif isinstance(site, Bay):
-            branch = _branch(site.position, site.tangent, [edge.a for edge in ring], None, closed=True)
+            branch = outside_branch(site, ring)
             if branch:
                 carried.append(Carried(site, branch, is_own))
                 weight += 0.8
@@ -76,11 +75,11 @@ def survey(
             arg = site.angle / 2 if is_own else _arg_of_approach(site, region)
             if arg is None:
                 continue
-            simple &= caution * radius <= (MILD_RATIO if site.mild else EDGE_RATIO) * site.reach
+            simple &= caution * radius <= EDGE_RATIO * site.reach
             if is_own:
                 simple &= caution * radius <= NECK_RATIO * _clearance(site, ring)
             if simple or not hasty:
-                branch = _own_branch(site, ring, radius) if is_own else _foreign_branch(site, ring, arg)
+                branch = own_branch(site, ring, radius) if is_own else outside_branch(site, ring, arg)
                 if branch:
                     carried.append(Carried(site, branch, is_own))
                     weight += _weight(site)
@@ -94,7 +93,7 @@ def survey(
 def _weight(joint: Joint) -> float:
     """Roughly the cost of its terms, with 1 for a straight corner."""
     if joint.straight:
-        return MILD_WEIGHT if joint.mild and joint.angle < 2 else 0.5 + 0.5 * joint.angle / math.pi
+        return 0.5 if joint.mild else 0.5 + 0.5 * joint.angle / math.pi
     return 0.8 if joint.after.smoothness else 1.6
 
 
@@ -155,57 +154,3 @@ def _clearance(joint: Joint, ring: Ring) -> float:
     z = joint.position
     others = (e for e in ring if isinstance(e.owner, Stretch) and e.owner not in (joint.before, joint.after))
     return min((abs(_foot(z, edge) - z) for edge in others), default=math.inf)
-
-
-def _foreign_branch(joint: Joint, ring: Ring, arg: float) -> Branch | None:
-    return _branch(joint.position, joint.tangent, [edge.a for edge in ring], arg, closed=True)
-
-
-def _own_branch(joint: Joint, ring: Ring, radius: float) -> Branch | None:
-    start = next(k for k, edge in enumerate(ring) if edge.owner is joint.after and edge.t0 == 0)
-    points = [edge.a for edge in ring[start + 1 :] + ring[:start]]
-    if joint.straight or joint.angle < 1.8 * math.pi:
-        return _branch(joint.position, joint.tangent, points, 0.0, wedge=joint.angle)
-    # At a cusp the cut has no room: it must leave along the tangent and then bend with the banks.
-    bend = joint.bend(min(radius, joint.reach) / 2)
-    args = _args(joint.position, joint.tangent, points, 0.0)
-    lengths = [abs(z - joint.position) for z in points]
-    middle = joint.angle / 2
-    if any(abs(arg - bend * length - middle) >= math.pi for arg, length in zip(args, lengths)):
-        return None
-    return Branch(joint.position, joint.tangent, middle, max(lengths), bend)
-
-
-def _args(position: complex, tangent: complex, points: list[complex], first: float) -> list[float]:
-    """The continuous arg of the points, starting within pi of `first`."""
-    args, arg, previous = [], first, tangent * cmath.exp(1j * first)
-    for z in points:
-        offset = z - position
-        if offset:
-            arg += cmath.phase(offset / previous)
-            previous = offset
-        args.append(arg)
-    return args
-
-
-def _branch(
-    position: complex,
-    tangent: complex,
-    points: list[complex],
-    arg: float | None,
-    *,
-    closed: bool = False,
-    wedge: float | None = None,
-) -> Branch | None:
-    """A branch whose straight cut misses the points, on the sheet where the nearest has about this arg."""
-    args = _args(position, tangent, [*points, points[0]] if closed else points, 0.0)
-    lengths = [abs(z - position) for z in points]
-    if wedge is not None:
-        args += [0.0, wedge]
-    elif arg is not None:
-        shift = math.tau * round((arg - args[lengths.index(min(lengths))]) / math.tau)
-        args = [value + shift for value in args]
-    low, high = min(args), max(args)
-    return (
-        Branch(position, tangent, (low + high) / 2, max(lengths)) if high - low < math.tau - 1e-11 else None
-    )

@@ -6,17 +6,16 @@ import numpy as np
 
 from conformap.solver.check import Misfits
 from conformap.solver.discretization import MOST_BYTES, Discretization
-from conformap.solver.mesh import Cell
+from conformap.solver.mesh import Cell, largest_neighbours
 from conformap.solver.partition import Node
 
 SPILL = 0.15  # a cell with this fraction of a neighbour's misfit may owe it all to that neighbour
 MOST_RAISE = 2.0  # digits; a cell that lacks more is divided
-RAISE_SLOPE = 1.7
-RAISE_OFFSET = 1.5
+RAISE_SLOPE = 1.7  # digits added for each that is missing,
+RAISE_OFFSET = 1.5  # and besides
 MOST_EXTRA = 5.0  # digits beyond those of the tolerance
-SPLIT_RAISE = 0.18
-NEAR_MISS = 0.6
-_UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
+SPLIT_RAISE = 0.18  # digits added to the parts of a divided cell, for each that is missing
+NEAR_MISS = 0.8  # of the target; less among many cells, where a further pass costs more
 _MOST_OUTER_DIGITS = 28
 
 
@@ -25,12 +24,10 @@ def refine(current: Discretization, misfits: Misfits, target: float) -> bool:
     sizes, cells = misfits.sizes, current.cells
     if not sizes.max() > target:
         return False
-    around = sizes.copy()
-    for seam in current.seams:
-        around[seam.left] = max(around[seam.left], sizes[seam.right])
-        around[seam.right] = max(around[seam.right], sizes[seam.left])
+    around = largest_neighbours(sizes, current.seams)
     # A near miss is mended too, because the misfits shift a little from pass to pass.
-    marked = np.flatnonzero((sizes > max(NEAR_MISS * target, current.rounding)) & (sizes >= SPILL * around))
+    threshold = max(NEAR_MISS / (1 + math.log10(len(cells)) / 2) * target, current.rounding)
+    marked = np.flatnonzero((sizes > threshold) & (sizes >= SPILL * around))
     cells_left, changed = current.budget - len(cells), False
     bytes_left = MOST_BYTES - sum(current.bytes_for(cell.node.digits) for cell in cells)
     for k in marked[np.argsort(-sizes[marked], kind="stable")]:
@@ -54,11 +51,15 @@ def _enrich(current: Discretization, cell: Cell, misfit: float, missing: float) 
     node = cell.node
     wanted = node.digits + RAISE_SLOPE * missing + RAISE_OFFSET
     noisy = misfit < current.noise(cell)
-    if misfit > _UNDERSAMPLED * current.fitted.sizes[cell.index] and node.oversampling < 2 and not noisy:
+    if current.undersampled[cell.index] and node.oversampling < 2 and not noisy:
         node.oversampling *= 1.5
     elif node.outer and node.digits < _MOST_OUTER_DIGITS:
         node.digits = min(wanted, _MOST_OUTER_DIGITS)
-    elif missing < MOST_RAISE and wanted < current.digits + MOST_EXTRA and not (node.survey.flat or noisy):
+    elif (
+        missing < MOST_RAISE
+        and wanted < current.digits + MOST_EXTRA
+        and not (node.survey.flat or noisy or current.loose[cell.index])
+    ):
         node.digits = wanted
     else:
         return False

@@ -14,8 +14,8 @@ from conformap.solver.sites import Joint
 
 WALL_DENSITY = 0.87
 SEAM_DENSITY = 0.64  # a point of a seam gives two equations
-FEWEST_POINTS = 3.5
-ROOT_SHARE = 0.45
+FEWEST_POINTS = 3.5  # on an edge, however short
+ROOT_SHARE = 0.45  # a short edge needs points by the root of its length, since they crowd at its ends
 TURN_WEIGHT = 0.5  # a radian of turning counts as this many radii of length
 _GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
 

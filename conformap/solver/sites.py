@@ -53,8 +53,13 @@ class Joint:
 
     @property
     def mild(self) -> bool:
-        """Whether its powers are whole numbers, or nearly."""
-        return self.straight and not self.after.jump and abs(self.power - round(self.power)) < 0.04
+        """Whether it is convex and its powers are whole numbers, or nearly."""
+        return (
+            self.straight
+            and self.angle < 2
+            and not self.after.jump
+            and abs(self.power - round(self.power)) < 0.04
+        )
 
     @property
     def roughness(self) -> set[float]:
