@@ -30,6 +30,49 @@ def test_laplace_error_covers_the_true_error(family, neumann_share):
     assert u.converged and true_error <= u.error
 
 
+@pytest.mark.parametrize(
+    "family, seed, tol",
+    [
+        (rd.cusped, 43, 1e-3),  # a cusp that points nearly along an axis
+        (rd.cusped, 44, 1e-8),
+        (rd.cusped, 76, 1e-10),  # v at the very tip of an inward cusp
+        (rd.outside, 103, 1e-3),  # a misfit that hides in a tight bend
+        (rd.outside, 5, 1e-8),  # the inverse beside a curved cusp
+        (rd.tangled, 18, 1e-3),  # the inverse where a corner is a poor guide
+        (rd.tiny_edge, 16, 1e-10),  # the inverse where a wall meets a seam
+        (rd.buffered, 0, 1e-8),  # the inverse in a pocket of a tall rectangle
+        (rd.slender, 6, 1e-8),  # marks on a thin ellipse
+    ],
+)
+def test_rare_difficulties(family, seed, tol):
+    rng = np.random.default_rng(seed)
+    domain = cm.as_domain(family(rng))
+    for solve in (lambda tol: rd.natural_solution(domain, tol), lambda tol: rd.marked_map(domain, seed, tol)):
+        g = solve(tol)
+        z = rd.probe_points(g.domain, rng)
+        assert rd.distance(g, solve(max(tol / 100, 1e-11)), z) <= g.error
+        assert rd.round_trip_excess(g, z) <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("family", [rd.spiky, rd.blob, rd.bulged, rd.letter])
+def test_maps_with_marked_points(family, seed):
+    rng = np.random.default_rng(seed)
+    domain = cm.as_domain(family(rng))
+    g = rd.marked_map(domain, seed, 1e-7)
+    z = rd.probe_points(g.domain, rng)
+    assert rd.distance(g, rd.marked_map(domain, seed, 1e-9), z) <= g.error and rd.round_trip_excess(g, z) <= 1
+
+
+def test_misfit_at_the_tip_of_an_insulated_wedge():
+    """It acts as a source, and the wedge magnifies it."""
+    given, flux = (lambda z: np.exp(z).real), cm.Neumann(lambda z: (np.exp(z) * 1j * np.exp(0.1j)).real)
+    wedge = [2e-9, 1, np.exp(0.1j), 2e-9 * np.exp(0.1j)]
+    u = cm.solve_laplace(wedge, [cm.Neumann(), given, flux, given])
+    z = np.geomspace(2e-9, 1, 50)
+    assert np.max(abs(u(z) - np.exp(z))) <= u.error
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("family", [rd.spiky, rd.tangled, rd.blob])
 def test_similarity_invariance(family, seed):

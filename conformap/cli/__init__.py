@@ -33,9 +33,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Warnings wait for the end, so that a refusal is the only line on stderr.
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("ignore")  # the libraries' deprecations are no concern of the user
+            warnings.simplefilter("ignore")
             warnings.simplefilter("always", UserWarning)
             warnings.simplefilter("always", RuntimeWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # some libraries' are also UserWarnings
             arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
             report = run(arguments)
     except OSError as error:

@@ -120,6 +120,9 @@ class SeriesPiece(Piece):
     def _landmarks(self) -> Iterable[float]:
         # Two close extrema have an inflection between them, and two close inflections a slow point.
         grid = np.union1d(self._grid, self._slow_points)
+        for end in np.flatnonzero(self.stationary):
+            # There the velocity has no sign, so a change just after it shows only from closer by.
+            grid = np.union1d(grid, np.abs(end - np.geomspace(1e-6, 1e-2, 9)))
         magnification = self._magnification(grid)
         doubt = np.abs(self._velocity(grid)) * magnification / 3 + np.abs(self._acceleration(grid))
         inflections = self._zeros(

@@ -17,8 +17,8 @@ class Boundary:
     loops: list[list[Stretch]]
     largest: float  # of the Dirichlet data
     throughput: float  # the integral of the absolute Neumann data
-    doubt: float  # the error in u from Neumann data that are too wild to integrate,
-    doubtful_place: complex  # and where they are
+    doubt: float  # the error in u from integrating the Neumann data,
+    doubtful_place: complex | None  # and where they were too wild for that
 
 
 def boundary_of(domain: Domain, conditions: list[list[Condition]], tol: float) -> Boundary:
@@ -45,12 +45,13 @@ def boundary_of(domain: Domain, conditions: list[list[Condition]], tol: float) -
     doubts = [doubt for reading in readings for doubt in reading.doubts]
     # A flux drives a potential of about itself times the domain's slenderness.
     resistance = 10 + perimeter**2 / domain.area
+    throughput = sum(reading.throughput for reading in readings)
     return Boundary(
         loops,
         largest(False),
-        sum(reading.throughput for reading in readings),
-        resistance * sum(flux for flux, _ in doubts),
-        max(doubts, key=lambda doubt: doubt[0], default=(0.0, 0j))[1],
+        throughput,
+        resistance * (1e-16 * throughput + sum(flux for flux, _ in doubts)),
+        max(doubts, key=lambda doubt: doubt[0], default=(0.0, None))[1],
     )
 
 

@@ -36,7 +36,9 @@ class Reading:
         """Give each stretch its profile, dividing it where the function is not smooth."""
         stretches, self.largest = self._stretches, scale
         self.noise = max(self.noise, 16 * _EPSILON * scale)
-        self._tolerance = max(min(1e-10, 1e-3 * tol) * scale, self.noise, 1e-300)
+        # Dirichlet data are only surveyed here. Neumann data are replaced by what is read.
+        precision = min(1e-13 if self.neumann else 1e-10, 1e-3 * tol)
+        self._tolerance = max(precision * scale, self.noise, 1e-300)
         parts, found = {}, dict(zip(stretches, self._capture(stretches)))
         for stretch in stretches:
             t = np.array(found[stretch].singular if found[stretch].resolved else ())

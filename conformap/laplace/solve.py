@@ -84,7 +84,8 @@ def solve_laplace(
     goal = max(tol, 2 * boundary.doubt / (boundary.largest + boundary.throughput or 1.0))
     field = solve(problem, goal, judge=relative_error, scale=scale, progress=progress)
     level, error, largest = measure(field)
-    where = field.worst_place if field.error > boundary.doubt else boundary.doubtful_place
+    wild = boundary.doubtful_place
+    where = field.worst_place if wild is None or field.error > boundary.doubt else wild
     return HarmonicFunction(domain, error, met(error / (largest or 1.0), tol, where), field, level)
 
 

@@ -79,6 +79,12 @@ class Inverse:
     def _close_enough(self, w: Complexes) -> Floats:
         return np.asarray(min(0.02 * self._error, 1e-10) + 8 * _EPSILON * np.maximum(1, np.abs(w)))
 
+    def _allowed(self, w: Complexes) -> Floats:
+        size = np.maximum(1, np.abs(w))
+        return np.asarray(
+            np.maximum(self._error * (1 if self._domain.bounded else size), 16 * _EPSILON * size)
+        )
+
     def _from_neighbours(self, w: Complexes) -> Complexes:
         """Solve for one point in each square of a grid, and take undamped steps from there to the rest."""
         x, y = w.real - w.real.min(), w.imag - w.imag.min()
@@ -116,7 +122,7 @@ class Inverse:
         """Damped Newton steps that never leave the domain. Gives NaN where they fail."""
         image, slope = self._evaluate(z, cells)
         misfit, damping = w - image, np.ones(len(w))
-        goal, allowed = self._close_enough(w), max(self._error, 16 * _EPSILON) * np.maximum(1, np.abs(w))
+        goal, allowed = self._close_enough(w), self._allowed(w)
         active, settled = np.arange(len(w)), np.zeros(len(w), bool)
         wedged = np.ones(len(w), bool)  # a wedge is a poor model of curved sides, so a poor step switches it
         for _ in range(_MOST_STEPS):

@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from conformap.solver.regions import Ring
+from conformap.solver.regions import Ring, starting_at
 from conformap.solver.sites import Bay, Joint
 from conformap.solver.terms import Branch
 
@@ -15,8 +15,7 @@ def outside_branch(site: Joint | Bay, ring: Ring, arg: float | None = None) -> B
 
 def own_branch(joint: Joint, ring: Ring, radius: float) -> Branch | None:
     """For a joint on the ring."""
-    start = next(k for k, edge in enumerate(ring) if edge.owner is joint.after and edge.t0 == 0)
-    points = [edge.a for edge in ring[start + 1 :] + ring[:start]]
+    points = [edge.a for edge in starting_at(joint.after, ring)[1:]]
     if joint.straight or joint.angle < 1.8 * math.pi:
         return _branch(joint.position, joint.tangent, points, 0.0, wedge=joint.angle)
     # At a cusp the cut has no room: it must leave along the tangent and then bend with the banks.

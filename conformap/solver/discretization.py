@@ -43,6 +43,8 @@ class Discretization:
         self._keep_matrix = self.digits > 11.5  # for residuals free of the factors' rounding
         neumann = [stretch.neumann for loop in problem.loops for stretch in loop]
         self._pins = all(neumann), not any(neumann)
+        # Between Neumann walls a misfit acts as a source, whose effect does not die away.
+        self._coherence = 3.0 if any(neumann) else 1.0
         self._signs = np.random.default_rng(0)
         self._systems: dict[Node, LocalSystem] = {}
         self._coupled: CoupledSystem | None = None
@@ -133,7 +135,13 @@ class Discretization:
         """The last fit as a field, with its error, and its misfits at fresh points."""
         coupled, problem, cells = self._coupled, self._problem, self.cells
         assert coupled
-        levels = np.array([dnrm2(r[:, 0]) / math.sqrt(len(r)) for r in coupled.residuals])
+        # Rounding perturbs the rows too, even where the fit absorbs it and leaves no misfit.
+        levels = np.array(
+            [
+                max(self._coherence * dnrm2(r[:, 0]) / math.sqrt(len(r)), 0.5 * _EPSILON * dnrm2(x[:, 0]))
+                for r, x in zip(coupled.residuals, coupled.unknowns)
+            ]
+        )
         expansions = [
             local.sampled.expansion(x[:, 0], self._negligible)
             for local, x in zip(self._locals, coupled.unknowns)
@@ -148,7 +156,7 @@ class Discretization:
             problem, self.partition.root, cells, self.seams, expansions, coupled.periods, checked, error
         )
         # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
-        own_response = response * (response > 1.5 * largest_neighbours(response, self.seams))
+        own_response = response * (response > 3 * largest_neighbours(response, self.seams))
         self.loose = own_response > SAFETY * checked.misfits.sizes
         return field, Misfits(
             np.maximum(checked.misfits.sizes, own_response / SAFETY), checked.misfits.places

@@ -9,6 +9,7 @@ from conformap.engine.least_squares import damped_qr, real_system
 from conformap.solver.mesh import Cell
 
 _WATCH_STRIDE = 13
+_CORNER_EMPHASIS = 2.0
 _PROBES = 3
 COHERENT = 1.0  # a probe shifts a whole block of rows by this many levels,
 SCATTERED = 2.0  # and each row by this many more
@@ -52,10 +53,13 @@ class LocalSystem:
         )
         self.q, self.r = damped_qr(matrix, damping * len(matrix) ** 0.5)
         self.matrix = matrix if keep_matrix else None
-        watched = offset == 0  # the corners, where the solution is least constrained,
-        watched[start:stop] = False
-        watched[::_WATCH_STRIDE] = True  # and some of the rest
+        # Probes are watched at some points, and at the corners, where the fit has least hold on the solution.
+        emphasis = np.where(offset == 0, _CORNER_EMPHASIS, 0.0)
+        emphasis[start:stop] = 0
+        emphasis[::_WATCH_STRIDE] = np.maximum(emphasis[::_WATCH_STRIDE], 1)
+        watched = emphasis > 0
         self.watch = real_system(free[:, watched], tied[:, watched], slice(None), slice(None))
+        self.watch *= np.tile(emphasis[watched], 2)[:, None]
 
         # Each wall, and each of u and v on each seam, is one block of rows.
         sizes = [len(part[0]) for part in (*first, *seams, *seams, *last)]
@@ -67,7 +71,9 @@ class LocalSystem:
         pairs = [np.arange(b.start, b.stop) for pair in zip(blocks[: len(seams)], self.v_rows) for b in pair]
         self.seam_rows = np.concatenate(pairs) if pairs else np.empty(0, np.intp)
         # They are drawn once, so that the error of a cell that stays as it is does not change by chance.
-        coherent = np.repeat(np.copysign(COHERENT, signs.random((len(sizes), _PROBES)) - 0.5), sizes, axis=0)
+        shifts = np.copysign(COHERENT, signs.random((len(sizes), _PROBES)) - 0.5)
+        shifts[:, 0] = shifts[0, 0] * (-1) ** np.arange(len(sizes))  # v at a corner feels unlike walls most
+        coherent = np.repeat(shifts, sizes, axis=0)
         self.probes = coherent + np.copysign(SCATTERED, signs.random(coherent.shape) - 0.5)
         self._repeat = (stop, stop - start)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from conformap.solver.branches import outside_branch, own_branch
 from conformap.solver.problem import Stretch
-from conformap.solver.regions import Cut, Edge, Region, Ring
+from conformap.solver.regions import Cut, Edge, Region, Ring, starting_at
 from conformap.solver.sites import Bay, Joint, Site, Source
 from conformap.solver.terms import Branch
 
@@ -150,7 +150,17 @@ def _arg_of_approach(joint: Joint, region: Region) -> float | None:
 
 
 def _clearance(joint: Joint, ring: Ring) -> float:
-    """The distance to the nearest wall that does not meet the joint."""
-    z = joint.position
-    others = (e for e in ring if isinstance(e.owner, Stretch) and e.owner not in (joint.before, joint.after))
-    return min((abs(_foot(z, edge) - z) for edge in others), default=math.inf)
+    """The distance to the nearest other wall. The joint's own curves count where they have come back."""
+    z, clearance = joint.position, math.inf
+    ring = starting_at(joint.after, ring)
+    walked, perimeter = 0.0, sum(abs(edge.b - edge.a) for edge in ring)
+    for edge in ring:
+        if isinstance(edge.owner, Stretch):
+            foot = _foot(z, edge)
+            detour = min(along := walked + abs(foot - edge.a), perimeter - along)
+            if edge.owner not in (joint.before, joint.after) or (
+                z not in edge[:2] and detour > 3 * abs(foot - z)
+            ):
+                clearance = min(clearance, abs(foot - z))
+        walked += abs(edge.b - edge.a)
+    return clearance

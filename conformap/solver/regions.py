@@ -67,6 +67,11 @@ def ring_of(loop: list[Stretch]) -> Ring:
     return [Edge(s.a, s.b, stretch, s.t0, s.t1) for stretch in loop for s in segments_of(stretch.piece)]
 
 
+def starting_at(stretch: Stretch, ring: Ring) -> Ring:
+    start = next(k for k, edge in enumerate(ring) if edge.owner is stretch and edge.t0 == 0)
+    return ring[start:] + ring[:start]
+
+
 def box_ring(center: complex, half_width: float) -> Ring:
     left, right = center.real - half_width, center.real + half_width
     bottom, top = center.imag - half_width, center.imag + half_width

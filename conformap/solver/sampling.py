@@ -64,8 +64,11 @@ class Wall(NamedTuple):
             early, late = self._halves(point_count(measure[-1], order, WALL_DENSITY), check)
             early = np.interp(early * measure[-1], measure, nodes)
             late = np.interp(late * measure[-1], measure[-1] - measure[::-1], 1 - nodes[::-1])
+            if check:  # the nodes follow every tight bend
+                early = np.append(early, nodes[1:-1])
             # Any nearer, and rounding could not tell the two banks of a cusp apart.
-            early, late = (t[(t == 0) | (t > 1e-6 * min(1.0, 1e3 * (t1 - t0)))] for t in (early, late))
+            first, last = (1e-6 * min(1.0, 1e3 * (t1 - t0)) if still else 1e-13 for still in piece.stationary)
+            early, late = early[(early == 0) | (early > first)], late[(late == 0) | (late > last)]
         if check and len(stretch.landmarks):
             early = np.append(early, stretch.landmarks[slice(*np.searchsorted(stretch.landmarks, [t0, t1]))])
         base, offset = located(piece, early, late)
@@ -87,11 +90,12 @@ def _grading(joint: Joint | None) -> tuple[int, float, bool]:
     """How many extra points crowd towards an end, their ratio, and whether the end itself has a value."""
     if joint is None:
         return 0, 1.0, True
-    if joint.roughness:
-        return 6, 0.2, not joint.after.jump
-    extra = 2 if joint.straight or joint.after.smoothness > 1 else 6
-    extra += joint.power < 0.9
-    return extra, 0.2 if joint.power > 0.6 else 0.1 if joint.power > 0.4 else 0.02, not joint.after.jump
+    defined = not joint.after.jump
+    ratio = 0.2 if joint.power > 0.6 else 0.1 if joint.power > 0.4 else 0.02
+    if not joint.roughness and (joint.straight or (joint.after.smoothness > 1 and joint.power == 1)):
+        return 2 + (joint.power < 0.9), ratio, defined
+    # These joints have powers that lie close together, which only many distances can tell apart.
+    return (13, ratio**0.5, defined) if joint.power < 0.9 else (9, 0.33, defined)
 
 
 @lru_cache(maxsize=4096)

@@ -34,8 +34,11 @@ def trials(family, seed):
         start = time.perf_counter()
         result = solve(tol)
         seconds, z = time.perf_counter() - start, rd.probe_points(result.domain, rng)
+        z = z[~np.isinf(result(z))]  # down a long channel, the half-plane's values overflow
         excess = rd.round_trip_excess(result, z) if isinstance(result, cm.ConformalMap) else 0
-        yield not result.converged, rd.distance(result, solve(tol / 100), z) / result.error, excess, seconds
+        reference = solve(tol / 100)
+        ratio = rd.distance(result, reference, z) / (result.error + reference.error)
+        yield not result.converged, ratio, excess, seconds
     start = time.perf_counter()
     u, true_error = rd.known_laplace(domain, rng, tol, neumann_share=0.6 * (seed % 2))
     yield not u.converged, true_error / u.error, 0, time.perf_counter() - start
