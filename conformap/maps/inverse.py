@@ -149,7 +149,9 @@ class Inverse:
             reach = np.maximum(np.abs(aim - here), 1e-3 * np.abs(step))
             at_rounding = (reach <= self._domain._rounding) & (damping[active] == 1)
             settled[active] |= at_rounding
-            stalled = (after > 0.5 * before) & (at_rounding | (before <= np.minimum(0.4 * allowed[active], 1e-7)))
+            stalled = (after > 0.5 * before) & (
+                at_rounding | (before <= np.minimum(0.4 * allowed[active], 1e-7))
+            )
             wedged[active] ^= ~(after < 0.7 * before)
             damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)
             active = active[~stalled & (damping[active] > 1e-7)]

@@ -49,12 +49,14 @@ def vertices():
 def digit_rows():
     for name, reference in [(INLET, polygon_reference(POLYGONS[INLET])), (BLOB, blob_reference(BLOBS[BLOB]))]:
         for tol in TOLERANCES:
-            true_error = reference.error(cm.disk_map(reference.domain, 0, tol=tol))
+            g = cm.disk_map(reference.domain, 0, tol=tol)
             yield {
                 "Shape": name,
                 "`tol`": scientific(tol),
                 **cost_columns(measure("named", name, tol)),
-                "True error": scientific(true_error),
+                # The reference's polygon differs by rounding and may get other cells: take both errors there.
+                "`error`": scientific(g.error),
+                "True error": scientific(reference.error(g)),
             }
     for tol in TOLERANCES:
         costs = cost_columns(measure("koch", 3, tol))
