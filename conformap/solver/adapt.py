@@ -14,7 +14,6 @@ from conformap.solver.progress import progress_bar
 from conformap.solver.refinement import refine
 
 MOST_PASSES = 30
-PATIENCE = 5  # passes without real gain
 _TYPICAL_GAIN = 3.5  # the error, in largest misfits
 _OUT_OF_REACH = 2e-14
 
@@ -51,8 +50,7 @@ def solve(
                     best, best_error = field, error
                 gain = error / worst if 0 < worst < math.inf and error < math.inf else gain
             lowest, stalled = (worst, 0) if worst < 0.5 * lowest else (lowest, stalled + 1)
-            at_rounding = worst < 20 * current.rounding
-            patience = PATIENCE if not at_rounding else 3 if tol > _OUT_OF_REACH else 1
+            patience = _patience(tol, best_error, at_rounding=worst < 20 * current.rounding)
             if error <= tol or degree is not None or stalled >= patience or not passes_left:
                 break
             if not refine(current, misfits, max(0.9 * tol / gain, current.rounding)):
@@ -61,3 +59,10 @@ def solve(
             field = current.finish()[0]
             best = field if best is None or judge(field) < best_error else best
         return best
+
+
+def _patience(tol: float, best_error: float, at_rounding: bool) -> int:
+    """How many passes without real gain to allow."""
+    if at_rounding:
+        return 3 if tol > _OUT_OF_REACH else 1
+    return 10 if best_error < 2 * tol else 5

@@ -106,7 +106,7 @@ class Discretization:
             misfit[local.seam_rows] *= 2  # the cell across the seam has as much again
             sizes.append(misfit[row := int(misfit.argmax())])
             places.append(local.point_of(row))
-        self._fitted = np.array(sizes)
+        self._fitted, self.largest_misfit = np.array(sizes), float(max(sizes))
         self.undersampled = self.loose = np.zeros(len(sizes), bool)  # only `finish` can tell
         return Misfits(self._fitted, np.array(places))
 
@@ -156,7 +156,8 @@ class Discretization:
             problem, self.partition.root, cells, self.seams, expansions, coupled.periods, checked, error
         )
         # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
-        own_response = response * (response > 3 * largest_neighbours(response, self.seams))
+        own_response = response * (response > 1.5 * largest_neighbours(response, self.seams))
+        self.largest_misfit = float(checked.misfits.sizes.max())
         self.loose = own_response > SAFETY * checked.misfits.sizes
         return field, Misfits(
             np.maximum(checked.misfits.sizes, own_response / SAFETY), checked.misfits.places

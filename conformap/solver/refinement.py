@@ -26,7 +26,9 @@ def refine(current: Discretization, misfits: Misfits, target: float) -> bool:
         return False
     around = largest_neighbours(sizes, current.seams)
     # A near miss is mended too, because the misfits shift a little from pass to pass.
-    threshold = max(NEAR_MISS / (1 + math.log10(len(cells)) / 2) * target, current.rounding)
+    near_miss = NEAR_MISS / (1 + math.log10(len(cells)) / 2) * target
+    # So are the largest misfits, however small: they may be what moves a loose cell.
+    threshold = max(min(near_miss, 0.5 * current.largest_misfit), current.rounding)
     marked = np.flatnonzero((sizes > threshold) & (sizes >= SPILL * around))
     cells_left, changed = current.budget - len(cells), False
     bytes_left = MOST_BYTES - sum(current.bytes_for(cell.node.digits) for cell in cells)
