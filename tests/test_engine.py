@@ -55,7 +55,7 @@ def test_evaluate_and_differentiate():
     c = Q.conj() @ np.c_[np.exp(ARC), ARC**3] / 300
     s = np.exp(1j * np.linspace(-2, 2, 9000)).reshape(3, -1)
     close(basis.evaluate(c, s), np.stack([np.exp(s), s**3], -1), 1e-13)
-    close(basis.evaluate(basis.differentiate(c), s), np.stack([np.exp(s), 3 * s**2], -1), 1e-11)
+    close(basis.evaluate(basis.derivative_matrix() @ c, s), np.stack([np.exp(s), 3 * s**2], -1), 1e-11)
     assert basis.evaluate(c[:, 0], np.empty((0, 2))).shape == (0, 2)
 
 

@@ -40,6 +40,7 @@ def test_joukowski_airfoil(middle):
     assert np.max(abs(g(airfoil(w)) / w - 1)) <= g.error <= 1e-9
     assert np.max(abs(g(g.inverse(w)) / w - 1)) <= g.error
     assert abs(g.capacity - abs(1 - middle)) < 1e-9 and np.isnan(g.inverse(0.9))
+    assert g(np.inf) == g.inverse(np.inf) == np.inf and abs(g.derivative(1e9) - g.derivative(np.inf)) < 1e-12
 
 
 def test_eccentric_annulus():

@@ -69,7 +69,3 @@ class Basis(Frozen, ABC):
         for block in self.blocks(len(points)):
             values[block] = self.replay(points[block]).T @ columns
         return values.reshape(np.shape(z) + coefficients.shape[1:])
-
-    def differentiate(self, coefficients: Array) -> Array:
-        """The coefficients of the derivative, in the same basis and of the same shape."""
-        return np.asarray(self.derivative_matrix() @ coefficients)

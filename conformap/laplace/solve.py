@@ -73,7 +73,7 @@ def solve_laplace(
         largest = max(
             boundary.largest, *(np.abs(p.values.real - level).max(initial=0) for p in field.patches)
         )
-        return level, field.error * (1 + floating) + boundary.doubt + blur * largest, float(largest)
+        return level, float(field.error * (1 + floating) + boundary.doubt + blur * largest), float(largest)
 
     def relative_error(field: Field) -> float:
         _, error, largest = measure(field)

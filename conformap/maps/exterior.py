@@ -5,8 +5,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from conformap._errors import GeometryError
 from conformap._results import checked_tol, met
+from conformap._typing import Complexes
 from conformap.geometry import Domain, as_domain
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
@@ -19,6 +22,14 @@ class ExteriorMap(SolvedMap):
     """A `ConformalMap` that also has `capacity`."""
 
     capacity: float
+
+    def _forward(self, z: Complexes, rows: int) -> Complexes:
+        values = super()._forward(z, rows)
+        values[:, np.isinf(z)] = np.array([[math.inf], [1 / self.capacity]])[:rows]
+        return values
+
+    def _backward(self, w: Complexes) -> Complexes:
+        return np.where(np.isinf(w), math.inf, super()._backward(w))
 
 
 def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None) -> ExteriorMap:
