@@ -28,7 +28,10 @@ def as_text(report: Report) -> str:
             return "yes" if value else "no"
         if isinstance(value, list):
             return ", ".join(map(shown, value))
-        return place(value) if isinstance(value, complex) else f"{value:.12g}"
+        if isinstance(value, complex):
+            decimals = 12 - round(math.log10(report["area"]) / 2)  # the rest is rounding, at the shape's size
+            return place(complex(round(value.real, decimals), round(value.imag, decimals)))
+        return f"{value:.12g}"
 
     texts = {name: f"{value:.1e}" if name == "error" else shown(value) for name, value in report.items()}
     width = max(map(len, texts))

@@ -34,6 +34,7 @@ def solve(
     """
     with one_blas_thread(), progress_bar(progress) as advance, np.errstate(under="ignore"):
         current = Discretization(problem, tol, scale, degree, advance)
+        tol = current.goal
         best, best_error, gain = None, math.inf, _TYPICAL_GAIN / current.scale
         lowest, stalled = math.inf, 0
         for passes_left in range(MOST_PASSES, -1, -1):

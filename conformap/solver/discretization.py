@@ -14,14 +14,14 @@ from conformap.solver.field import Field
 from conformap.solver.guess import extra_digits, variations
 from conformap.solver.local import LocalSystem
 from conformap.solver.mesh import Cell, connect, count_points, largest_neighbours
-from conformap.solver.partition import Node, Partition
+from conformap.solver.partition import CAUTIOUS_DIGITS, Node, Partition
 from conformap.solver.periods import assign_steps
 from conformap.solver.problem import Problem
 from conformap.solver.sampling import walls_of
 
 SAFETY = 2.5  # the true error near a misfit, in units of that misfit
 FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
-MOST_BYTES = 6e9
+MOST_BYTES = 7e9
 DAMPING_DIGITS = 3.3  # beyond those sought
 LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
 _UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
@@ -38,9 +38,6 @@ class Discretization:
         advance: Callable[[int, int], None],
     ) -> None:
         self._problem, self._degree, self._advance = problem, degree, advance
-        self.digits = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
-        self.partition = Partition(problem, self.digits, single=degree is not None)
-        self._keep_matrix = self.digits > 11.5  # for residuals free of the factors' rounding
         neumann = [stretch.neumann for loop in problem.loops for stretch in loop]
         self._pins = all(neumann), not any(neumann)
         # Between Neumann walls a misfit acts as a source, whose effect does not die away.
@@ -49,17 +46,34 @@ class Discretization:
         self._systems: dict[Node, LocalSystem] = {}
         self._coupled: CoupledSystem | None = None
         self.cells: list[Cell] = []
-        self._connect()
+        wanted = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
+        self._plan(wanted, scale)
+        if self.digits < wanted and wanted > CAUTIOUS_DIGITS:
+            self._plan(CAUTIOUS_DIGITS, scale)  # with fewer cells, more digits fit
+        self.goal = tol if self.digits == wanted else 10**-self.digits
         self.budget = 3 * len(self.cells) + 1500  # of cells
+        self._negligible = 0.01 * 10**-self.digits * self.scale
+
+    def _plan(self, digits: float, scale: float | None) -> None:
+        """Choose the first cells and their digits. Aim at fewer digits if the memory would not do."""
+        self.digits = digits
+        self.partition = Partition(self._problem, digits, single=self._degree is not None)
+        self._connect()
         ranges, largest = variations(self.cells, self.seams)
         self.scale = self._magnitude = scale or largest or 1.0
-        self._negligible = 0.01 * 10**-self.digits * self.scale
-        digits = np.maximum(
-            self.digits + extra_digits(self.cells, ranges / self.scale), FEWEST_DIGITS
-        ).tolist()
-        affordable = min(1.0, (0.9 * MOST_BYTES / sum(map(self.bytes_for, digits))) ** 0.55)
-        for cell, needed in zip(self.cells, digits):
-            cell.node.digits = max(affordable * needed, FEWEST_DIGITS)
+        extra = extra_digits(self.cells, ranges / self.scale)
+        while True:
+            needed = np.maximum(self.digits + extra, FEWEST_DIGITS).tolist()
+            if sum(map(self.bytes_for, needed)) < 0.85 * MOST_BYTES or self.digits <= FEWEST_DIGITS:
+                break
+            self.digits -= 0.5
+        for cell, cell_digits in zip(self.cells, needed):
+            cell.node.digits = cell_digits
+
+    @property
+    def _keep_matrix(self) -> bool:
+        """For residuals that are free of the factors' rounding."""
+        return self.digits > 11.5
 
     @property
     def rounding(self) -> float:

@@ -15,6 +15,7 @@ from conformap.solver.sites import Bay, Site, Source, find_bays, find_joints
 
 OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
 MOST_CELLS = 60_000
+CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
 ROOM = 0.12  # a cut gains nothing by staying further than this from a corner, in widths of the region
 
 
@@ -64,7 +65,7 @@ class Partition:
         }
         self._count = 1
         # Large cells need large coefficients, whose cancellation costs the last digits.
-        self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - 11)
+        self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - CAUTIOUS_DIGITS)
         rings = [ring_of(loop) for loop in problem.loops]
         self.outer: Node | None = None
         if not domain.bounded:
