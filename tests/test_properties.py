@@ -5,7 +5,7 @@ import pytest
 import random_domains as rd
 
 import conformap as cm
-from conformap.solver import discretization, frontal, partition, refinement
+from conformap.solver import discretization, partition, refinement
 
 TOLERANCES = [1e-8, 1e-4]
 
@@ -97,15 +97,6 @@ def test_swapping_a_quadrilaterals_sides_inverts_its_modulus(seed):
     corners = curve.sample(40)[np.sort(rng.choice(40, 4, replace=False))]
     g, h = cm.rectangle_map(curve, corners), cm.rectangle_map(curve, np.roll(corners, 1))
     assert abs(g.modulus * h.modulus - 1) <= g.error * h.modulus + h.error * g.modulus
-
-
-def test_single_precision_factors_lose_nothing(monkeypatch):
-    """Large problems store them so. The long channel is badly conditioned."""
-    monkeypatch.setattr(frontal, "MOST_DOUBLES", 0)
-    channel = [0, 1, 1 + 1000j, 1000j]
-    g, z = cm.rectangle_map(channel, channel, tol=1e-9), 0.3 + 1j * np.arange(1001)
-    assert np.max(abs(g(z) - z)) <= g.error <= 1e-9
-    assert abs(cm.solve_laplace(channel, [1e200, cm.Neumann(), 0, cm.Neumann()])(500j) / 5e199 - 1) < 1e-8
 
 
 def test_lack_of_memory_costs_digits_and_warns(monkeypatch):

@@ -82,7 +82,7 @@ class Discretization:
 
     def bytes_for(self, digits: float) -> float:
         """About the memory that a cell takes, with its share of the coupled system."""
-        return (11_000 if self._keep_matrix else 8500) * (digits + 0.5) ** 2
+        return (12_000 if self._keep_matrix else 9500) * (digits + 0.5) ** 2
 
     def noise(self, cell: Cell) -> float:
         """The misfit that cancellation among the cell's terms may cause."""

@@ -14,9 +14,7 @@ import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dpotrf
 
-from conformap._typing import Array, Floats, Indices
-
-MOST_DOUBLES = 50_000_000
+from conformap._typing import Floats, Indices
 
 
 class _Merge(NamedTuple):
@@ -29,7 +27,7 @@ class _Front(NamedTuple):
     eliminated: Indices
     kept: Indices
     factor: Floats  # lower triangular
-    coupling: Array  # kept by eliminated
+    coupling: Floats  # kept by eliminated
 
 
 class Frontal:
@@ -43,14 +41,6 @@ class Frontal:
         self._merges: dict[int, _Merge] = {}
         self._fronts: list[_Front] = []
         self._plan(linking)
-        stored = sum(
-            self._total(merge.eliminated) * self._total(merge.kept) for merge in self._merges.values()
-        )
-        # Single precision halves the largest part of the memory, at the price of a step of refinement.
-        self._precision = np.float32 if stored > MOST_DOUBLES else np.float64
-
-    def _total(self, groups: list[int]) -> int:
-        return sum(self._sizes[g] for g in groups)
 
     def indices(self, groups: list[int]) -> Indices:
         return np.concatenate([self._indices[g] for g in groups]) if groups else np.empty(0, np.intp)
@@ -150,9 +140,7 @@ class Frontal:
             update = dsyrk(-1.0, coupling, lower=1)
         for top, left, block in rest:
             update[top : top + block.shape[0], left : left + block.shape[1]] += block
-        self._fronts.append(
-            _Front(eliminated, self.indices(merge.kept), factor, coupling.astype(self._precision, copy=False))
-        )
+        self._fronts.append(_Front(eliminated, self.indices(merge.kept), factor, coupling))
         return update
 
     def _runs(self, groups: list[int], starts: dict[int, int], count: int) -> list[tuple[slice, int, int]]:

@@ -1,4 +1,4 @@
-"""The largest problems, once each, at the default tolerance. It takes a few minutes and 4 GB.
+"""The largest problems, once each, at the default tolerance. It takes a minute and 5 GB.
 
 python tests/benchmarks/largest.py
 """
