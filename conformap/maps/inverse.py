@@ -7,9 +7,11 @@ import numpy as np
 
 from conformap._errors import ConvergenceWarning, place
 from conformap._threads import one_blas_thread
-from conformap._typing import Array, Complexes, Floats, Indices, Mask
+from conformap._typing import Complexes, Floats, Indices, Mask
 from conformap.geometry import Domain
+from conformap.geometry.spans import groups
 from conformap.maps.formula import Formula
+from conformap.maps.windows import as_pairs
 from conformap.solver.field import Patch
 from conformap.solver.locate import CHUNK
 
@@ -37,7 +39,7 @@ class Inverse:
         self._points = np.concatenate([patch.points for patch in patches])[usable]
         self._cells = np.repeat(np.arange(len(patches)), [len(patch.points) for patch in patches])[usable]
         self._images = images[usable]
-        self._tree = cKDTree(_pairs(self._images), balanced_tree=False)
+        self._tree = cKDTree(as_pairs(self._images), balanced_tree=False)
 
     def __call__(self, w: Complexes) -> Complexes:
         """For points of the closed target, or NaN."""
@@ -67,7 +69,7 @@ class Inverse:
     def _start(self, w: Complexes, rank: int) -> tuple[Complexes, Indices]:
         """Samples whose images are near w, and their cells."""
         beyond = np.maximum(1, np.abs(w) / (4 * np.abs(self._images).max()))
-        nearest = self._tree.query(_pairs(w / beyond), [rank], eps=0.5 if rank == 1 else 0)[1][:, 0]
+        nearest = self._tree.query(as_pairs(w / beyond), [rank], eps=0.5 if rank == 1 else 0)[1][:, 0]
         z, cells = self._points[nearest], self._cells[nearest]
         if (outer := self._field.locator.outer) is not None:
             # Far out, the exterior map is nearly linear.
@@ -218,11 +220,6 @@ def _aim(patch: Patch, z: Complexes, step: Complexes, wedged: Mask) -> Complexes
 
 
 def _by_cell(cells: Indices) -> Iterator[tuple[int, Indices]]:
-    order = np.argsort(cells, kind="stable")
-    for group in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
+    for cell, group in groups(cells):
         for start in range(0, len(group), CHUNK):
-            yield int(cells[group[0]]), group[start : start + CHUNK]
-
-
-def _pairs(w: Complexes) -> Array:
-    return np.stack([w.real, w.imag], axis=1)
+            yield cell, group[start : start + CHUNK]
