@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from conformap._errors import ConvergenceWarning, place
 from conformap._typing import Array, Complexes
-from conformap.geometry.points import as_numbers
 
 
 def checked_tol(tol: float) -> float:
@@ -24,9 +23,18 @@ def checked_tol(tol: float) -> float:
     return float(tol)
 
 
+def as_points(z: ArrayLike, name: str) -> Complexes:
+    points = np.asarray(z)
+    if points.dtype.kind in "iufc" or (
+        points.dtype == object and all(isinstance(p, numbers.Number) for p in points.flat)
+    ):
+        return points.astype(complex, copy=False)
+    raise TypeError(f"{name} must be a complex number or an array of them, not {type(z).__name__}")
+
+
 def pointwise(function: Callable[[Complexes], Array], z: ArrayLike, name: str = "z") -> Any:
     """Apply a function of flat arrays to a scalar or an array of any shape."""
-    points = as_numbers(z, name).astype(complex, copy=False)
+    points = as_points(z, name)
     with np.errstate(all="ignore"):
         return function(points.reshape(-1)).reshape(points.shape)[()]
 

@@ -200,7 +200,7 @@ def test_single_polynomial_has_an_honest_error(shape, center, degree):
         ({"center": 1}, cm.GeometryError, "on the boundary"),
         ({"center": np.nan}, cm.GeometryError, "finite"),
         ({"center": "middle"}, TypeError, "center"),
-        ({"center": [1, 2, 3]}, TypeError, "center"),
+        ({"center": [1, 2, 3]}, ValueError, "center"),
         ({"boundary_point": 0.5 + 0.5j}, cm.GeometryError, "boundary_point"),
         ({"tol": 0}, ValueError, "tol"),
         ({"tol": np.nan}, ValueError, "tol"),

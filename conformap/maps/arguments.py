@@ -1,13 +1,14 @@
 """Check the domain and the points that a map is given, and mark points on the boundary."""
 
+import cmath
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from conformap._errors import GeometryError, place
+from conformap._results import as_points
 from conformap.geometry import Domain, as_domain
 from conformap.geometry.outline import Outline, segments_of
-from conformap.geometry.points import as_point
 from conformap.solver.problem import Stretch, bare_loops, divided
 
 _SNAP = 2e-3  # of the domain's size: a point typed with three or four digits is this near the boundary
@@ -28,6 +29,20 @@ def simply_connected(domain: Any, function: str) -> Domain:
     return shape
 
 
+def one_point(value: Any, name: str) -> complex:
+    """From a complex number or a real pair (x, y)."""
+    points = as_points(value, name)
+    if points.shape == (2,) and not np.iscomplexobj(value):
+        point = complex(*points.real)
+    elif points.ndim:
+        raise ValueError(f"{name} must be one point, as a complex number or a pair (x, y)")
+    else:
+        point = complex(points)
+    if not cmath.isfinite(point):
+        raise GeometryError(f"{name} must be finite, not {place(point)}")
+    return point
+
+
 def named_points(values: Any, count: int, name: str) -> dict[str, Any]:
     given = len(values) if hasattr(values, "__len__") else 1
     if given != count:
@@ -38,7 +53,7 @@ def named_points(values: Any, count: int, name: str) -> dict[str, Any]:
 def interior_point(domain: Domain, center: Any, name: str = "center") -> complex:
     if center is None:
         return domain._default_center()
-    point = as_point(center, name)
+    point = one_point(center, name)
     if not domain.contains(point):
         raise GeometryError(f"{name} {place(point)} lies outside the domain")
     if domain._outline.touches(np.array([point]), 64 * domain._rounding)[0]:
@@ -58,7 +73,7 @@ def boundary_marks(domain: Domain, points: dict[str, Any]) -> list[Mark]:
     """Move each point onto the outer curve, and check that they are distinct and counter-clockwise."""
     pieces = domain._loops[0].pieces
     owned = [(k, segment) for k, piece in enumerate(pieces) for segment in segments_of(piece)]
-    given = np.array([as_point(value, name) for name, value in points.items()])
+    given = np.array([one_point(value, name) for name, value in points.items()])
     left, bottom, right, top = domain.bounds
     limit, rounding = _SNAP * max(right - left, top - bottom), 4 * domain._rounding
     marks: dict[str, Mark] = {}

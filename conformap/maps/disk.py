@@ -2,13 +2,13 @@
 
 import cmath
 import math
+import operator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from conformap._results import checked_tol, met
-from conformap.geometry.points import as_count
 from conformap.maps.arguments import boundary_marks, interior_point, simply_connected
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
@@ -112,6 +112,10 @@ def _distance(polynomial: Formula, reference: Formula) -> float:
 
 
 def _checked_degree(degree: int) -> int:
-    if as_count(degree, "degree", 0) > _MOST_DEGREE:
-        raise ValueError(f"degree must be at most {_MOST_DEGREE}, not {degree}")
-    return int(degree)
+    try:
+        degree = operator.index(degree)
+    except TypeError:
+        raise TypeError(f"degree must be an integer, not {degree!r}") from None
+    if not 0 <= degree <= _MOST_DEGREE:
+        raise ValueError(f"degree must be from 0 to {_MOST_DEGREE}, not {degree}")
+    return degree
