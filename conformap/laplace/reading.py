@@ -10,12 +10,13 @@ from conformap._typing import Complexes, Floats, Indices
 from conformap.geometry import Domain
 from conformap.geometry.chebyshev import Captured, Series, capture
 from conformap.geometry.pieces import Piece
+from conformap.geometry.points import EPSILON
+from conformap.geometry.spans import groups
 from conformap.laplace.conditions import DataFunction
 from conformap.solver.problem import Stretch, divided
 
 _PANELS = 256  # round the whole boundary at first; a feature that slips between their points is missed
 _DETAIL = 3.0  # radians
-_EPSILON = float(np.finfo(float).eps)
 _MARGIN = 64  # ulps; nearer to the end of a stretch, a function might give its neighbour's value
 
 
@@ -35,7 +36,7 @@ class Reading:
     def read(self, scale: float, tol: float) -> dict[Stretch, list[Stretch]]:
         """Give each stretch its profile, dividing it where the function is not smooth."""
         stretches, self.largest = self._stretches, scale
-        self.noise = max(self.noise, 16 * _EPSILON * scale)
+        self.noise = max(self.noise, 16 * EPSILON * scale)
         # Dirichlet data are only surveyed here. Neumann data are replaced by what is read.
         precision = min(1e-13 if self.neumann else 1e-10, 1e-3 * tol)
         self._tolerance = max(precision * scale, self.noise, 1e-300)
@@ -84,7 +85,7 @@ class Reading:
 
     def _margins(self, stretch: Stretch) -> tuple[float, float]:
         """In t, at either end."""
-        margin = min(1e-4, _MARGIN * max(self._ulp / stretch.piece.length, _EPSILON))
+        margin = min(1e-4, _MARGIN * max(self._ulp / stretch.piece.length, EPSILON))
         first, last = stretch.piece.stationary
         return margin ** (0.5 if first else 1), margin ** (0.5 if last else 1)
 
@@ -102,9 +103,8 @@ class Reading:
             index, t = np.append(index, index[outer]), np.append(t, t[outer])
             inner = np.append(inner, 2 * inner[outer] - t[outer])
             z, speed = starts[index] + inner * chords[index], np.abs(chords[index])
-            order = np.argsort(index, kind="stable")
-            for group in np.split(order, np.flatnonzero(np.diff(index[order])) + 1) if curved.any() else ():
-                if curved[k := index[group[0]]]:
+            for k, group in groups(index) if curved.any() else ():
+                if curved[k]:
                     z[group] = pieces[k](inner[group])
                     speed[group] = np.abs(pieces[k].derivative(t[group])) if self.neumann else 0
             values = self._function(z)
@@ -149,7 +149,7 @@ class Reading:
         breaks = series.breaks[1:-1]
         level = 0.0 if self.neumann else stretch.ends[0]
         variation = np.abs(series.coefficients[:, 0] - level) + np.abs(series.coefficients[:, 1:]).sum(axis=1)
-        if variation.max() <= 32 * _EPSILON * abs(level) and (self.neumann or stretch.ends[1] == level):
+        if variation.max() <= 32 * EPSILON * abs(level) and (self.neumann or stretch.ends[1] == level):
             return
         stride = 1 if captured.resolved else 1 + len(breaks) // _PANELS
         stretch.landmarks = _clear_of_rough_ends(breaks[::stride], stretch, 1e-7)

@@ -9,13 +9,13 @@ from conformap._errors import ConvergenceWarning, place
 from conformap._threads import one_blas_thread
 from conformap._typing import Complexes, Floats, Indices, Mask
 from conformap.geometry import Domain
+from conformap.geometry.points import EPSILON
 from conformap.geometry.spans import groups
 from conformap.maps.formula import Formula
 from conformap.maps.windows import as_pairs
 from conformap.solver.field import Patch
 from conformap.solver.locate import CHUNK
 
-_EPSILON = float(np.finfo(float).eps)
 _BATCH = 1 << 20
 _MANY = 20_000  # from here on, points start from a neighbour's preimage
 _NEIGHBOURS = 24
@@ -39,6 +39,7 @@ class Inverse:
         self._points = np.concatenate([patch.points for patch in patches])[usable]
         self._cells = np.repeat(np.arange(len(patches)), [len(patch.points) for patch in patches])[usable]
         self._images = images[usable]
+        self._largest_image = np.abs(self._images).max(initial=0)
         self._tree = cKDTree(as_pairs(self._images), balanced_tree=False)
 
     def __call__(self, w: Complexes) -> Complexes:
@@ -68,7 +69,7 @@ class Inverse:
 
     def _start(self, w: Complexes, rank: int) -> tuple[Complexes, Indices]:
         """Samples whose images are near w, and their cells."""
-        beyond = np.maximum(1, np.abs(w) / (4 * np.abs(self._images).max()))
+        beyond = np.maximum(1, np.abs(w) / (4 * self._largest_image))
         nearest = self._tree.query(as_pairs(w / beyond), [rank], eps=0.5 if rank == 1 else 0)[1][:, 0]
         z, cells = self._points[nearest], self._cells[nearest]
         if (outer := self._field.locator.outer) is not None:
@@ -79,12 +80,12 @@ class Inverse:
         return z, cells
 
     def _close_enough(self, w: Complexes) -> Floats:
-        return np.asarray(min(0.02 * self._error, 1e-10) + 8 * _EPSILON * np.maximum(1, np.abs(w)))
+        return np.asarray(min(0.02 * self._error, 1e-10) + 8 * EPSILON * np.maximum(1, np.abs(w)))
 
     def _allowed(self, w: Complexes) -> Floats:
         size = np.maximum(1, np.abs(w))
         return np.asarray(
-            np.maximum(self._error * (1 if self._domain.bounded else size), 16 * _EPSILON * size)
+            np.maximum(self._error * (1 if self._domain.bounded else size), 16 * EPSILON * size)
         )
 
     def _from_neighbours(self, w: Complexes) -> Complexes:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from conformap._threads import one_blas_thread
+from conformap.geometry.points import EPSILON
 from conformap.solver.basis import Basis
 from conformap.solver.check import Misfits, check
 from conformap.solver.coupled import CoupledSystem
@@ -25,7 +26,6 @@ MOST_BYTES = 7e9
 DAMPING_DIGITS = 3.3  # beyond those sought
 LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
 _UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
-_EPSILON = float(np.finfo(float).eps)
 
 
 class Discretization:
@@ -78,7 +78,7 @@ class Discretization:
     @property
     def rounding(self) -> float:
         """The misfit below which refinement is futile."""
-        return 12 * _EPSILON * self._magnitude
+        return 12 * EPSILON * self._magnitude
 
     def bytes_for(self, digits: float) -> float:
         """About the memory that a cell takes, with its share of the coupled system."""
@@ -87,7 +87,7 @@ class Discretization:
     def noise(self, cell: Cell) -> float:
         """The misfit that cancellation among the cell's terms may cause."""
         assert self._coupled
-        return 30 * _EPSILON * float(dnrm2(self._coupled.unknowns[cell.index][:, 0]))
+        return 30 * EPSILON * float(dnrm2(self._coupled.unknowns[cell.index][:, 0]))
 
     def _connect(self) -> None:
         known, self.cells = {cell.node: cell for cell in self.cells}, []
@@ -152,7 +152,7 @@ class Discretization:
         # Rounding perturbs the rows too, even where the fit absorbs it and leaves no misfit.
         levels = np.array(
             [
-                max(self._coherence * dnrm2(r[:, 0]) / math.sqrt(len(r)), 0.5 * _EPSILON * dnrm2(x[:, 0]))
+                max(self._coherence * dnrm2(r[:, 0]) / math.sqrt(len(r)), 0.5 * EPSILON * dnrm2(x[:, 0]))
                 for r, x in zip(coupled.residuals, coupled.unknowns)
             ]
         )
@@ -163,15 +163,15 @@ class Discretization:
         checked = check(cells, self.seams, expansions, coupled.periods)
         self.undersampled = checked.misfits.sizes > _UNDERSAMPLED * self._fitted
         response = coupled.response(levels, problem.conjugate_counts)
-        rounding = 4 * _EPSILON * max(float(np.abs(h).max(initial=0)) for _, h in checked.samples)
-        error = float(SAFETY * checked.misfits.sizes.max() + response.max() + coupled.drift + rounding)
+        rounding = 4 * EPSILON * max(float(np.abs(h).max(initial=0)) for _, h in checked.samples)
+        self.largest_misfit = float(checked.misfits.sizes.max())
+        error = float(SAFETY * self.largest_misfit + response.max() + coupled.drift + rounding)
         error = math.inf if math.isnan(error) else error
         field = Field(
             problem, self.partition.root, cells, self.seams, expansions, coupled.periods, checked, error
         )
         # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
         own_response = response * (response > 1.5 * largest_neighbours(response, self.seams))
-        self.largest_misfit = float(checked.misfits.sizes.max())
         self.loose = own_response > SAFETY * checked.misfits.sizes
         return field, Misfits(
             np.maximum(checked.misfits.sizes, own_response / SAFETY), checked.misfits.places

@@ -7,10 +7,10 @@ import numpy as np
 
 from conformap._typing import Complexes, Indices, Mask
 from conformap.geometry.outline import Outline
+from conformap.geometry.points import Bounds
 from conformap.solver.partition import Node
 from conformap.solver.regions import outline_of
 
-Bounds = tuple[float, float, float, float]
 CHUNK = 8192  # points at a time, so that the work stays in the cache
 
 

@@ -90,7 +90,7 @@ class Rim:
         )
 
     def energy(self) -> float:
-        """The integral of u dv. Each span's mean u takes the part where dv may be unbounded."""
+        """The integral of u dv. The value of u at each end takes the part where dv may be unbounded."""
         terms = []
         for span, weights, (h, slope), velocity in self._nodes(2):
             start, end = span.ends()
