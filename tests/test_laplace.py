@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from random_domains import probe_points
+from random_problems.probes import probe_points
 
 import conformap as cm
 

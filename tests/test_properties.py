@@ -1,67 +1,100 @@
 """Seeded properties on random domains. benchmarks/stress.py runs many more of the same."""
 
+from itertools import count, islice
+
 import numpy as np
 import pytest
-import random_domains as rd
+from random_problems import FAMILIES, domains, draw
+from random_problems.potentials import analytic_data
+from random_problems.precision import HAS_LONG_DOUBLE
+from random_problems.probes import probe_points
+from random_problems.tighter_solves import (
+    against_tighter,
+    distance,
+    marked_map,
+    natural_solution,
+    round_trip_excess,
+)
 
 import conformap as cm
 from conformap.solver import discretization, partition, refinement
 
-TOLERANCES = [1e-8, 1e-4]
+needs_long_double = pytest.mark.skipif(
+    not HAS_LONG_DOUBLE, reason="the exact answers need more than a double"
+)
 
 
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("family", rd.FAMILIES)
-def test_error_covers_the_true_error_and_the_inverse_returns(family, seed):
-    rng, tol = np.random.default_rng(seed), TOLERANCES[seed]
-    domain = cm.as_domain(family(rng))
-    result, reference = rd.natural_solution(domain, tol), rd.natural_solution(domain, tol / 100)
-    z = rd.probe_points(domain, rng)
-    assert result.converged and rd.distance(result, reference, z) <= result.error
-    if isinstance(result, cm.ConformalMap):
-        assert rd.round_trip_excess(result, z) <= 1
+def quick_problems(family):
+    """The first two whose `tol` is loose enough to be quick."""
+    problems = (draw(seed, family) for seed in count())
+    return islice((problem for problem in problems if problem.tol >= 1e-8), 2)
 
 
-@pytest.mark.parametrize("neumann_share", [0, 0.6])
-@pytest.mark.parametrize("family", rd.FAMILIES)
-def test_laplace_error_covers_the_true_error(family, neumann_share):
-    rng = np.random.default_rng(2 + bool(neumann_share))
-    u, true_error = rd.known_laplace(cm.as_domain(family(rng)), rng, 1e-7, neumann_share)
-    assert u.converged and true_error <= u.error
+@needs_long_double
+@pytest.mark.parametrize(
+    "problem",
+    [problem for family in FAMILIES for problem in quick_problems(family)],
+    ids=lambda problem: f"{problem.family}-{problem.seed}",
+)
+def test_random_problem_converges_without_a_fault(problem):
+    case = problem.recipe()
+    outcome = case.measure(case.solve(problem.tol), problem.tol)
+    assert outcome.converged and not outcome.faults, problem.description
+
+
+def test_a_seed_always_gives_the_same_problem():
+    first, second = ([(draw(seed).description, draw(seed).tol) for seed in range(40)] for _ in range(2))
+    assert first == second and len(set(first)) == 40
+
+
+@pytest.mark.parametrize("seed, tol", [(0, 1e-8), (1, 1e-4)])
+@pytest.mark.parametrize("family", domains.AWKWARD)
+def test_map_of_an_awkward_domain_agrees_with_a_tighter_solve(family, seed, tol):
+    case = against_tighter(domains.awkward(family.__name__, seed))
+    outcome = case.measure(case.solve(tol), tol)
+    assert outcome.converged and not outcome.faults
+
+
+@pytest.mark.parametrize("seed, neumann_share", [(2, 0), (3, 0.6)])
+@pytest.mark.parametrize("family", domains.AWKWARD)
+def test_laplace_error_covers_the_true_error(family, seed, neumann_share):
+    case = analytic_data(domains.awkward(family.__name__, seed), neumann_share=neumann_share)
+    outcome = case.measure(case.solve(1e-7), 1e-7)
+    assert outcome.converged and not outcome.faults
 
 
 @pytest.mark.parametrize(
     "family, seed, tol",
     [
-        (rd.cusped, 43, 1e-3),  # a cusp that points nearly along an axis
-        (rd.cusped, 44, 1e-8),
-        (rd.cusped, 76, 1e-10),  # v at the very tip of an inward cusp
-        (rd.outside, 103, 1e-3),  # a misfit that hides in a tight bend
-        (rd.outside, 5, 1e-8),  # the inverse beside a curved cusp
-        (rd.tangled, 18, 1e-3),  # the inverse where a corner is a poor guide
-        (rd.tiny_edge, 16, 1e-10),  # the inverse where a wall meets a seam
-        (rd.buffered, 0, 1e-8),  # the inverse in a pocket of a tall rectangle
-        (rd.slender, 6, 1e-8),  # marks on a thin ellipse
+        (domains.cusped, 43, 1e-3),  # a cusp that points nearly along an axis
+        (domains.cusped, 44, 1e-8),
+        (domains.cusped, 76, 1e-10),  # v at the very tip of an inward cusp
+        (domains.outside, 103, 1e-3),  # a misfit that hides in a tight bend
+        (domains.outside, 5, 1e-8),  # the inverse beside a curved cusp
+        (domains.tangled, 18, 1e-3),  # the inverse where a corner is a poor guide
+        (domains.tiny_edge, 16, 1e-10),  # the inverse where a wall meets a seam
+        (domains.buffered, 0, 1e-8),  # the inverse in a pocket of a tall rectangle
+        (domains.slender, 6, 1e-8),  # marks on a thin ellipse
     ],
 )
 def test_rare_difficulties(family, seed, tol):
     rng = np.random.default_rng(seed)
     domain = cm.as_domain(family(rng))
-    for solve in (lambda tol: rd.natural_solution(domain, tol), lambda tol: rd.marked_map(domain, seed, tol)):
+    for solve in (lambda tol: natural_solution(domain, tol), lambda tol: marked_map(domain, seed, tol)):
         g = solve(tol)
-        z = rd.probe_points(g.domain, rng)
-        assert rd.distance(g, solve(max(tol / 100, 1e-11)), z) <= g.error
-        assert rd.round_trip_excess(g, z) <= 1
+        z = probe_points(g.domain, rng)
+        assert distance(g, solve(max(tol / 100, 1e-11)), z) <= g.error
+        assert round_trip_excess(g, z) <= 1
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("family", [rd.spiky, rd.blob, rd.bulged, rd.letter])
+@pytest.mark.parametrize("family", [domains.spiky, domains.blob, domains.bulged, domains.letter])
 def test_maps_with_marked_points(family, seed):
     rng = np.random.default_rng(seed)
     domain = cm.as_domain(family(rng))
-    g = rd.marked_map(domain, seed, 1e-7)
-    z = rd.probe_points(g.domain, rng)
-    assert rd.distance(g, rd.marked_map(domain, seed, 1e-9), z) <= g.error and rd.round_trip_excess(g, z) <= 1
+    g = marked_map(domain, seed, 1e-7)
+    z = probe_points(g.domain, rng)
+    assert distance(g, marked_map(domain, seed, 1e-9), z) <= g.error and round_trip_excess(g, z) <= 1
 
 
 def test_misfit_at_the_tip_of_an_insulated_wedge():
@@ -74,7 +107,7 @@ def test_misfit_at_the_tip_of_an_insulated_wedge():
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("family", [rd.spiky, rd.tangled, rd.blob])
+@pytest.mark.parametrize("family", [domains.spiky, domains.tangled, domains.blob])
 def test_similarity_invariance(family, seed):
     rng = np.random.default_rng(seed)
     curve = family(rng)
@@ -93,7 +126,7 @@ def test_similarity_invariance(family, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_swapping_a_quadrilaterals_sides_inverts_its_modulus(seed):
     rng = np.random.default_rng(seed)
-    curve = rd.bulged(rng)
+    curve = domains.bulged(rng)
     corners = curve.sample(40)[np.sort(rng.choice(40, 4, replace=False))]
     g, h = cm.rectangle_map(curve, corners), cm.rectangle_map(curve, np.roll(corners, 1))
     assert abs(g.modulus * h.modulus - 1) <= g.error * h.modulus + h.error * g.modulus
@@ -106,7 +139,7 @@ def test_lack_of_memory_costs_digits_and_warns(monkeypatch):
         monkeypatch.setattr(module, "MOST_BYTES", 3e6)
     with pytest.warns(cm.ConvergenceWarning):
         g = cm.disk_map(snowflake, tol=1e-12)
-    assert rd.distance(g, reference, snowflake.sample(999)) <= g.error < 1e-2
+    assert distance(g, reference, snowflake.sample(999)) <= g.error < 1e-2
 
 
 def test_too_many_cells_are_refused(monkeypatch):

@@ -14,12 +14,14 @@ from fresh_process import peak_bytes
 import conformap as cm
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
-import random_domains as rd
+from random_problems.domains import holed
+from random_problems.potentials import analytic_data
 
 
 def hundred_holes():
-    rng = np.random.default_rng(1)
-    return rd.known_laplace(rd.holed(rng, rows=10), rng, 1e-8)
+    case = analytic_data(holed(np.random.default_rng(1), rows=10))
+    u = case.solve(1e-8)
+    return u, case.measure(u, 1e-8).true_error
 
 
 def rough_coast():

@@ -1,4 +1,4 @@
-"""Seeded families of awkward domains, and measurements of the true error on them."""
+"""Awkward domains with no known map: seeded families, and shapes built from parameters."""
 
 import string
 
@@ -136,10 +136,64 @@ def outside(rng):
     return cm.Domain.outside(cm.as_domain(rng.choice([spiky, blob, bulged, cusped, tangled])(rng)).curves[0])
 
 
-FAMILIES = [
+AWKWARD = [
     spiky, tangled, nearly_touching, staircase, buffered, union, letter, blob, spline, bulged, cusped,
     tiny_edge, slender, holed, outside,
 ]  # fmt: skip
+
+
+def awkward(name, seed):
+    family = {family.__name__: family for family in AWKWARD}[name]
+    return cm.as_domain(family(np.random.default_rng(seed)))
+
+
+SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
+
+
+def regular_array(columns, rows, radius, hole):
+    """A plate with a "circle" or a "square" in the middle of each unit cell."""
+    centers = [complex(x + 0.5, y + 0.5) for x in range(columns) for y in range(rows)]
+    holes = [cm.Circle(c, radius) if hole == "circle" else c + radius * SQUARE for c in centers]
+    return cm.Domain([0, columns, complex(columns, rows), 1j * rows], holes)
+
+
+def pinhole(center, radius, hole):
+    return cm.Domain(SQUARE, [cm.Circle(center, radius) if hole == "circle" else center + radius * SQUARE])
+
+
+def close_holes(radius, gap, angle):
+    """One hole lies `gap` from the wall of the unit circle, and another as far from the first."""
+    centers = np.exp(1j * angle) * np.array([1 - gap - radius, 1 - 2 * gap - 2 * radius - 0.2])
+    return cm.Domain(cm.Circle(), [cm.Circle(centers[0], radius), cm.Circle(centers[1], 0.2)])
+
+
+def short_handles(count, handle, swing, angle):
+    """Béziers as tracing programs write them: at every other joint the handles are `handle` of the chord.
+
+    Those handles are in line, and turned by `swing` from the circle's tangent, so the curve bends sharply.
+    """
+    joints = np.exp(1j * (angle + 2 * np.pi * np.arange(count) / count))
+    lengths = np.where(np.arange(count) % 2, 1 / 3, handle * np.exp(1j * swing))
+    handles = 1j * joints * abs(joints[1] - joints[0]) * lengths
+    controls = zip(joints, joints + handles, np.roll(joints - handles, -1), np.roll(joints, -1))
+    return cm.as_domain(cm.PiecewiseCurve([cm.Bezier(*points) for points in controls]))
+
+
+def single_precision_ring(count, width, height, phase):
+    """The last row repeats the first, but only to the rounding of float32."""
+    t = np.linspace(phase, phase + 2 * np.pi, count + 1, dtype=np.float32)
+    return cm.as_domain(np.c_[width * np.cos(t), height * np.sin(t)])
+
+
+def size_of(domain):
+    left, bottom, right, top = domain.bounds
+    return np.hypot(right - left, top - bottom)
+
+
+def domain_on_left(domain, curve):
+    z = np.concatenate([side(np.linspace(0, 1, 20)) for side in curve.sides])
+    counter_clockwise = np.sum((z.conj() * np.roll(z, -1)).imag) > 0
+    return counter_clockwise == (domain.bounded and curve is domain.curves[0])
 
 
 def _turn(rng):
@@ -148,99 +202,3 @@ def _turn(rng):
 
 def _largest(geometry):
     return max(shapely.get_parts(geometry), key=lambda part: part.area)
-
-
-def probe_points(domain, rng):
-    """The corners, points on every side that crowd towards them, and points inside."""
-    t = np.r_[0, 1e-6, 1e-3, rng.random(max(4, 600 // sum(len(c.sides) for c in domain.curves))), 1 - 1e-4]
-    edge = np.concatenate([side(t) for curve in domain.curves for side in curve.sides])
-    moves = rng.normal(size=len(edge)) + 1j * rng.normal(size=len(edge))
-    near = edge + moves * _size(domain) * 10 ** rng.uniform(-5, 0, len(edge))
-    return np.r_[edge, near[domain.contains(near)]]
-
-
-def _size(domain):
-    left, bottom, right, top = domain.bounds
-    return np.hypot(right - left, top - bottom)
-
-
-def exact_solution(domain):
-    """An analytic function that is bounded on the domain, and its derivative."""
-    poles = [cm.as_domain(hole)._default_center() for hole in domain.holes]
-    rate, origin = (2 + 3j) * domain.bounded / _size(domain), complex(*domain.bounds[:2])
-    radii = [abs(hole.sample(50) - pole).min() for hole, pole in zip(domain.holes, poles)]
-
-    def value(z):
-        return np.sin(rate * (z - origin)) + sum(r / (z - pole) for r, pole in zip(radii, poles))
-
-    def slope(z):
-        return rate * np.cos(rate * (z - origin)) - sum(r / (z - pole) ** 2 for r, pole in zip(radii, poles))
-
-    return value, slope
-
-
-def known_laplace(domain, rng, tol, neumann_share=0.0):
-    """Solve a problem whose answer is known, and return the solution with its true error."""
-    value, slope = exact_solution(domain)
-
-    def dirichlet(z):
-        return value(z).real
-
-    def condition(curve, side):
-        if not isinstance(side, cm.Line) or rng.random() >= neumann_share:
-            return dirichlet
-        turn = -1j if _domain_on_left(domain, curve) else 1j
-        normal = turn * (side.end - side.start) / side.length
-        return cm.Neumann(lambda z: (slope(z) * normal).real)
-
-    data = [[condition(curve, side) for side in curve.sides] for curve in domain.curves]
-    data[0][0] = dirichlet
-    u = cm.solve_laplace(domain, data if len(data) > 1 else data[0], tol=tol)
-    z = probe_points(domain, rng)
-    return u, np.max(abs(u(z) - dirichlet(z)))
-
-
-def _domain_on_left(domain, curve):
-    z = np.concatenate([side(np.linspace(0, 1, 20)) for side in curve.sides])
-    counter_clockwise = np.sum((z.conj() * np.roll(z, -1)).imag) > 0
-    return counter_clockwise == (domain.bounded and curve is domain.curves[0])
-
-
-def natural_solution(domain, tol):
-    """The domain's own map, or if it has none, the potential of its curves."""
-    if len(domain.curves) == 1:
-        return cm.disk_map(domain, tol=tol) if domain.bounded else cm.exterior_map(domain, tol=tol)
-    if len(domain.curves) == 2 and domain.bounded:
-        return cm.annulus_map(domain, tol=tol)
-    return cm.solve_laplace(domain, np.cos(np.arange(len(domain.curves))), tol=tol)
-
-
-def _scale(result, w):
-    """What `error` is relative to."""
-    return np.maximum(1, abs(w)) if "exterior" in repr(result) or "half-plane" in repr(result) else 1
-
-
-def distance(result, reference, z):
-    exact = reference(z)
-    return np.max(abs(result(z) - exact) / _scale(result, exact))
-
-
-def round_trip_excess(g, z):
-    """The misfit of the inverse, over what `error` and the rounding of the point allow."""
-    w = g(z)
-    back = g.inverse(w)
-    shifts = 8e-16 * max(map(abs, g.domain.bounds)) * np.exp(2j * np.pi * np.arange(8) / 8)
-    rounding = np.nan_to_num(abs(g(back[:, None] + shifts) - g(back)[:, None])).max(axis=1)
-    return np.max(abs(g(back) - w) / (g.error * _scale(g, w) + 4 * rounding))
-
-
-def marked_map(domain, seed, tol):
-    """The outer curve's map to the rectangle, the strip or the half-plane, with random marks."""
-    rng, curve = np.random.default_rng(seed), domain.curves[0]
-    marks = curve.sample(997)[np.sort(rng.choice(np.arange(1, 997), 4, replace=False))]
-    marks = marks if _domain_on_left(cm.as_domain(curve), curve) else marks[::-1]
-    if seed % 3 == 0:
-        return cm.rectangle_map(curve, marks, tol=tol)
-    if seed % 3 == 1:
-        return cm.strip_map(curve, *marks[:2], tol=tol)
-    return cm.half_plane_map(curve, marks[:3], tol=tol)

@@ -1,0 +1,344 @@
+"""Draw the problem of a seed. A family is a function of (rng, tol) that returns the recipe of a case.
+
+Parameters are cut to a few digits, so that a description is short and yet exact.
+"""
+
+import zlib
+
+import numpy as np
+import shapely
+
+from . import domains, exact_maps, exact_shapes, formulas, potentials, tighter_solves
+from .precision import rounded
+from .problem import Problem, Recipe
+from .schwarz_christoffel import schwarz_christoffel
+
+TOLERANCES = [float(f"1e-{digits}") for digits in range(3, 13)]
+OFFSETS = [0, 0, 20, 300, 1e6, -40, -1e4]
+
+
+def _pick(rng, options):
+    return options[rng.integers(len(options))]
+
+
+def _uniform(rng, low, high):
+    return round(float(rng.uniform(low, high)), 3)
+
+
+def _scale(rng, low, high):
+    """Uniform in the logarithm."""
+    return float(f"{np.exp(rng.uniform(np.log(low), np.log(high))):.3g}")
+
+
+def _whole(rng, low, high):
+    return int(rng.integers(low, high + 1))
+
+
+def _angle(rng):
+    """Often 0, which puts features on the axes, and the fastest point where a curve closes."""
+    return _uniform(rng, 0, 6.283) if rng.random() < 0.6 else 0
+
+
+def _gap(rng):
+    return _scale(rng, 1e-6, 1e-1)
+
+
+# Formulas: side is 1 for the disk and -1 for its exterior.
+
+
+def _polynomial(rng, side):
+    count, highest = _whole(rng, 1, 3), _pick(rng, [5, 5, 9, 22])
+    powers = (
+        side * np.sort(rng.choice(np.arange(1 + (side > 0), highest + 1), count, replace=False))
+    ).tolist()
+    gap = _gap(rng) if powers != [-1] else _scale(rng, 1e-3, 1e-1)  # that one is an ellipse, thin all along
+    return Recipe(formulas.polynomial, powers=powers, weights=rng.integers(1, 22, count).tolist(), gap=gap)
+
+
+def _rational(rng, side):
+    return Recipe(formulas.starlike, folds=side * _whole(rng, 1, 2), exponent=2, gap=_scale(rng, 1e-2, 0.3))
+
+
+def _cassini(rng, side):
+    if side > 0 and rng.random() < 0.25:
+        return Recipe(formulas.cassini_lobe, gap=_gap(rng))
+    return Recipe(formulas.starlike, folds=side * _pick(rng, [2, 2, 3, 4]), exponent=1, gap=_gap(rng))
+
+
+def _exponential(rng, side):
+    if side > 0 and rng.random() < 0.6:
+        return Recipe(formulas.exponential, gap=_gap(rng))
+    return Recipe(formulas.teardrop, side=side, gap=_gap(rng))
+
+
+def _logarithm(rng):
+    return Recipe(formulas.logarithm, back=_pick(rng, [0, 0.9, 0.999]), gap=_gap(rng))
+
+
+def _airfoil(rng):
+    exponent = 2 if rng.random() < 0.3 else _uniform(rng, 1.05, 1.99)
+    center = complex(-_scale(rng, 0.02, 0.3), _uniform(rng, 0, 0.3))
+    blunting = _gap(rng) if rng.random() < 0.4 else 0
+    return Recipe(formulas.karman_trefftz, exponent=exponent, center=center, blunting=blunting)
+
+
+def _ripples(rng, side):
+    if side > 0 and rng.random() < 0.5:
+        return Recipe(
+            formulas.ripple_packet, rate=round(_scale(rng, 30, 1e4)), steepness=_scale(rng, 1e-5, 0.1)
+        )
+    power = round(_scale(rng, 10, 1000))
+    return Recipe(formulas.ripples, power=side * power, height=_scale(rng, 1e-11, 3 / power**2))
+
+
+def _any_formula(rng, side):
+    if rng.random() < 0.2:
+        return _logarithm(rng) if side > 0 else _airfoil(rng)
+    return _pick(rng, [_polynomial, _rational, _cassini, _exponential])(rng, side)
+
+
+# Exact shapes
+
+
+def _traced(rng, formula):
+    return Recipe(exact_shapes.traced, formula, phase=_angle(rng), angle=_angle(rng))
+
+
+def _ring(rng):
+    side = _pick(rng, [1, -1])
+    ratio = _pick(rng, [_scale(rng, 1e-6 if side > 0 else 1e-3, 0.3), _uniform(rng, 0.3, 0.97)])
+    return _traced(rng, Recipe(formulas.ring, _any_formula(rng, side), ratio=ratio))
+
+
+def _circles(rng):
+    tiny, ordinary = _scale(rng, 1e-8, 1e-2), _uniform(rng, 0.02, 0.85)
+    radius, gap = _pick(
+        rng,
+        [
+            (tiny, _scale(rng, 1e-2, 0.95)),
+            (ordinary, _scale(rng, 1e-7, 1e-2)),
+            (ordinary, _scale(rng, 1e-2, 0.14)),
+        ],
+    )
+    return Recipe(exact_shapes.eccentric_circles, radius=radius, gap=gap, angle=_angle(rng))
+
+
+def _arcs(rng):
+    """The recipe of a lens or a sector, and the model angles of its vertices."""
+    opening = _uniform(rng, 0.05, 1.95)
+    if rng.random() < 0.5:
+        tilt = round(_uniform(rng, -0.95, 0.95) * np.pi * (1 - opening / 2), 3)
+        return Recipe(exact_shapes.lens, opening=opening, tilt=tilt, angle=_angle(rng)), [0, np.pi]
+    pole = complex(np.round(_scale(rng, 1.3, 30) * np.exp(1j * rng.uniform(0, 2 * np.pi)), 2))
+    return Recipe(exact_shapes.sector, opening=opening, pole=pole), [0, np.pi, 1.5 * np.pi]
+
+
+def _polygon(rng, fewest=3):
+    """The recipe of a Schwarz–Christoffel polygon, and the model angles of its vertices."""
+    while True:
+        count = _whole(rng, fewest, 12)
+        gaps = 10 ** rng.uniform(-_pick(rng, [0.5, 2, 4]), 0, count)
+        angles = np.round(2 * np.pi * (np.cumsum(gaps) - gaps[0]) / gaps.sum(), 6)
+        turns = rng.uniform(-0.9, 0.9, count)
+        turns = np.round(turns + (2 - turns.sum()) / count, 3)[:-1]
+        if max(*abs(turns), abs(2 - turns.sum())) < 0.95 and _is_simple(
+            schwarz_christoffel(angles, turns)[1]
+        ):
+            return Recipe(exact_shapes.polygon, angles=angles.tolist(), turns=turns.tolist()), angles.tolist()
+
+
+def _is_simple(vertices):
+    """A simple wall makes the map univalent, by the argument principle."""
+    z = rounded(vertices)
+    ring = shapely.LinearRing(np.c_[z.real, z.imag])
+    return ring.is_simple and shapely.minimum_clearance(ring) > 1e-6 * abs(z).max()
+
+
+# Targets
+
+
+def _to_disk(rng, shape):
+    if rng.random() < 0.6:
+        return Recipe(exact_maps.to_disk, shape)
+    return Recipe(exact_maps.to_disk, shape, depth=_scale(rng, 1e-5, 0.5), angle=_uniform(rng, 0.05, 6.23))
+
+
+def _to_any_target(rng, shape, vertex_angles=()):
+    if rng.random() < 0.6:
+        return _to_disk(rng, shape)
+    targets = [(exact_maps.to_strip, 2), (exact_maps.to_half_plane, 3), (exact_maps.to_rectangle, 4)]
+    target, count = _pick(rng, targets)
+    mid_side = (np.round(0.05 * rng.choice(np.arange(1, 125), count, replace=False) + 0.011, 3)).tolist()
+    marks = np.sort(rng.choice([*vertex_angles, *mid_side], count, replace=False))
+    return Recipe(target, shape, marks=np.roll(marks, rng.integers(count)).tolist())
+
+
+def _either_side(rng, formula):
+    if rng.random() < 0.6:
+        return _to_any_target(rng, _traced(rng, formula(rng, 1)))
+    return Recipe(exact_maps.to_exterior, _traced(rng, formula(rng, -1)))
+
+
+# Maps against exact answers
+
+
+def polynomial(rng, tol):
+    return _either_side(rng, _polynomial)
+
+
+def rational(rng, tol):
+    return _either_side(rng, _rational)
+
+
+def cassini(rng, tol):
+    return _either_side(rng, _cassini)
+
+
+def exponential(rng, tol):
+    return _either_side(rng, _exponential)
+
+
+def logarithm(rng, tol):
+    return _to_any_target(rng, _traced(rng, _logarithm(rng)))
+
+
+def airfoil(rng, tol):
+    return Recipe(exact_maps.to_exterior, _traced(rng, _airfoil(rng)))
+
+
+def ripples(rng, tol):
+    return _either_side(rng, _ripples)
+
+
+def notch(rng, tol):
+    width, bulge = _scale(rng, 2 * np.pi / 2000 * 1.01, 0.2), _pick(rng, [1, 1, -1]) * _uniform(rng, 0.3, 2.4)
+    return _to_disk(rng, Recipe(exact_shapes.notched_circle, place=_angle(rng), width=width, bulge=bulge))
+
+
+def lens_or_sector(rng, tol):
+    return _to_any_target(rng, *_arcs(rng))
+
+
+def polygon(rng, tol):
+    return _to_any_target(rng, *_polygon(rng))
+
+
+def ring(rng, tol):
+    return Recipe(exact_maps.to_annulus, _ring(rng))
+
+
+def circular_hole(rng, tol):
+    return Recipe(exact_maps.to_annulus, _circles(rng))
+
+
+# Laplace problems against exact answers
+
+
+def _awkward(rng, families=domains.AWKWARD):
+    return Recipe(domains.awkward, _pick(rng, families).__name__, seed=_whole(rng, 0, 99999))
+
+
+def _analytic(rng, domain):
+    neumann = {"neumann_share": 0.6, "seed": _whole(rng, 0, 999)} if rng.random() < 0.5 else {}
+    return Recipe(potentials.analytic_data, domain, offset=_pick(rng, OFFSETS), **neumann)
+
+
+def awkward_domain(rng, tol):
+    return _analytic(rng, _awkward(rng))
+
+
+def small_or_close_holes(rng, tol):
+    center, hole = (
+        complex(_uniform(rng, -0.9, 0.9), _uniform(rng, -0.9, 0.9)),
+        _pick(rng, ["circle", "square"]),
+    )
+    pinhole = Recipe(domains.pinhole, center=center, radius=_scale(rng, 1e-7, 1e-2), hole=hole)
+    pair = Recipe(
+        domains.close_holes, radius=_scale(rng, 0.02, 0.6), gap=_scale(rng, 1e-7, 1e-2), angle=_angle(rng)
+    )
+    return _analytic(rng, _pick(rng, [pinhole, pair]))
+
+
+def regular_array(rng, tol):
+    most = 8 if tol >= 1e-5 and rng.random() < 0.5 else 4
+    columns = _whole(rng, most // 2, most)
+    rows = _pick(rng, [columns, _whole(rng, 1, most)])
+    radius, hole = (
+        _pick(rng, [0.1, 0.2, 0.25, 0.3, 0.4, 0.45, 0.48]),
+        _pick(rng, ["circle", "circle", "square"]),
+    )
+    return _analytic(rng, Recipe(domains.regular_array, columns=columns, rows=rows, radius=radius, hole=hole))
+
+
+def short_handles(rng, tol):
+    count, handle, swing = _whole(rng, 3, 6), _scale(rng, 1e-5, 1e-1), _uniform(rng, -0.8, 0.8)
+    domain = Recipe(domains.short_handles, count=count, handle=handle, swing=swing, angle=_angle(rng))
+    # Analytic data are smooth across the bend, and a map is not.
+    return _pick(rng, [_analytic(rng, domain), Recipe(tighter_solves.against_tighter, domain)])
+
+
+def float32_ring(rng, tol):
+    sizes = {"width": _scale(rng, 0.3, 3), "height": _scale(rng, 0.3, 3)}
+    return _analytic(
+        rng, Recipe(domains.single_precision_ring, count=_whole(rng, 5, 60), **sizes, phase=_angle(rng))
+    )
+
+
+def pulse(rng, tol):
+    domain = _awkward(rng, [domains.spiky, domains.tangled, domains.blob, domains.bulged])
+    form = {"height": _scale(rng, 1e-2, 1), "place": _uniform(rng, 0, 1), "width": _scale(rng, 5e-4, 1e-2)}
+    return Recipe(potentials.gaussian_pulse, domain, offset=_pick(rng, OFFSETS), **form)
+
+
+def jump(rng, tol):
+    offset, height = (
+        _pick(rng, OFFSETS),
+        _pick(rng, [1, _scale(rng, 1e-12, 1e-2), _scale(rng, tol / 10, tol * 100)]),
+    )
+    if rng.random() < 0.6:
+        arc = {"start": _angle(rng), "width": _scale(rng, 4e-3, 3)}
+        return Recipe(potentials.step_on_circle, offset=offset, height=height, **arc, tilt=_pick(rng, [0, 1]))
+    shape, vertex_angles = _pick(rng, [_arcs, _polygon])(rng)
+    levels = [height, 0, *(_pick(rng, [0, height, 1]) for _ in vertex_angles[2:])]
+    return Recipe(potentials.constant_sides, shape, offset=offset, levels=levels)
+
+
+def conductor(rng, tol):
+    shape, vertex_angles = _polygon(rng, fewest=4)
+    corners = np.sort(rng.choice(len(vertex_angles), 4, replace=False)).tolist()
+    return Recipe(potentials.conductor, shape, offset=_pick(rng, OFFSETS), corners=corners)
+
+
+def coax(rng, tol):
+    return Recipe(potentials.coax, _pick(rng, [_circles, _circles, _ring])(rng), offset=_pick(rng, OFFSETS))
+
+
+# No exact answer
+
+
+def tighter_solve(rng, tol):
+    marks = {"marks_seed": _whole(rng, 0, 999)} if rng.random() < 0.5 else {}
+    return Recipe(tighter_solves.against_tighter, _awkward(rng), **marks)
+
+
+EXACT_MAPS = [
+    polynomial, rational, cassini, exponential, logarithm, airfoil, ripples, notch, lens_or_sector, polygon,
+    ring, circular_hole,
+]  # fmt: skip
+EXACT_POTENTIALS = [
+    awkward_domain, small_or_close_holes, regular_array, short_handles, float32_ring, pulse, jump, conductor,
+    coax,
+]  # fmt: skip
+WITHOUT_EXACT_ANSWER = [tighter_solve]
+FAMILIES = {family.__name__: family for family in EXACT_MAPS + EXACT_POTENTIALS + WITHOUT_EXACT_ANSWER}
+
+# The families that hold many kinds of shape get more turns.
+_TURNS = [*FAMILIES, *["awkward_domain"] * 3, "polygon", "lens_or_sector", "airfoil", "tighter_solve"]
+
+
+def draw(seed, family=None):
+    """A family and a seed give the same problem whatever other families there are."""
+    family = family or _TURNS[seed % len(_TURNS)]
+    rng = np.random.default_rng([seed, zlib.crc32(family.encode())])
+    tol = _pick(rng, TOLERANCES)
+    return Problem(seed, family, FAMILIES[family](rng, tol), tol)
