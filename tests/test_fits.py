@@ -3,6 +3,7 @@
 import pickle
 import tracemalloc
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -32,6 +33,35 @@ def exact_fit(x, y, degree):
         row = x * rows[-1]
         rows.append(row - sum(q * (q @ row / (q @ q)) for q in rows[-2:]))
     return sum(q * (q @ y / (q @ q)) for q in rows).astype(float)
+
+
+@cache
+def exact_noise_fit(x, degree):
+    """Seeded integer data and the monomial coefficients of their fit, by Gram-Schmidt on fractions."""
+    y = np.random.default_rng(0).integers(-9, 9, len(x)).tolist()
+    x = np.array([Fraction(entry) for entry in x])
+    rows = [(x**0, np.array([Fraction(1)] + [Fraction(0)] * degree))]
+    for _ in range(degree):
+        row, powers = x * rows[-1][0], np.roll(rows[-1][1], 1)
+        for q, c in rows[-2:]:
+            share = q @ row / (q @ q)
+            row, powers = row - share * q, powers - share * c
+        rows.append((row, powers))
+    return np.array(y), sum(c * (q @ y / (q @ q)) for q, c in rows)
+
+
+def exact_values(powers, x):
+    return np.array([float(polynomial.polyval(Fraction(entry), powers)) for entry in x.tolist()])
+
+
+def exact_integral(powers, lbnd):
+    powers = np.array([0, *(c / k for k, c in enumerate(powers, 1))])
+    powers[0] = -polynomial.polyval(Fraction(lbnd), powers)
+    return powers
+
+
+def close_in_ratio(actual, expected, tol):
+    close(actual, expected, tol * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("n", [200, 2000])
@@ -140,6 +170,111 @@ def test_calculus_is_refused_where_slopes_overflow():
             method()
 
 
+GAPPED = (*range(40), *range(300, 340))
+
+
+@pytest.mark.parametrize("turn", [1, 1 + 1j])
+@pytest.mark.parametrize("m, lbnd", [(1, 0), (1, 320.5), (3, 12.25)])
+def test_integral_is_accurate_on_the_part_that_holds_the_bound(turn, m, lbnd):
+    y, powers = exact_noise_fit(GAPPED, 26)
+    for _ in range(m):
+        powers = exact_integral(powers, lbnd)
+    p = polyfit(turn * np.array(GAPPED), np.c_[y, 2j * y], 26)
+    with pytest.warns(RuntimeWarning, match="integral loses accuracy.*off by about.*each part") as caught:
+        P = pickle.loads(pickle.dumps(p.integ(m, lbnd=turn * lbnd)))
+    assert len(caught) == 1 and caught[0].filename == __file__
+    s = np.arange(0, 39, 1.25)
+    near, far = (s, s + 300) if lbnd < 40 else (s + 300, s)
+    for points, tol in [(near, 1e-13), (far, 1e-11)]:
+        close_in_ratio(P(turn * points), turn**m * np.outer(exact_values(powers, points), [1, 2j]), tol)
+    close(P.deriv(m)(turn * near), p(turn * near), 1e-12)
+    assert P(np.ones((0, 3))).shape == (0, 3, 2) and np.isnan(P(np.nan)).all()
+
+
+def test_integrals_chain_with_different_bounds():
+    y, powers = exact_noise_fit(GAPPED, 26)
+    with pytest.warns(RuntimeWarning, match="integral loses"):
+        P = polyfit(GAPPED, y, 26).integ(lbnd=3).integ(lbnd=30)
+    s = np.arange(0, 39, 1.25)
+    close_in_ratio(P(s), exact_values(exact_integral(exact_integral(powers, 3), 30), s), 1e-13)
+    assert isinstance(P(1), float)
+    with pytest.warns(RuntimeWarning, match="roots lose accuracy"):
+        P.roots()
+
+
+@pytest.mark.parametrize("degree", [80, 200, 400])
+def test_warning_gives_the_size_of_the_loss(degree):
+    left, right = chebyshev_points(400) / 3 - 2 / 3, chebyshev_points(400) / 3 + 2 / 3
+    x = np.r_[left, right]
+    with pytest.warns(RuntimeWarning, match="integral loses") as caught:
+        P = polyfit(x, np.cos(x), degree).integ(lbnd=-1)
+    close(P(left), np.sin(left) + np.sin(1), 1e-14)
+    stated = float(str(caught[0].message).split("about ")[1].split(",")[0])
+    assert 1e-4 * stated < abs(P(right) - np.sin(right) - np.sin(1)).max() < 10 * stated
+
+
+def test_integral_follows_an_arc():
+    arc = np.exp(0.8j * chebyshev_points(200))
+    z = np.r_[arc, -arc]
+    with pytest.warns(RuntimeWarning, match="integral loses"):
+        P = polyfit(z, np.exp(z), 200).integ(lbnd=1)
+    close(P(arc), np.exp(arc) - np.e, 1e-14)
+
+
+def test_bound_away_from_the_data_warns():
+    with pytest.warns(RuntimeWarning, match="integral loses"):
+        polyfit(S, np.cos(S), 40).integ(lbnd=2)
+
+
+@pytest.mark.parametrize("outliers", [[1.5], [-100], [7, -30, 50], [3j]])
+@pytest.mark.parametrize("method", ["deriv", "integ"])
+def test_calculus_warns_when_evaluated_at_an_outlier(outliers, method):
+    x = np.r_[chebyshev_points(300), outliers]
+    result = getattr(polyfit(x, np.cos(x), 50), method)()
+    result(S)
+    with pytest.warns(RuntimeWarning, match="away from the bulk.*off by about"):
+        result(x)
+
+
+def test_far_point_does_not_spoil_repeated_integrals_at_low_degree():
+    x = np.r_[S, 1e3]
+    close(polyfit(x, 1 + x / 1e3, 1).integ(3, lbnd=0)(S), S**3 / 6 + S**4 / 24e3, 1e-14)
+
+
+@pytest.mark.parametrize("turn", [1, 1j])
+def test_steep_outlier_does_not_spoil_derivatives_elsewhere(turn):
+    x = (*range(-20, 21), 60)
+    y, powers = exact_noise_fit(x, 10)
+    p, s = polyfit(turn * np.array(x), y, 10), np.arange(-20, 20, 1.25)
+    for m in (1, 2, 3):
+        powers = np.array([k * c for k, c in enumerate(powers)][1:])
+        close_in_ratio(p.deriv(m)(turn * s), exact_values(powers, s) / turn**m, 1e-13)
+
+
+def test_derivative_warns_in_a_tight_cluster():
+    x = np.r_[chebyshev_points(200), 2 + 1e-8 * chebyshev_points(30)]
+    with pytest.warns(RuntimeWarning, match="derivative loses accuracy"):
+        slope = polyfit(x, np.cos(x), 40).deriv(2)
+    close(slope(S), -np.cos(S), 1e-9)
+
+
+@pytest.mark.parametrize(
+    "x, degree, weights",
+    [
+        (chebyshev_points(1000), 1000, None),
+        (np.linspace(1990, 2020, 500), 65, None),
+        (np.r_[chebyshev_points(300) - 1.02, chebyshev_points(300) + 1.02], 200, None),
+        (np.exp(2j * np.pi * np.arange(200) / 200), 100, None),
+        (chebyshev_points(100), 20, np.r_[1e20, np.ones(99), 1e20]),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_calculus_on_ordinary_fits_does_not_warn(x, degree, weights):
+    p = polyfit(x, np.random.default_rng(0).normal(size=len(x)), degree, weights=weights)
+    for result in (p.integ(), p.integ(2, lbnd=x[-1]), p.deriv(3), p.deriv().integ()):
+        assert np.isfinite(result(x)).all()
+
+
 def test_calculus_and_roots_at_high_degree():
     x = chebyshev_points(600)
     p = polyfit(10 + 2 * x, np.sin(100 * x), 300)
@@ -228,6 +363,29 @@ def test_memory_does_not_grow_with_points_times_degree(columns):
 def test_bad_input(changes, error, message):
     with pytest.raises(error, match=message):
         polyfit(**{"x": [0, 1, 2], "y": [0, 1, 4], "degree": 2, **changes})
+
+
+@pytest.mark.parametrize("bad", [np.nan, -np.inf, complex(0, np.nan), np.ma.masked])
+def test_point_of_weight_zero_may_hold_anything(bad):
+    good, w = np.arange(4.0), [1, 1, 0, 1]
+    spoiled = np.ma.array(good, mask=[0, 0, 1, 0]) if bad is np.ma.masked else np.array([0, 1, bad, 3])
+    for x, y in [(good, spoiled), (spoiled, good), (spoiled, spoiled), (good, spoiled[:, None])]:
+        p = polyfit(x, y, 1, weights=w)
+        assert abs(p(2) - 2) < 1e-14 and p.residual < 1e-14
+
+
+@pytest.mark.parametrize(
+    "x, y, message",
+    [
+        ([np.nan, 1, 2, np.inf], [0, 1, 2, 3], r"x\[3\] is inf"),
+        ([0, 1, 2, 3], [[np.nan], [1], [np.nan], [3]], r"y\[2, 0\] is nan"),
+        ([0, 1, 2, 3], np.ma.masked_less([0, 1, 2, 3], 2), "y has masked"),
+        ([0, 1, 2, 3], [np.nan, 1, 2], "same length"),
+    ],
+)
+def test_point_of_nonzero_weight_is_still_checked(x, y, message):
+    with pytest.raises(ValueError, match=message):
+        polyfit(x, y, 1, weights=[0, 1, 1, 1])
 
 
 def test_bad_calls_on_a_polynomial():

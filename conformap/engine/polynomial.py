@@ -9,12 +9,15 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from conformap._threads import one_blas_thread
-from conformap._typing import Array
+from conformap._typing import Array, Floats
 from conformap.engine.arguments import as_count, as_numbers, as_scalar
+from conformap.engine.calculus import Rounding, antiderivative, derivative
 from conformap.engine.fit import Fit
 from conformap.engine.series import Series
 
-_MONOMIAL_TOLERANCE = 1e-10
+_TOLERANCE = 1e-10
+_FEW = 0.05  # a loss at no more than this share of the data is reported only to those who evaluate there
+_CURE = "fit a lower degree, or each part of the data by itself"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,10 +47,16 @@ class ArnoldiPolynomial(Fit):
     # The sorted data points at which the polynomial is too steep to be summed, and its values there.
     _isolated: Array = field(default_factory=lambda: np.empty(0))
     _isolated_values: Array = field(default_factory=lambda: np.empty(0))
+    # For a derivative or an integral: its error, and whether that is large at a few data points only.
+    _rounding: Rounding | None = None
+    _wary: bool = False
 
     def __call__(self, x: ArrayLike) -> Array:
         points = as_numbers(x, "x")
         with one_blas_thread():
+            if self._wary and self._rounding and len(losses := self._rounding.losses(points)):
+                message = f"calculus loses accuracy away from the bulk of the data: values {_off_by(losses)}"
+                warnings.warn(f"{message}; {_CURE}", RuntimeWarning, stacklevel=2)
             if len(self._isolated) == 0:
                 return self._series(points)[()]
             index = np.searchsorted(self._isolated[:-1], points)
@@ -68,6 +77,12 @@ class ArnoldiPolynomial(Fit):
         -------
         ArnoldiPolynomial
 
+        Warns
+        -----
+        RuntimeWarning
+            If it keeps fewer than ten digits on the data, and far fewer than on one interval, as in a
+            tight cluster. If that is so only at a few points, the warning comes on evaluating it there.
+
         Examples
         --------
         >>> import conformap as cm
@@ -77,9 +92,13 @@ class ArnoldiPolynomial(Fit):
         """
         series, m = self._series, as_count(m, "m")
         with one_blas_thread():
+            rounding = self._current_rounding()
             for _ in range(min(m, self.degree + 1)):
-                series = series.derivative()
-        return self._derived(series, max(self.degree - m, 0))
+                series = derivative(series, self._landmarks)
+                with np.errstate(all="ignore"):
+                    rounding = rounding.derivative(self._landmarks)
+            problem = "the derivative loses accuracy where the data are clustered or sparse"
+            return self._derived(series, max(self.degree - m, 0), rounding, problem)
 
     def integ(self, m: int = 1, *, lbnd: complex | None = None) -> "ArnoldiPolynomial":
         """The `m`-th antiderivative.
@@ -96,6 +115,13 @@ class ArnoldiPolynomial(Fit):
         -------
         ArnoldiPolynomial
 
+        Warns
+        -----
+        RuntimeWarning
+            If it keeps fewer than ten digits beyond a gap in the data, or between `lbnd` and the data.
+            It is still accurate on the part of the data that holds `lbnd`. If only a few points lie
+            beyond the gap, the warning comes on evaluating it there.
+
         Examples
         --------
         >>> import conformap as cm
@@ -105,10 +131,13 @@ class ArnoldiPolynomial(Fit):
         """
         series, m = self._series, as_count(m, "m")
         zero = self._landmarks[0] if lbnd is None else as_scalar(lbnd, "lbnd")
-        with one_blas_thread():
+        with one_blas_thread(), np.errstate(all="ignore"):  # an overflow is reported as a loss
+            rounding = self._current_rounding()
             for _ in range(m):
-                series = series.integral(zero)
-        return self._derived(series, self.degree + m)
+                series = antiderivative(series, zero, self._landmarks)
+                rounding = rounding.integral(zero, self._landmarks)
+            problem = "the integral loses accuracy where a gap in the data separates x from lbnd"
+            return self._derived(series, self.degree + m, rounding, problem)
 
     def roots(self) -> Array:
         """All the roots, sorted. Only those near the data say anything about the function behind them.
@@ -118,6 +147,11 @@ class ArnoldiPolynomial(Fit):
         numpy.ndarray
             Real if every root is, and otherwise complex.
 
+        Warns
+        -----
+        RuntimeWarning
+            For an integral or a derivative so huge on a part of the data that roots elsewhere are lost.
+
         Examples
         --------
         >>> import conformap as cm
@@ -126,7 +160,13 @@ class ArnoldiPolynomial(Fit):
         """
         self._require_one_column("roots")
         with one_blas_thread():
-            roots = np.sort(self._series.roots())
+            series = self._series
+            roots = np.sort(series.roots())
+            if type(series) is not Series:  # its values do without the coefficients, but its roots cannot
+                error = np.spacing(np.abs(series.coefficients).max())
+                if not error <= _TOLERANCE * np.quantile(np.abs(series(self._landmarks)), 0.1):
+                    message = f"roots lose accuracy: they are those of a polynomial off by {error:.0e}"
+                    warnings.warn(f"{message}; {_CURE}", RuntimeWarning, stacklevel=2)
         return roots if roots.imag.any() else roots.real
 
     def to_numpy(self) -> Polynomial:
@@ -152,17 +192,31 @@ class ArnoldiPolynomial(Fit):
         with one_blas_thread(), np.errstate(all="ignore"):
             powers = Polynomial(self._series.monomials())
             error, size = np.abs(powers(self._landmarks) - values).max(), np.abs(values).max()
-        if not error <= _MONOMIAL_TOLERANCE * size:
+        if not error <= _TOLERANCE * size:
             loss = f"are off by {error:.1e} on values of size {size:.1e}" if error < np.inf else "overflow"
             message = f"monomials lose accuracy: at degree {self.degree} they {loss}; call the fit itself"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return powers
 
-    def _derived(self, series: Series, degree: int) -> "ArnoldiPolynomial":
+    def _current_rounding(self) -> Rounding:
+        with np.errstate(all="ignore"):
+            return self._rounding or Rounding.of(self._series, self._landmarks, self._isolated)
+
+    def _derived(self, series: Series, degree: int, rounding: Rounding, problem: str) -> "ArnoldiPolynomial":
         if series is self._series:
             return self
-        return ArnoldiPolynomial(series, degree, math.nan, self._landmarks)
+        losses = rounding.losses(self._landmarks)
+        widespread = len(losses) > _FEW * len(self._landmarks)
+        if widespread:
+            message = f"{problem}: values there {_off_by(losses)}, from a fit of size {rounding.size:.1e}"
+            warnings.warn(f"{message}; {_CURE}", RuntimeWarning, stacklevel=3)
+        wary = not widespread and len(losses) + len(rounding.losses(rounding.outliers)) > 0
+        return ArnoldiPolynomial(series, degree, math.nan, self._landmarks, _rounding=rounding, _wary=wary)
 
     def _require_one_column(self, method: str) -> None:
         if (shape := self._series.coefficients.shape[1:]) not in [(), (1,)]:
             raise ValueError(f"{method} needs a fit to one column of y, and this one has {shape[0]}")
+
+
+def _off_by(losses: Floats) -> str:
+    return f"may be off by about {losses.max():.0e}" if losses.max() < math.inf else "overflow"

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from conformap._threads import one_blas_thread
 from conformap._typing import Array, Floats, Mask
-from conformap.engine.arguments import as_count, as_samples, as_weights, require_points
+from conformap.engine.arguments import as_count, as_samples, as_weighted_samples, require_points
 from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.basis import Basis
 from conformap.engine.lanczos import ThreeTermBasis, lanczos
@@ -33,7 +33,7 @@ def polyfit(
         Less than the number of distinct points. One less gives the interpolant.
     weights : array_like, shape (m,), optional
         As in NumPy, they multiply the misfits before these are squared: use ``1 / sigma``.
-        A point of weight 0 is left out.
+        A point of weight 0 is left out, so its `x` and `y` may be NaN, infinite or masked.
 
     Returns
     -------
@@ -42,7 +42,7 @@ def polyfit(
     Raises
     ------
     ValueError
-        If a number is not finite, the lengths differ, or there are too few distinct points.
+        If a number in use is not finite, the lengths differ, or there are too few distinct points.
 
     Examples
     --------
@@ -53,9 +53,12 @@ def polyfit(
     >>> print(p(0.2).round(13))
     0.5
     """
-    points, values = as_samples(x, y, ("x", "y"))
+    if weights is None:
+        points, values = as_samples(x, y, ("x", "y"))
+        w = np.ones(len(points))
+    else:
+        points, values, w = as_weighted_samples(x, y, weights)
     degree = as_count(degree, "degree")
-    w = np.ones(len(points)) if weights is None else as_weights(weights, len(points))
     used = w**2 > 0
     points, values = (points if points.imag.any() else points.real)[used], values[used]
     nodes, means, w = _merge_repeats(points, values.reshape(len(points), -1), w[used])
@@ -149,5 +152,9 @@ def _expand(z: Array, y: Array, weights: Floats, degree: int) -> tuple[Array, Ba
 
 
 def _landmarks(nodes: Array) -> Array:
-    """The point nearest 0, the farthest, and a few in between."""
-    return nodes[np.argsort(np.abs(nodes))[np.linspace(0, len(nodes) - 1, min(len(nodes), 200), dtype=int)]]
+    """The point nearest 0, the farthest, a few in between, and both sides of the widest gaps."""
+    spread = np.argsort(np.abs(nodes))[np.linspace(0, len(nodes) - 1, min(len(nodes), 200), dtype=int)]
+    if len(spread) == len(nodes):
+        return nodes[spread]
+    gaps = np.argpartition(np.abs(np.diff(nodes)), -25)[-25:]
+    return nodes[np.r_[spread, np.setdiff1d(np.r_[gaps, gaps + 1], spread)]]

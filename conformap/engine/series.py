@@ -38,7 +38,10 @@ class Series(Frozen):
     coefficients: Array
 
     def __call__(self, x: Array) -> Array:
-        return self.basis.evaluate(self.coefficients, self.frame(x))
+        return self.in_frame(self.frame(x))
+
+    def in_frame(self, z: Array) -> Array:
+        return self.basis.evaluate(self.coefficients, z)
 
     def derivative(self) -> "Series":
         degree = max(self.basis.degree - 1, 0)
@@ -48,7 +51,8 @@ class Series(Frozen):
     def integral(self, zero: Array) -> "Series":
         """The antiderivative that vanishes at the point `zero`."""
         basis = self.basis.extended()
-        rest = solve_triangular(_derivative_matrix(basis)[:-1, 1:], self.coefficients) * self.frame.scale
+        D = _derivative_matrix(basis)[:-1, 1:]
+        rest = solve_triangular(D, self.coefficients, check_finite=False) * self.frame.scale
         series = Series(self.frame, basis, np.insert(rest, 0, 0, axis=0))
         return replace(series, coefficients=np.concatenate([[-series(zero)], rest]))
 
