@@ -1,5 +1,9 @@
 """The package's own exception and warning, and how their messages name a place."""
 
+import os
+import sys
+import warnings
+
 
 class GeometryError(ValueError):
     """A shape or a marked point that cannot be used. The message names the fault and its place.
@@ -33,3 +37,11 @@ class ConvergenceWarning(RuntimeWarning):
 def place(z: complex) -> str:
     """A point as messages show it."""
     return f"({z.real + 0.0:.10g}, {z.imag + 0.0:.10g})"
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn from the line that called into the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -15,7 +15,7 @@ def one(f, tolerance=1e-14, panels=2):
 
 
 def test_values_derivative_and_integral():
-    series, singular, resolved = one(lambda t: np.exp(40j * t))
+    series, singular, resolved, _ = one(lambda t: np.exp(40j * t))
     assert resolved and singular == () and len(series.breaks) == len(series.coefficients) + 1 > 3
     assert np.abs(series(T) - np.exp(40j * T)).max() < 2e-14
     assert np.abs(series.derivative()(T) - 40j * np.exp(40j * T)).max() < 1e-10

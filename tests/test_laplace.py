@@ -213,3 +213,52 @@ def test_bad_lists_on_several_curves():
         cm.solve_laplace(ring, [0, 1, 2])
     with pytest.raises(ValueError, match="curve 1 has 4 sides"):
         cm.solve_laplace(ring, [0, [1, 2]])
+
+
+@pytest.mark.parametrize("level, tol", [(300, 1e-4), (-300, 1e-10), (1e6, 1e-10), (1e15, 1e-8)])
+def test_a_level_in_the_data_costs_no_digits(level, tol):
+    u = cm.solve_laplace(cm.Domain(cm.Circle(0, 2), [cm.Circle(0, 1)]), [level, level + 1], tol=tol)
+    assert abs(u.energy * np.log(2) / (2 * np.pi) - 1) < 3 * tol
+    assert abs(u(2**0.5) - level - 0.5) <= u.error <= tol + 3e-16 * abs(level)
+
+
+@pytest.mark.parametrize("level", [20, 1e6])
+def test_pulse_on_a_level(level):
+    def data(z):
+        return level + np.exp(-(abs((z - 0.3) / 0.0045) ** 2))
+
+    u, z = cm.solve_laplace([0, 1, 1 + 1j, 1j], data, tol=1e-4), np.linspace(0.28, 0.32, 101)
+    assert u.converged and np.max(abs(u(z) - data(z))) <= u.error <= 1e-4
+
+
+@pytest.mark.parametrize("jump", [1e-11, 1e-13])
+def test_tiny_jump_at_a_tight_tolerance(jump):
+    def data(z):
+        return z.real + jump * (z.real > 0.3)
+
+    u = cm.solve_laplace(SQUARE, data, tol=1e-12)
+    z = 0.3 - 1j + np.outer([-1, 1], np.geomspace(1e-13, 0.1, 30))
+    assert u.converged and np.max(abs(u(z) - data(z))) <= u.error
+
+
+@pytest.mark.parametrize("f", [lambda x, y: x * y, np.multiply, np.vectorize(lambda x, y: float(x) * y)])
+def test_data_as_a_function_of_x_and_y(f):
+    u = cm.solve_laplace([0, 1, 1 + 1j, 1j], [f, cm.Neumann(lambda x, y: y), f, f])
+    assert abs(u(0.3, 0.7) - 0.21) <= u.error
+
+
+def test_data_with_a_default_argument_take_z():
+    assert abs(cm.solve_laplace(SQUARE, lambda z, k=2: (z**k).real)(0.5) - 0.25) < 1e-8
+    with pytest.raises(TypeError, match="z, or x and y"):
+        cm.solve_laplace(SQUARE, lambda x, y, t: x)
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+def test_flux_on_a_side_that_stops_at_one_end(reverse):
+    """On the parabola y = x², u = x has the outward derivative 2x / sqrt(1 + 4x²)."""
+    controls = [0, 0, 1 / 6, 0.5, 1 + 1j][:: -1 if reverse else 1]  # x = t², y = t⁴
+    a, b = controls[0], controls[-1]
+    curve = cm.PiecewiseCurve([cm.Bezier(*controls), cm.Line(b, 1j), cm.Line(1j, a)])
+    flux = cm.Neumann(lambda x, y: 2 * x / np.hypot(1, 2 * x))
+    u, z = cm.solve_laplace(curve, [flux, np.real, np.real], tol=1e-11), curve.sample(99)
+    assert np.max(abs(u(z) - z.real)) <= u.error and abs(u.flux(side=0) - 1) < 1e-10

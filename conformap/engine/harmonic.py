@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
+from conformap._points import as_points, labelled_points, unmasked
 from conformap._threads import one_blas_thread
 from conformap._typing import Array, Complexes, Floats
 from conformap.engine.arguments import as_count, as_numbers, as_real, as_samples, as_scalar, require_points
@@ -38,16 +39,17 @@ class HarmonicPolynomial(Fit):
     2.5
     """
 
-    def __call__(self, z: ArrayLike) -> Floats:
-        return self.analytic(z).real
+    def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Floats:
+        return self.analytic(z, y).real
 
-    def conjugate(self, z: ArrayLike) -> Floats:
+    def conjugate(self, z: ArrayLike, y: ArrayLike | None = None) -> Floats:
         """The harmonic conjugate `v`, whose mean over the data points is 0.
 
         Parameters
         ----------
         z : array_like
-            Complex points of any shape.
+            Complex points of any shape, or with `y`, their real parts.
+        y : array_like, optional
 
         Returns
         -------
@@ -60,15 +62,16 @@ class HarmonicPolynomial(Fit):
         >>> print(u.conjugate(0.5 + 0.25j).round(10))
         0.25
         """
-        return self.analytic(z).imag
+        return self.analytic(z, y).imag
 
-    def analytic(self, z: ArrayLike) -> Complexes:
+    def analytic(self, z: ArrayLike, y: ArrayLike | None = None) -> Complexes:
         """The polynomial ``u + iv``.
 
         Parameters
         ----------
         z : array_like
-            Complex points of any shape.
+            Complex points of any shape, or with `y`, their real parts.
+        y : array_like, optional
 
         Returns
         -------
@@ -82,7 +85,7 @@ class HarmonicPolynomial(Fit):
         (2.5+0.25j)
         """
         with one_blas_thread():
-            return self._series(as_numbers(z, "z"))[()]
+            return self._series(as_points(z, y))[()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,7 +112,7 @@ class FourierExtension(Fit):
     _is_complex: bool  # then the series has a last axis for the real and the imaginary part of the data
 
     def __call__(self, x: ArrayLike) -> Array:
-        z = _on_circle(as_real(as_numbers(x, "x"), "x"), self._middle, self.period)
+        z = _on_circle(as_real(as_numbers(unmasked(x), "x"), "x"), self._middle, self.period)
         with one_blas_thread():
             values = self._series(z).real
         return np.asarray(values[..., 0] + 1j * values[..., 1] if self._is_complex else values)[()]
@@ -148,6 +151,7 @@ def harmonic_fit(z: ArrayLike, values: ArrayLike, degree: int) -> HarmonicPolyno
     >>> print(u(1).round(12))
     2.718281828459
     """
+    z = z if (located := labelled_points(z)) is None else located
     points, data = as_samples(z, values, ("z", "values"))
     data, degree = as_real(data, "values"), as_count(degree, "degree")
     require_points(len(np.unique(points)), 2 * degree + 1, degree, "z")

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
+from conformap._points import unmasked
 from conformap._threads import one_blas_thread
 from conformap._typing import Array, Floats
 from conformap.engine.arguments import as_count, as_numbers, as_scalar
@@ -52,7 +53,7 @@ class ArnoldiPolynomial(Fit):
     _wary: bool = False
 
     def __call__(self, x: ArrayLike) -> Array:
-        points = as_numbers(x, "x")
+        points = as_numbers(unmasked(x), "x")
         with one_blas_thread():
             if self._wary and self._rounding and len(losses := self._rounding.losses(points)):
                 message = f"calculus loses accuracy away from the bulk of the data: values {_off_by(losses)}"

@@ -1,6 +1,7 @@
 """Capture functions as piecewise Chebyshev series, by bisecting panels until each is resolved."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,21 +12,34 @@ from conformap.geometry.points import EPSILON
 from conformap.geometry.series import DEGREE, FRACTIONS, ORDERS, Series, interpolate, panel_points, tail
 from conformap.geometry.singularities import Panels, find_singularities
 
-__all__ = ["Captured", "Series", "capture"]
+__all__ = ["Captured", "Search", "Series", "capture"]
 
 _MOST_OPEN_PANELS_EACH = 8192
 _MOST_OPEN_PANELS = 100_000
 _MOST_PANELS = 600_000
 
 
+class Search(NamedTuple):
+    """How finely to look for features between the points of a panel that seems resolved."""
+
+    density: Floats  # for each function, the least number of points for a unit of t,
+    spacing: float  # and the most by which the values may move from one point to the next, on average
+    grain: Floats  # for each function, the least step in t that it can feel
+
+
 class Captured(NamedTuple):
     series: Series
     singular: tuple[float, ...]  # where, strictly inside (0, 1), it jumps, kinks or is otherwise not smooth
     resolved: bool  # False for noise, for values that are not finite, and for too much detail
+    errors: Floats  # about the largest in each panel
 
 
 def capture(
-    f: Callable[[Indices, Floats], Array], count: int, tolerance: ArrayLike, panels: ArrayLike
+    f: Callable[[Indices, Floats], Array],
+    count: int,
+    tolerance: ArrayLike,
+    panels: ArrayLike,
+    search: Search | None = None,
 ) -> list[Captured]:
     """Approximate the functions ``f(k, t)``, k < count, on [0, 1] to an absolute tolerance.
 
@@ -35,10 +49,13 @@ def capture(
     if count == 0:
         return []
     tolerances = np.broadcast_to(np.asarray(tolerance, dtype=float), count)
-    found, resolved = _bisect(f, tolerances, np.broadcast_to(np.asarray(panels, dtype=np.intp), count))
+    counts = np.broadcast_to(np.asarray(panels, dtype=np.intp), count)
+    found, resolved = _bisect(f, tolerances, counts, search)
     significant = ~(np.abs(found.coefficients) <= found.allowed[:, None] / 32)
     degrees = (significant * ORDERS).max(axis=1)
-    found.coefficients[degrees[:, None] < ORDERS] = 0
+    dropped = degrees[:, None] < ORDERS
+    errors = np.abs(found.coefficients).sum(axis=1, where=dropped | (ORDERS > DEGREE - 6))
+    found.coefficients[dropped] = 0
     edges = found.function.searchsorted(np.arange(count + 1))
     lengths = np.maximum.reduceat(degrees, edges[:-1]) + 1
     series = [
@@ -46,11 +63,11 @@ def capture(
         for first, last, length in zip(edges[:-1].tolist(), edges[1:].tolist(), lengths.tolist())
     ]
     singular = find_singularities(found, series, resolved)
-    return list(map(Captured, series, singular, resolved.tolist()))
+    return list(map(Captured, series, singular, resolved.tolist(), np.split(errors, edges[1:-1])))
 
 
 def _bisect(
-    f: Callable[[Indices, Floats], Array], tolerances: Floats, counts: Indices
+    f: Callable[[Indices, Floats], Array], tolerances: Floats, counts: Indices, search: Search | None
 ) -> tuple[Panels, Mask]:
     """The final panels in order, and which functions they resolve."""
     index = np.repeat(np.arange(len(counts)), counts)
@@ -67,8 +84,14 @@ def _bisect(
         values = np.where(finite[:, None], values, np.nan)
         coefficients = interpolate(values)
         errors = tail(coefficients)
-        allowed = np.maximum(tolerances[index], _rounding(values, high - low))
+        allowed = np.maximum(
+            tolerances[index], _rounding(values, high - low, search.grain[index] if search else EPSILON)
+        )
         failed = errors > allowed
+        if search:
+            travel = np.abs(np.diff(values)).sum(axis=1)
+            wanted = np.fmax(search.density[index] * (high - low), travel / search.spacing) * ~failed
+            failed |= _misses_between(f, index, low, high, coefficients, wanted) > 8 * allowed
         narrowest = failed & (high - low <= EPSILON)
         coefficients[narrowest] = 0
         coefficients[narrowest, 0] = values[narrowest, 0]
@@ -93,11 +116,38 @@ def _bisect(
     return Panels(*(column[order] for column in columns)), resolved
 
 
-def _rounding(values: Array, widths: Floats) -> Floats:
+def _misses_between(
+    f: Callable[[Indices, Floats], Array],
+    index: Indices,
+    low: Floats,
+    high: Floats,
+    coefficients: Array,
+    wanted: Floats,
+) -> Floats:
+    """Each panel's largest error at `wanted` or more even points; 0 if its own points are as dense."""
+    misses = np.zeros(len(index))
+    powers = np.ceil(np.log2(wanted.clip(1, 1 << 14))).astype(np.intp) * (wanted > 15)
+    for power in np.unique(powers[powers > 0]).tolist():
+        k = np.flatnonzero(powers == power)
+        fractions, polynomials = _even_points(1 << power)
+        t = low[k, None] + (high - low)[k, None] * fractions
+        values = np.reshape(f(np.repeat(index[k], len(fractions)), t.ravel()), t.shape)
+        misses[k] = np.abs(values - coefficients[k, :1] - coefficients[k, 1:] @ polynomials).max(axis=1)
+    return misses
+
+
+@cache
+def _even_points(count: int) -> tuple[Floats, Floats]:
+    """Fractions of a panel, and a row for each of T_1, T_2, ... there."""
+    fractions = (np.arange(count) + 0.5) / count
+    return fractions, np.polynomial.chebyshev.chebvander(2 * fractions - 1, DEGREE).T[1:]
+
+
+def _rounding(values: Array, widths: Floats, grain: Floats | float) -> Floats:
     """The noise that rounding leaves in each panel. The median slope is one that a jump does not raise."""
     slopes = np.abs(np.diff(values, axis=1)) / np.diff(FRACTIONS)
     median = np.partition(slopes, DEGREE // 2, axis=1)[:, DEGREE // 2]
-    noise: Floats = 2 * EPSILON * (np.abs(values).max(axis=1) + median / widths)
+    noise: Floats = 2 * (EPSILON * np.abs(values).max(axis=1) + grain * median / widths)
     return noise
 
 

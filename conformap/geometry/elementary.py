@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -16,6 +17,7 @@ from conformap.geometry.formula_pieces import EllipticPiece
 from conformap.geometry.loops import Joint
 from conformap.geometry.pieces import StraightPiece
 from conformap.geometry.points import (
+    Bounds,
     as_point,
     as_real,
     as_vertices,
@@ -25,6 +27,7 @@ from conformap.geometry.points import (
     distinct,
     extent,
     repeat_distance,
+    roughly_closed,
     widest_gap,
 )
 from conformap.geometry.sides import Side
@@ -48,9 +51,17 @@ class Polygon(Curve):
 
     def __init__(self, vertices: ArrayLike) -> None:
         points = as_vertices(vertices, "vertices")
-        kept = distinct(points)
-        check_count(len(kept))
-        corners = points[kept].tolist()
+        corners = points[distinct(points)]
+        check_count(len(corners))
+        try:
+            self._join(corners.tolist())
+        except GeometryError:
+            if not roughly_closed(corners):
+                raise
+            vars(self).clear()
+            self._join(corners[:-1].tolist())
+
+    def _join(self, corners: list[complex]) -> None:
         super().__init__(list(map(StraightPiece, corners, corners[1:] + corners[:1])), range(len(corners)))
 
     @property
@@ -109,8 +120,12 @@ class Circle(Curve):
     def __init__(self, center: Any = 0, radius: float = 1) -> None:
         self._set(center=as_point(center, "center"), radius=_as_radius(radius, "radius"))
         super().__init__([_whole_ellipse(self.center, self.radius, self.radius, 0)], (), _SEAMLESS)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """``(xmin, ymin, xmax, ymax)``."""
         x, y, r = self.center.real, self.center.imag, self.radius
-        self._set(bounds=(x - r, y - r, x + r, y + r))
+        return x - r, y - r, x + r, y + r
 
 
 _SEAMLESS = (Joint(math.pi, math.inf),)
@@ -148,6 +163,8 @@ class PiecewiseCurve(Curve):
     <PiecewiseCurve with 2 sides, area 1.5708>
     """
 
+    _given: tuple[Side, ...]
+
     def __init__(self, sides: Iterable[Side]) -> None:
         if not isinstance(sides, Iterable):
             raise TypeError(f"sides must be a list of Line, Arc and Bezier, not {type(sides).__name__}")
@@ -156,9 +173,13 @@ class PiecewiseCurve(Curve):
         check_count(len(pieces))
         for k, (piece, following) in enumerate(zip(pieces, pieces[1:] + pieces[:1])):
             if piece.end != following.start:
-                pieces[k] = piece.portion(0, 1, piece.start, following.start)
+                pieces[k] = piece.joined_to(following.start)
         super().__init__(pieces, list(accumulate((len(side._pieces) for side in kept[:-1]), initial=0)))
-        self._set(sides=tuple(kept))
+        self._set(_given=tuple(kept))
+
+    @cached_property
+    def sides(self) -> tuple[Side, ...]:
+        return self._given
 
 
 def _connected(sides: list[Side]) -> list[Side]:

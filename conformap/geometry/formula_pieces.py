@@ -48,12 +48,12 @@ class CubicPiece(Piece):
         return self._leaving + t * (2 * self._square + t * 3 * self._cube)
 
     def reversed(self) -> Piece:
-        return CubicPiece(self.end, self.start, -self._arriving, -self._leaving)
+        return CubicPiece(self.end, self.start, -self._arriving, -self._leaving).strayed(self.stray)
 
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
         return CubicPiece(
             start, end, (t1 - t0) * self._derivative_at(t0), (t1 - t0) * self._derivative_at(t1)
-        )
+        ).strayed(self.stray)
 
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
         first = (self._arriving, self._square + 3 * self._cube) if at_end else (self._leaving, self._square)
@@ -115,10 +115,11 @@ class EllipticPiece(Piece):
         return self._p * turned, self._q * turned.conjugate()
 
     def reversed(self) -> Piece:
-        return EllipticPiece(self.end, self.start, *self._arms(float(self.start != self.end)), -self._sweep)
+        arms = self._arms(float(self.start != self.end))
+        return EllipticPiece(self.end, self.start, *arms, -self._sweep).strayed(self.stray)
 
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
-        return EllipticPiece(start, end, *self._arms(t0), self._sweep * (t1 - t0))
+        return EllipticPiece(start, end, *self._arms(t0), self._sweep * (t1 - t0)).strayed(self.stray)
 
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
         terms = self._derivative_at(at_end), -(self._sweep**2) / 2 * sum(self._arms(at_end))

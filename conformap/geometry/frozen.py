@@ -2,8 +2,10 @@
 
 from typing import Any, NoReturn
 
+from conformap._caching import Caching
 
-class Frozen:
+
+class Frozen(Caching):
     """Constructors write through `_set`. Cached properties and pickling bypass `__setattr__`."""
 
     def _set(self, **attributes: Any) -> None:

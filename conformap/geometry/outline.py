@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from conformap._caching import Caching
 from conformap._typing import Complexes, Floats, Indices, Mask
 from conformap.geometry.boxes import BATCH, BoxTree, Pairs, within_ranges, z_order
 from conformap.geometry.pieces import Piece
@@ -18,7 +19,7 @@ _FEW_SEGMENTS = 20  # up to here, testing every segment beats searching for the 
 _CHUNK = 1 << 18
 
 
-class Outline:
+class Outline(Caching):
     """An unordered set of segments that form closed rings. All that queries need is computed on first use."""
 
     def __init__(self, segments: Iterable[Segment]) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from conformap._caching import Caching
 from conformap._typing import Complexes, Floats
 from conformap.geometry.points import EPSILON
 
@@ -42,14 +43,14 @@ class Moments(NamedTuple):
     moment: complex  # the area times the offset of its centroid from the start, in units of `length` cubed
 
 
-class Piece(ABC):
+class Piece(Caching, ABC):
     """One analytic arc z(t), t in [0, 1]. Its speed may vanish at the ends only."""
 
     straight = False
     start: complex
     end: complex
     noise = 0.0  # the error of its approximation, beyond rounding
-    stray = 0.0  # how far it may lie from the user's function that it stands for
+    stray = 0.0  # how far it may lie from the curve that the user meant
 
     @abstractmethod
     def offset(self, t: ArrayLike) -> Complexes:
@@ -91,6 +92,19 @@ class Piece(ABC):
     def rounding(self) -> float:
         """The doubt in a point that was given to define the piece."""
         return 2 * EPSILON * max(abs(self.start), abs(self.end))
+
+    def doubt(self, t0: float, t1: float) -> float:
+        """How far the span from t0 to t1 may lie from the curve that the user meant."""
+        return self.stray + (0.0 if self.straight else self.rounding / 8 + EPSILON * self.length / 16)
+
+    def joined_to(self, end: complex) -> "Piece":
+        """The piece, stretched over a small gap to a new end."""
+        return self.portion(0, 1, self.start, end).strayed(self.stray + abs(end - self.end))
+
+    def strayed(self, distance: float) -> "Piece":
+        """This new piece, once it is known to lie up to so far from the curve that the user meant."""
+        self.stray = max(self.stray, distance)
+        return self
 
     @cached_property
     def ends(self) -> tuple[End, End]:
@@ -242,10 +256,10 @@ class StraightPiece(Piece):
         return np.full(np.shape(t), self.end - self.start)
 
     def reversed(self) -> Piece:
-        return StraightPiece(self.end, self.start)
+        return StraightPiece(self.end, self.start).strayed(self.stray)
 
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
-        return StraightPiece(start, end)
+        return StraightPiece(start, end).strayed(self.stray)
 
     def _offset_at(self, t: float) -> complex:
         return t * (self.end - self.start)

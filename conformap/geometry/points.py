@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap._errors import GeometryError, place
+from conformap._points import labelled_points, unmasked
 from conformap._typing import Complexes, Indices
 
 EPSILON = 2.0**-52
@@ -21,7 +22,8 @@ def as_complex(xy: ArrayLike) -> Complexes:
     Parameters
     ----------
     xy : array_like, shape (..., 2)
-        Real pairs ``(x, y)``. An array that is complex already comes back as a copy.
+        Real pairs ``(x, y)``, a table with columns ``x`` and ``y``, or shapely points. An array
+        that is complex already comes back as a copy.
 
     Returns
     -------
@@ -33,7 +35,8 @@ def as_complex(xy: ArrayLike) -> Complexes:
     >>> cm.as_complex([[0, 1], [2, 3]]).tolist()
     [1j, (2+3j)]
     """
-    array = as_numbers(xy, "xy")
+    xy = unmasked(xy)
+    array = as_numbers(xy, "xy") if (located := labelled_points(xy)) is None else located
     if array.dtype.kind != "c":
         if array.shape[-1:] != (2,):
             raise ValueError(f"xy must have shape (..., 2), not {array.shape}")
@@ -44,6 +47,8 @@ def as_complex(xy: ArrayLike) -> Complexes:
 
 def as_numbers(values: Any, name: str) -> Any:
     """A float or complex array, or an error that names the argument."""
+    if np.ma.is_masked(values) or (isinstance(values, list | tuple) and any(map(np.ma.is_masked, values))):
+        raise GeometryError(f"{name} has masked entries; leave them out")
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O":
@@ -59,7 +64,7 @@ def as_numbers(values: Any, name: str) -> Any:
 def as_point(value: Any, name: str) -> complex:
     """One finite point, from a number or an (x, y) pair."""
     if not isinstance(value, complex):
-        array = as_numbers(value, name)
+        array = as_numbers(value, name) if (located := labelled_points(value)) is None else located
         if array.shape != () and (array.shape != (2,) or array.dtype.kind == "c"):
             raise TypeError(f"{name} must be one point: a complex number or an (x, y) pair")
         value = complex(*array) if array.shape else array
@@ -90,7 +95,8 @@ def as_count(value: Any, name: str, least: int) -> int:
 
 def as_vertices(values: Any, name: str) -> Complexes:
     """A list of finite points, from complex numbers or from an (n, 2) array."""
-    array = as_numbers(list(values) if hasattr(values, "__next__") else values, name)
+    values = list(values) if hasattr(values, "__next__") else values
+    array = as_numbers(values, name) if (located := labelled_points(values)) is None else located
     if array.ndim == 2 and array.shape[1] == 2 and array.dtype.kind != "c":
         array = as_complex(array)
     if array.ndim != 1:
@@ -118,6 +124,14 @@ def distinct(points: Complexes) -> Indices:
     if len(kept) < 3:
         raise GeometryError(f"an outline needs at least 3 distinct points, but this one has {len(kept)}")
     return kept
+
+
+def roughly_closed(points: Complexes) -> bool:
+    """Whether the last point repeats the first to single precision, or to six printed digits."""
+    if len(points) < 4:
+        return False
+    neighbours = min(abs(points[1] - points[0]), abs(points[-2] - points[-1]))
+    return bool(abs(points[-1] - points[0]) <= min(3e-6 * np.abs(points).max(), 0.02 * neighbours))
 
 
 def bounds_of(points: Complexes) -> Bounds:

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap._errors import GeometryError
+from conformap._points import as_points
 from conformap._typing import Complexes, Mask
 from conformap.geometry.frozen import Frozen
 from conformap.geometry.outline import Outline, segments_of
 from conformap.geometry.pieces import Piece
-from conformap.geometry.points import Bounds, as_numbers, bounds_of, extent, rounding_of
+from conformap.geometry.points import Bounds, bounds_of, extent, rounding_of
 from conformap.geometry.sampling import flatten
 
 if TYPE_CHECKING:
@@ -43,20 +44,28 @@ class Region(Frozen, ABC):
 
     @cached_property
     def _rounding(self) -> float:
-        """The distance within which a point counts as on the boundary."""
+        """The distance within which points of the boundary cannot be told apart."""
         strays = [p.stray for chain in self._chains for p in chain if p.stray or not p.straight]
         return 4 * (rounding_of(self.bounds) + max(strays, default=0.0))
+
+    @cached_property
+    def _slack(self) -> float:
+        """The distance within which a user's point counts as on the boundary. It may have just 15 digits."""
+        doubt = max(piece.doubt(0, 1) for chain in self._chains for piece in chain)
+        return self._rounding + 4 * doubt + 1e-12 * extent(self.bounds) + 8 * rounding_of(self.bounds)
 
     def _polylines(self, tolerance: float) -> list[Complexes]:
         """A ring of points within the tolerance of each curve, without a closing point."""
         return [flatten(chain, tolerance) for chain in self._chains]
 
-    def contains(self, z: ArrayLike) -> Mask:
-        """Whether points lie inside. One on the boundary, up to rounding, does.
+    def contains(self, z: ArrayLike, y: ArrayLike | None = None) -> Mask:
+        """Whether points lie inside. One on the boundary, to about 1e-12 of the shape's size, does.
 
         Parameters
         ----------
         z : complex or array_like of complex
+            Points, or with `y`, their real parts.
+        y : float or array_like of float, optional
 
         Returns
         -------
@@ -68,11 +77,11 @@ class Region(Frozen, ABC):
         >>> cm.Circle().contains([0, 1j, 2]).tolist()
         [True, True, False]
         """
-        points = as_numbers(z, "z").astype(complex, copy=False)
+        points = as_points(z, y)
         flat = points.ravel()
         inside = (self._outline.encloses(flat) == self._bounded) & np.isfinite(flat)
         if not inside.all():
-            inside[~inside] = self._outline.touches(flat[~inside], self._rounding)
+            inside[~inside] = self._outline.touches(flat[~inside], self._slack)
         result: Mask = inside.reshape(points.shape)[()]
         return result
 

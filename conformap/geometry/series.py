@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
+from conformap._caching import Caching
 from conformap._typing import Array, Floats
 
 DEGREE = 24
@@ -49,7 +50,7 @@ def end_taylor(count: int, terms: int) -> Floats:
     return ratios.cumprod(axis=1)
 
 
-class Series:
+class Series(Caching):
     """A real or complex function of t in [0, 1], with one Chebyshev series between each two breaks.
 
     Values are summed from the panel's left end, so with an exact `starts[0]` of zero they keep their

@@ -17,18 +17,32 @@ _TERMS = 6
 
 
 class SeriesPiece(Piece):
-    """The arc with the shape of `series`, moved and stretched within its noise to join start to end."""
+    """The arc with the shape of `series`, moved and stretched to join start to end.
 
-    def __init__(self, start: complex, end: complex, series: Series, noise: float) -> None:
+    `errors` says how far each panel may lie from the user's function. A function can be far noisier where
+    it is fast than elsewhere, and that should cost no digits elsewhere.
+    """
+
+    def __init__(
+        self, start: complex, end: complex, series: Series, noise: float, errors: Floats | float = 0.0
+    ) -> None:
         self.start, self.end, self.noise = complex(start), complex(end), noise
-        coefficients = np.zeros((len(series.widths), max(2, series.coefficients.shape[1])), dtype=complex)
-        coefficients[:, : series.coefficients.shape[1]] = series.coefficients
-        drift = self.end - self.start - (coefficients[-1].sum() - series.starts[0])
-        shifts = drift * series.breaks[:-1] - series.starts[0]
-        coefficients[:, 0] += shifts + drift * series.widths / 2
-        coefficients[:, 1] += drift * series.widths / 2
-        self._offset = Series(series.breaks, coefficients, series.starts + shifts)
+        first = complex(series.starts[0])
+        shape, moved = pinned(series, first, first + (self.end - self.start), noise)
+        shape.coefficients[:, 0] -= first
+        self._offset = Series(shape.breaks, shape.coefficients, shape.starts - first)
         self._velocity = self._offset.derivative()
+        self._errors: Floats = errors + moved
+
+    def doubt(self, t0: float, t1: float) -> float:
+        first, last = self._panel(np.array([t0, t1])).tolist()
+        return float(self._errors[first : last + 1].max()) + self.rounding / 8
+
+    def joined_to(self, end: complex) -> Piece:
+        return SeriesPiece(self.start, end, self._offset, self.noise, self._errors).strayed(self.stray)
+
+    def _errors_at(self, breaks: Floats) -> Floats:
+        return self._errors[self._panel((breaks[:-1] + breaks[1:]) / 2)]
 
     def offset(self, t: ArrayLike) -> Complexes:
         return self._offset(t)
@@ -47,18 +61,23 @@ class SeriesPiece(Piece):
         return self._offset.breaks
 
     def reversed(self) -> Piece:
-        piece = SeriesPiece(self.end, self.start, self._offset.reversed(), self.noise)
+        shape = self._offset.reversed()
+        piece = SeriesPiece(self.end, self.start, shape, self.noise, self._errors_at(1 - shape.breaks))
         if "nodes" in vars(self):
             piece.nodes = 1 - self.nodes[::-1]
             piece.nodes.flags.writeable = False
-        return piece
+        return piece.strayed(self.stray)
 
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
         # By way of the derivative, a short portion keeps its relative accuracy.
         velocity = self._velocity.restricted(t0, t1)
         shape = Series(velocity.breaks, velocity.coefficients * (t1 - t0)).integral()
         share = min(1.0, (t1 - t0) / float(self._offset.widths[self._panel(np.array((t0 + t1) / 2))]))
-        return SeriesPiece(start, end, shape, max(self.noise * share, self.rounding / 100))
+        noise, errors = (
+            max(self.noise * share, self.rounding / 100),
+            self._errors_at(t0 + (t1 - t0) * shape.breaks),
+        )
+        return SeriesPiece(start, end, shape, noise, errors).strayed(self.stray)
 
     def _panel(self, t: Floats) -> Indices:
         return self.panel_breaks[1:-1].searchsorted(t, "right")
@@ -75,7 +94,7 @@ class SeriesPiece(Piece):
         table = end_taylor(len(row), _TERMS)
         signs = 1 if at_end else (-1.0) ** np.add.outer(np.arange(len(row)), np.arange(_TERMS))
         count = max(2, min(int(self._degrees[panel]), _TERMS - 1))
-        doubts = self.noise * table[int(self._degrees[panel])]
+        doubts = max(self.noise, self._errors[panel]) * table[int(self._degrees[panel])]
         return (row @ (table * signs))[1 : count + 1].tolist(), doubts[1 : count + 1].tolist()
 
     @cached_property
@@ -87,6 +106,9 @@ class SeriesPiece(Piece):
         panel = self._panel(t)
         factor: Floats = self._degrees[panel] ** 2 / self._offset.widths[panel]
         return factor
+
+    def _speed_noise(self, t: Floats) -> Floats:
+        return np.maximum(self.noise, self._errors[self._panel(t)]) * self._magnification(t)
 
     def _zeros(self, f: Callable[[Floats], Floats], grid: Floats, noise: Floats | float) -> Floats:
         before, after = sign_changes(f(grid), noise)
@@ -113,7 +135,7 @@ class SeriesPiece(Piece):
         """Where, away from its ends, the speed vanishes. A piece must be split there before use."""
         t = self._slow_points
         widths = self._offset.widths[self._panel(t)]
-        slowest = self.noise * self._magnification(t) + STANDSTILL * widths * np.abs(self._acceleration(t))
+        slowest = self._speed_noise(t) + STANDSTILL * widths * np.abs(self._acceleration(t))
         margins = [1e-4 if stationary else 0 for stationary in self.stationary]
         return t[(np.abs(self._velocity(t)) <= slowest) & (t > margins[0]) & (t < 1 - margins[1])]
 
@@ -128,10 +150,10 @@ class SeriesPiece(Piece):
         inflections = self._zeros(
             lambda t: (self._velocity(t).conj() * self._acceleration(t)).imag,
             grid,
-            self.noise * magnification * doubt,
+            self._speed_noise(grid) * doubt,
         )
         grid = np.union1d(grid, inflections)
-        noise = self.noise * self._magnification(grid)
+        noise = self._speed_noise(grid)
         return [
             *inflections.tolist(),
             *self._zeros(lambda t: self._velocity(t).real, grid, noise).tolist(),
@@ -167,3 +189,26 @@ class SeriesPiece(Piece):
         x, error = x[sure], error[sure]
         t = self.panel_breaks[panel] + width * (x + 1) / 2
         return zip(error.tolist(), [1e-2 * width] * len(x), t.tolist(), chebyshev.chebval(x, row).tolist())
+
+
+def pinned(series: Series, first: complex, last: complex, noise: float) -> tuple[Series, Floats]:
+    """The series with these values at its ends, and how far that has moved each panel.
+
+    A gap above the noise is taken up near its own end, so that the rest of the curve stays where it is.
+    """
+    coefficients = np.zeros((len(series.widths), max(2, series.coefficients.shape[1])), dtype=complex)
+    coefficients[:, : series.coefficients.shape[1]] = series.coefficients
+    points = np.append(series.starts, coefficients[-1].sum())
+    along = np.append(0, np.cumsum(np.abs(np.diff(points))))
+    shifts = np.zeros(len(points), complex)
+    for gap, distance, share in (
+        (first - points[0], along, 1 - series.breaks),
+        (last - points[-1], along[-1] - along, series.breaks),
+    ):
+        if abs(gap) > noise and (far := distance[distance >= 1e8 * abs(gap)]).size:
+            share = np.maximum(1 - distance / far.min(), 0)
+        shifts += gap * share
+    coefficients[:, 0] += (shifts[:-1] + shifts[1:]) / 2
+    coefficients[:, 1] += np.diff(shifts) / 2
+    starts = np.append(first, (series.starts + shifts[:-1])[1:])
+    return Series(series.breaks, coefficients, starts), np.maximum(np.abs(shifts[:-1]), np.abs(shifts[1:]))

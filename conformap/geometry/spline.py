@@ -12,7 +12,15 @@ from conformap.geometry.bezier import cubic_pieces
 from conformap.geometry.curves import Curve
 from conformap.geometry.loops import Joint, measure_joint
 from conformap.geometry.pieces import Piece
-from conformap.geometry.points import as_real, as_vertices, bounds_of, check_count, distinct, extent
+from conformap.geometry.points import (
+    as_real,
+    as_vertices,
+    bounds_of,
+    check_count,
+    distinct,
+    extent,
+    roughly_closed,
+)
 from conformap.geometry.smoothing import smooth
 
 _MOST_SMOOTHED_POINTS = 500_000
@@ -48,6 +56,7 @@ class Spline(Curve):
         if allowance < 0:
             raise ValueError(f"smoothing must not be negative, but is {allowance:g}")
         kept = distinct(given)
+        kept = kept[:-1] if roughly_closed(given[kept]) else kept
         if not allowance:
             check_count(len(kept))
         elif len(kept) > _MOST_SMOOTHED_POINTS:

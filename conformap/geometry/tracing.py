@@ -7,15 +7,16 @@ import numpy as np
 
 from conformap._errors import GeometryError, place
 from conformap._typing import Complexes, Floats, Indices, Mask
-from conformap.geometry.chebyshev import capture
+from conformap.geometry.chebyshev import Search, capture
 from conformap.geometry.loops import Joint, measure_joint
 from conformap.geometry.pieces import Piece, StraightPiece
-from conformap.geometry.points import check_count
+from conformap.geometry.points import EPSILON, check_count
 from conformap.geometry.series import interpolate, panel_points, tail
-from conformap.geometry.series_piece import SeriesPiece
+from conformap.geometry.series_piece import SeriesPiece, pinned
 from conformap.geometry.user_function import UserFunction
 
 _SAME_CORNER = 1e-5  # of the interval: a corner that was named with a few digits is moved this far at most
+_SEARCHED = 8192  # points at which f is checked, evenly in the parameter, and as closely along the curve
 _NOWHERE = np.empty(0)
 
 
@@ -30,8 +31,9 @@ def trace(f: UserFunction, named: Floats) -> tuple[list[Piece], list[int], list[
         nearest = singular[np.abs(named[:, None] - singular).argmin(axis=1)]
         named = np.where((np.abs(named - nearest) < _SAME_CORNER) & (named > 0), nearest, named)
         cuts = np.unique(np.r_[0, named, singular, 1])
-    cuts, graphs = _isolate_steep_ends(f, cuts)
-    if len(singular) or len(graphs):
+        arcs, _ = _capture(f, cuts, 4 * f.tolerance)
+    cuts, graphs = _isolate_uneven_ends(f, cuts, arcs)
+    if len(graphs):
         arcs, _ = _capture(f, cuts, 4 * f.tolerance, graphs)
     stops = _in_whole(cuts, [arc.stops() if _moves(arc) else () for arc in arcs])
     if len(stops):
@@ -44,7 +46,7 @@ def trace(f: UserFunction, named: Floats) -> tuple[list[Piece], list[int], list[
     analytic = _analytic_across(f, cuts, arcs) & ~np.isin(cuts[:-1], singular)
     pieces = [_simplest(arcs[k], arcs[following].start) for k, following in zip(kept, kept[1:] + kept[:1])]
     for piece in pieces:
-        piece.stray = f.noise
+        piece.strayed(f.tolerance)
     known = [math.inf if analytic[k] and not arcs[k].stationary[0] else 0 for k in kept]
     joints = [measure_joint(pieces[n - 1], pieces[n], known[n]) for n in range(len(pieces))]
     chosen = set((np.searchsorted(cuts[kept], named) % len(kept)).tolist())
@@ -57,6 +59,9 @@ def _capture(
     """An arc between each two cuts, and the singular points in them. Those from `graphs` on are graphs."""
     low, high = cuts[:-1], cuts[1:]
     as_graph = np.isin(low, graphs)
+    if len(cuts) > 2:
+        insets = np.r_[0, f.inset(cuts[1:-1]), 0]
+        low, high = low + insets[:-1], high - insets[1:]
 
     def offsets(k: Indices, t: Floats) -> Complexes:
         z = f(np.where(t == 1, high[k], low[k] + t * (high - low)[k]))
@@ -64,12 +69,17 @@ def _capture(
             z[at] = f.graph(low[k[at]], high[k[at]], t[at])
         return z - f.origin
 
-    found = capture(offsets, len(low), tolerance, np.ceil(3 * (high - low)))
-    for a, b, (series, _, resolved) in zip(low, high, found):
+    # A graph is dear to sample, and has been searched as a part of f.
+    spacing, grain = math.inf if len(graphs) else f.length / _SEARCHED, f.grain / (high - low)
+    search = Search(_SEARCHED * (high - low) * ~as_graph, spacing, np.where(as_graph, EPSILON, grain))
+    found = capture(offsets, len(low), tolerance, np.ceil(3 * (high - low)), search)
+    for a, b, (series, _, resolved, _) in zip(low, high, found):
         if not resolved:
             raise f.too_rough(a + (b - a) * series.breaks[series.widths.argmin()])
-    ends = f(cuts).tolist()
-    arcs = [SeriesPiece(a, b, part.series, f.tolerance) for a, b, part in zip(ends, ends[1:], found)]
+    arcs, ends = [], f(cuts % 1).tolist()
+    for a, b, part in zip(ends, ends[1:], found):
+        series, moved = pinned(part.series, a - f.origin, b - f.origin, f.tolerance)
+        arcs.append(SeriesPiece(a, b, series, f.tolerance, part.errors + moved))
     return arcs, _in_whole(cuts, [part.singular for part in found])
 
 
@@ -78,14 +88,20 @@ def _in_whole(cuts: Floats, places: Iterable[Iterable[float]]) -> Floats:
     return np.array([a + (b - a) * t for a, b, ts in zip(cuts, cuts[1:], places) for t in ts], dtype=float)
 
 
-def _isolate_steep_ends(f: UserFunction, cuts: Floats) -> tuple[Floats, Floats]:
-    """Cut off each end of infinite speed, as a superellipse has. Also returns where those parts start."""
+def _isolate_uneven_ends(f: UserFunction, cuts: Floats, arcs: list[SeriesPiece]) -> tuple[Floats, Floats]:
+    """Cut off each end at which f goes like a fractional power, and so hides its tangent.
+
+    A superellipse has infinite speed there, and a Kármán–Trefftz airfoil has none. Also returns where
+    those parts start.
+    """
     added, graphs = [], []
-    for direction, ends in (1, cuts[:-1]), (-1, cuts[1:]):
-        for k in np.flatnonzero(f.is_steep(ends, direction)):
+    widths = np.array([(arc.panel_breaks[1], 1 - arc.panel_breaks[-2]) for arc in arcs]).T
+    for direction, ends, width in zip((1, -1), (cuts[:-1], cuts[1:]), widths):
+        for k in np.flatnonzero(f.is_steep(ends, direction) | (width < 2e-3) & f.slows(ends, direction)):
             ladder = ends[k] + direction * (cuts[k + 1] - cuts[k]) / 3 * 0.5 ** np.arange(24, -1, -1)
             chords = np.diff(f(ladder))
-            nearly_straight = np.abs(np.angle(chords * chords[0].conjugate())) < 0.5
+            clear = np.abs(chords) > 100 * f.tolerance
+            nearly_straight = ~clear | (np.abs(np.angle(chords * chords[clear.argmax()].conjugate())) < 0.5)
             added.append(ladder[np.logical_and.accumulate(nearly_straight).sum()])
             graphs.append(min(ends[k], added[-1]))
     return np.union1d(cuts, added), np.array(graphs)
@@ -102,7 +118,8 @@ def _analytic_across(f: UserFunction, cuts: Floats, arcs: list[SeriesPiece]) -> 
     before = np.roll(lengths * [1 - arc.panel_breaks[-2] for arc in arcs], 1)
     reach = np.minimum(before, after) / 3
     errors = tail(interpolate(f(panel_points(cuts[:-1] - reach, cuts[:-1] + 0.9 * reach) % 1)))
-    analytic: Mask = (errors <= 4 * f.tolerance) & (reach > 1e-5)
+    doubts, doubts_before = np.array([(arc.doubt(0, 0), arc.doubt(1, 1)) for arc in arcs]).T
+    analytic: Mask = (errors <= 4 * (f.tolerance + doubts + np.roll(doubts_before, 1))) & (reach > 1e-5)
     return analytic
 
 
@@ -111,7 +128,7 @@ def _simplest(arc: Piece, end: complex) -> Piece:
     if chord := end - arc.start:
         breaks = arc.panel_breaks
         along = arc.offset(panel_points(breaks[:-1], breaks[1:])).ravel() / chord
-        slack = 4 * arc.noise / abs(chord)
+        slack = 4 * max(arc.noise, arc.doubt(0, 1)) / abs(chord)
         if np.abs(along.imag).max() <= slack and np.diff(along.real).min() >= -slack:
-            return StraightPiece(arc.start, end)
-    return arc if arc.end == end else arc.portion(0, 1, arc.start, end)
+            return StraightPiece(arc.start, end).strayed(arc.doubt(0, 1))
+    return arc if arc.end == end else arc.joined_to(end)

@@ -16,7 +16,7 @@ _PROBES = (np.arange(1, 16) * (math.sqrt(5) - 1) / 2) % 1
 
 
 class UserFunction:
-    """Here the parameter is s, from 0 to 1, and the value at 1 is exactly that at 0."""
+    """Here the parameter is s, from 0 to 1. The values at 0 and 1 may differ by a tiny `gap`."""
 
     def __init__(self, f: Callable[[Any], Any], first: float, last: float) -> None:
         self._f, self._first, self._last = f, first, last
@@ -27,29 +27,27 @@ class UserFunction:
         self.origin, self._size = complex(samples[0]), extent(bounds)
         if self._size == 0:
             raise GeometryError(f"the curve has no area: f stays at {place(self.origin)}")
-        self._gap = 0j
+        self.length = float(np.abs(np.diff(samples)).sum())
+        self.grain = EPSILON * max(1, max(abs(first), abs(last)) / abs(last - first))  # of s
+        self._pinned = False
         noise = float(np.median(tail(interpolate(self(panel_points(_PROBES, _PROBES + 1e-5))))))
         if noise > _NOISIEST * self._size:
             raise self.too_rough(float(_PROBES[0]))
         self.tolerance = max(6 * noise, 4 * EPSILON * max(map(abs, bounds)), 8 * EPSILON * self._size)
-        gap = complex(samples[-1]) - self.origin
-        if abs(gap) <= widest_gap(bounds) + 4 * self.tolerance:
-            self._gap = gap
-        # Where the speed is infinite, the rounding of the parameter alone leaves a gap.
-        elif abs(gap) > 4 * np.abs(self(np.array([4 * EPSILON, 1 - 4 * EPSILON])) - samples[[0, -1]]).max():
+        self.gap = abs(complex(samples[-1]) - self.origin)
+        if self.gap <= widest_gap(bounds) + 4 * self.tolerance:
+            return
+        # Where the speed is high, the rounding of the parameter alone leaves a gap.
+        if self.gap > 4 * np.abs(self(np.array([4 * EPSILON, 1 - 4 * EPSILON])) - samples[[0, -1]]).max():
             raise GeometryError(
                 f"the curve does not close: f({first:g}) is {place(self.origin)}, "
-                f"but f({last:g}) is {abs(gap):.3g} away, at {place(samples[-1])}"
+                f"but f({last:g}) is {self.gap:.3g} away, at {place(samples[-1])}"
             )
-
-    @property
-    def noise(self) -> float:
-        """How far f may lie from what is captured of it."""
-        return self.tolerance + abs(self._gap)
+        self._pinned = bool(self.is_steep(np.ones(1), -1)[0])
 
     def __call__(self, s: Floats) -> Complexes:
-        """A gap of the size of rounding is spread along the whole curve."""
-        return np.where(s == 1, self.origin, self._sample(s) - self._gap * s)
+        """At infinite speed no value of the parameter but the exact one is near the end."""
+        return np.where(s == 1, self.origin, self._sample(s)) if self._pinned else self._sample(s)
 
     def _parameter(self, s: Any) -> Any:
         return np.where(s == 1, self._last, self._first + s * (self._last - self._first))
@@ -88,12 +86,27 @@ class UserFunction:
                 f"from {place(z[k, 0])} to {place(z[k, 1])}"
             )
 
+    def inset(self, s: Floats) -> Floats:
+        """How far from each s to sample, so that a tiny jump there leaves each side its own values."""
+        z = self((s[:, None] + np.array([-12, -4, 4, 12]) * EPSILON).clip(0, 1))
+        before, across, after = np.abs(np.diff(z)).T
+        jumps = (
+            (across > 2 * (before + after) + self.tolerance) & ~self.is_steep(s, 1) & ~self.is_steep(s, -1)
+        )
+        return np.where(jumps, 4 * EPSILON, 0.0)
+
     def is_steep(self, s: Floats, direction: int) -> Mask:
         """Whether the speed grows without bound towards each s, from the given side."""
         z = self((s[:, None] + direction * np.array([1e-12, 2e-12, 1e-7, 2e-7])).clip(0, 1))
         near, far = np.abs(z[:, 1] - z[:, 0]), np.abs(z[:, 3] - z[:, 2])
         steep: Mask = (near > 1.5e-5 * far) & (near > 16 * self.tolerance)
         return steep
+
+    def slows(self, s: Floats, direction: int) -> Mask:
+        """Whether the speed falls towards each s, from the given side."""
+        z = self((s[:, None] + direction * np.array([1e-6, 2e-6, 1e-3, 2e-3])).clip(0, 1))
+        slower: Mask = np.abs(z[:, 1] - z[:, 0]) < 0.7e-3 * np.abs(z[:, 3] - z[:, 2])
+        return slower
 
     def graph(self, low: Floats, high: Floats, fractions: Floats) -> Complexes:
         """The points that lie these fractions of the way along the chords from f(low) to f(high).
@@ -116,6 +129,8 @@ class UserFunction:
 
 def _as_points(values: Any, count: int, rows: bool = False) -> Complexes:
     """Points from what f returned: complex numbers, a pair of arrays (x, y), or rows (x, y)."""
+    if any(map(np.ma.is_masked, values if isinstance(values, list | tuple) else [values])):
+        raise GeometryError("f must give a point for every value of the parameter, but some are masked")
     array = np.asarray(values)
     if array.dtype.kind in "iuf" and array.shape in [(count, 2), (2, count)]:
         x, y = array.T if rows or array.shape[0] != 2 else array

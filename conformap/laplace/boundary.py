@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from conformap.geometry import Domain
+from conformap.geometry.points import EPSILON
 from conformap.laplace.conditions import Condition, DataFunction, Neumann, Value
 from conformap.laplace.reading import Reading
 from conformap.solver.problem import Stretch, bare_loops
@@ -15,7 +16,9 @@ from conformap.solver.problem import Stretch, bare_loops
 @dataclass(frozen=True)
 class Boundary:
     loops: list[list[Stretch]]
-    largest: float  # of the Dirichlet data
+    level: float  # the Dirichlet value nearest zero, which has been taken off them all
+    largest: float  # of what is left of them
+    rounding: float  # by how much the stretches may miss those values
     throughput: float  # the integral of the absolute Neumann data
     doubt: float  # the error in u from integrating the Neumann data,
     doubtful_place: complex | None  # and where they were too wild for that
@@ -25,30 +28,37 @@ def boundary_of(domain: Domain, conditions: list[list[Condition]], tol: float) -
     loops = bare_loops(domain)
     stretches = [stretch for loop in loops for stretch in loop]
     perimeter = sum(stretch.piece.length for stretch in stretches)
-    readings = [
-        Reading(function, group, domain, perimeter) for function, group in _by_function(stretches, conditions)
-    ]
-    constants = [abs(stretch.ends[0]) for stretch in stretches]
-
-    def largest(neumann: bool) -> float:
-        found = [reading.largest for reading in readings if reading.neumann == neumann]
-        return max(found + ([] if neumann else constants), default=0.0)
+    functions = _by_function(stretches, conditions)
+    readings = [Reading(function, group, domain, perimeter) for function, group in functions]
+    given = [reading for reading in readings if not reading.neumann]
+    fluxes = [reading for reading in readings if reading.neumann]
+    read = {stretch for _, group in functions for stretch in group}
+    constant = [stretch for stretch in stretches if not stretch.neumann and stretch not in read]
+    values = [stretch.ends[0] for stretch in constant] + [x for r in given for x in (r.low, r.high)] or [0.0]
+    # Temperatures in kelvin vary little about a large level, which would use up the digits of the solve.
+    level = min(max(0.0, min(values)), max(values))
+    for stretch in constant:
+        stretch.ends = (stretch.ends[0] - level,) * 2
+    spread = max(max(values) - level, level - min(values))
 
     # One side's data may be rounding noise about zero, so all are read against a common scale.
-    scales = [largest(False), max(largest(True), 1e-3 * largest(False) / perimeter)]
+    steepest = max([1e-3 * spread / perimeter, *(max(r.high, -r.low) for r in fluxes)])
     parts: dict[Stretch, list[Stretch]] = {}
     for reading in readings:
-        parts |= reading.read(scales[reading.neumann], tol)
+        parts |= reading.read(0.0, steepest, tol) if reading.neumann else reading.read(level, spread, tol)
     loops = [[part for stretch in loop for part in parts.get(stretch, [stretch])] for loop in loops]
-    noises = [reading.noise for reading in readings if not reading.neumann]
-    _mark_jumps(loops, max([8 * np.spacing(largest(False)), *noises]))
+    spread = max([spread, *(reading.largest for reading in given)])
+    noise = max((reading.noise for reading in given), default=0.0)
+    ignored = _mark_jumps(loops, max(8 * np.spacing(spread), noise))
     doubts = [doubt for reading in readings for doubt in reading.doubts]
     # A flux drives a potential of about itself times the domain's slenderness.
     resistance = 10 + perimeter**2 / domain.area
     throughput = sum(reading.throughput for reading in readings)
     return Boundary(
         loops,
-        largest(False),
+        level,
+        spread,
+        bool(given) * 4 * EPSILON * abs(level) + ignored,
         throughput,
         resistance * (1e-16 * throughput + sum(flux for flux, _ in doubts)),
         max(doubts, key=lambda doubt: doubt[0], default=(0.0, None))[1],
@@ -77,9 +87,16 @@ def _by_function(
     ]
 
 
-def _mark_jumps(loops: list[list[Stretch]], noise: float) -> None:
+def _mark_jumps(loops: list[list[Stretch]], noise: float) -> float:
+    """Returns the largest jump that was too small to tell from noise."""
+    ignored = 0.0
     for loop in loops:
         for before, after in zip([loop[-1], *loop], loop):
             rise = after.ends[0] - before.ends[1]
-            if not (before.neumann or after.neumann) and abs(rise) > noise:
+            if before.neumann or after.neumann:
+                continue
+            if abs(rise) > noise:
                 after.jump = rise
+            else:
+                ignored = max(ignored, abs(rise))
+    return ignored

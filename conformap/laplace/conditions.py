@@ -1,18 +1,21 @@
 """Boundary conditions as users give them."""
 
+import inspect
 import math
 import numbers
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from conformap._errors import place
+from conformap._points import unmasked
 from conformap._typing import Array, Complexes, Floats
 from conformap.geometry import Domain
 
-Value = float | Callable[[Any], Any]
+Value = float | Callable[..., Any]
 
 
 @dataclass(frozen=True)
@@ -22,8 +25,8 @@ class Neumann:
     Parameters
     ----------
     value : float or callable, default 0
-        The derivative, as a number or a function of ``z``. Zero is an insulated wall. Outward means
-        out of the domain, so on a hole it points into the hole.
+        The derivative, as a number or a function of ``z`` or of ``(x, y)``. Zero is an insulated wall.
+        Outward means out of the domain, so on a hole it points into the hole.
 
     Examples
     --------
@@ -76,6 +79,8 @@ def _for_curve(data: Any, count: int, name: str, curve: str) -> list[Condition]:
 
 
 def _checked(value: Any, name: str) -> Value:
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} is masked; boundary data must be finite")
     if value is Neumann:
         raise TypeError(f"{name} is the class Neumann; write Neumann() for an insulated side")
     if callable(value):
@@ -94,8 +99,10 @@ def _checked(value: Any, name: str) -> Value:
 class DataFunction:
     """A user's function, made to take arrays and to return checked real values."""
 
-    def __init__(self, function: Callable[[Any], Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function: Callable[[Any], Any] = (
+            (lambda z: function(z.real, z.imag)) if _takes_coordinates(function) else function
+        )
         self._vectorized = True
 
     def __call__(self, z: Complexes, allow_nan: bool = False) -> Floats:
@@ -105,7 +112,9 @@ class DataFunction:
             raise TypeError("a function in data must return one real number for each point")
         bad = np.isinf(values) if allow_nan else ~np.isfinite(values)
         if bad.any():
-            raise ValueError(f"data are {values[bad][0]} at {place(z[bad][0])}; they must be finite")
+            raise ValueError(
+                f"data are {values[bad][0]} at {place(z[bad][0])}; they must be finite, and not masked"
+            )
         if values.dtype.kind == "c":
             unreal = np.abs(values.imag) > 1e-14 * np.abs(values)
             if unreal.any():
@@ -118,7 +127,7 @@ class DataFunction:
         if self._vectorized and len(z) > 1:
             # A function of scalars can fail on an array in any way. A real fault recurs point by point.
             try:
-                values = np.asarray(self._function(z.copy()))
+                values = np.asarray(unmasked(self._function(z.copy())))
                 if values.shape == z.shape and values.dtype != object:
                     return values
             except Exception:
@@ -130,8 +139,23 @@ class DataFunction:
 
     def _at(self, z: np.complex128, allow_nan: bool) -> Any:
         try:
-            return self._function(z)
+            return unmasked(self._function(z))
         except (ArithmeticError, ValueError) as error:
             if allow_nan:
                 return math.nan
             raise ValueError(f"the function in data fails at {place(complex(z))}: {error}") from error
+
+
+def _takes_coordinates(function: Callable[..., Any]) -> bool:
+    """Whether it needs two arguments, which are then x and y."""
+    if isinstance(function, np.ufunc):
+        return function.nin == 2
+    try:
+        signature = inspect.signature(function.pyfunc if isinstance(function, np.vectorize) else function)
+    except (TypeError, ValueError):
+        return False
+    for count in (1, 2):
+        with suppress(TypeError):
+            signature.bind(*range(count))
+            return count == 2
+    raise TypeError(f"a function in data must take z, or x and y, but this one takes {signature}")

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap._results import infinite_where_undefined, pointwise
+from conformap._caching import Caching
+from conformap._points import pointwise
+from conformap._results import infinite_where_undefined
 from conformap._threads import one_blas_thread
 from conformap._typing import Complexes
 from conformap.geometry import Domain
@@ -21,10 +23,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HarmonicFunction:
+class HarmonicFunction(Caching):
     """The solution `u` of a Laplace problem, as `solve_laplace` returns it.
 
-    Call it with a point or an array of points. Outside the domain the value is NaN.
+    Call it with a point or an array of points, or with real coordinates as ``u(x, y)``; so too its
+    methods. Outside the domain the value is NaN.
 
     Attributes
     ----------
@@ -46,16 +49,16 @@ class HarmonicFunction:
     error: float
     converged: bool
     _field: Field
-    _level: float  # subtracted from the field's real part
+    _level: float  # added to the field's real part
 
     def __repr__(self) -> str:
         return f"<HarmonicFunction, error {self.error:.1e}{'' if self.converged else ', not converged'}>"
 
-    def __call__(self, z: ArrayLike) -> Any:
+    def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The values of `u`."""
-        return pointwise(lambda points: self._values(points).real - self._level, z)
+        return pointwise(lambda points: self._values(points).real + self._level, z, y)
 
-    def conjugate(self, z: ArrayLike) -> Any:
+    def conjugate(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The harmonic conjugate `v`, whose level lines are the field lines of `u`.
 
         It is zero at the domain's default centre, or at infinity if the domain is unbounded.
@@ -68,9 +71,9 @@ class HarmonicFunction:
         >>> print(round(u.conjugate(0.3 + 0.4j), 6))
         0.4
         """
-        return pointwise(lambda points: self._values(points).imag - self._conjugate_level, z)
+        return pointwise(lambda points: self._values(points).imag - self._conjugate_level, z, y)
 
-    def analytic(self, z: ArrayLike) -> Any:
+    def analytic(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The complex potential ``u + iv``.
 
         Examples
@@ -80,9 +83,11 @@ class HarmonicFunction:
         >>> print(f"{u.analytic(0.3 + 0.4j):.4f}")
         0.3000+0.4000j
         """
-        return pointwise(lambda points: self._values(points) - complex(self._level, self._conjugate_level), z)
+        return pointwise(
+            lambda points: self._values(points) + complex(self._level, -self._conjugate_level), z, y
+        )
 
-    def gradient(self, z: ArrayLike) -> Any:
+    def gradient(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The gradient as ``u_x + i u_y``. It is infinite at a re-entrant corner or a jump.
 
         Examples
@@ -92,7 +97,7 @@ class HarmonicFunction:
         >>> print(f"{u.gradient(0.5):.4f}")
         1.0000+2.0000j
         """
-        return pointwise(lambda points: infinite_where_undefined(*self._field(points, 2)).conj(), z)
+        return pointwise(lambda points: infinite_where_undefined(*self._field(points, 2)).conj(), z, y)
 
     def flux(self, curve: int = 0, side: int | None = None) -> float:
         """The integral of the outward normal derivative over a boundary curve, or one side of it.

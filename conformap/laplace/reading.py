@@ -1,6 +1,7 @@
 """Read a data function along the boundary: find where it jumps or kinks, and integrate a flux."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
@@ -26,17 +27,20 @@ class Reading:
     def __init__(
         self, function: DataFunction, stretches: list[Stretch], domain: Domain, perimeter: float
     ) -> None:
-        self._function, self._stretches, self._perimeter = function, stretches, perimeter
+        self._given, self._stretches, self._perimeter = function, stretches, perimeter
         self.neumann = stretches[0].neumann
         self._ulp = math.ulp(max(map(abs, domain.bounds)))
-        self.largest = self.noise = self.throughput = 0.0
+        self.largest = self.noise = self.throughput = self._level = 0.0
         self.doubts: list[tuple[float, complex]] = []  # fluxes that may have been missed, and where
         self._gauge(stretches)
 
-    def read(self, scale: float, tol: float) -> dict[Stretch, list[Stretch]]:
-        """Give each stretch its profile, dividing it where the function is not smooth."""
-        stretches, self.largest = self._stretches, scale
-        self.noise = max(self.noise, 16 * EPSILON * scale)
+    def _function(self, z: Complexes, allow_nan: bool = False) -> Floats:
+        return self._given(z, allow_nan) - self._level
+
+    def read(self, level: float, scale: float, tol: float) -> dict[Stretch, list[Stretch]]:
+        """Give each stretch its profile less the level, dividing it where the function is not smooth."""
+        stretches, self._level, self.largest = self._stretches, level, scale
+        self.noise = max(self.noise, 16 * EPSILON * scale + 4 * EPSILON * abs(level))
         # Dirichlet data are only surveyed here. Neumann data are replaced by what is read.
         precision = min(1e-13 if self.neumann else 1e-10, 1e-3 * tol)
         self._tolerance = max(precision * scale, self.noise, 1e-300)
@@ -76,7 +80,7 @@ class Reading:
         points = [s.piece((np.arange(count) + 0.4142) / count) for s, count in zip(stretches, counts)]
         z = np.concatenate(points)
         values = self._function(z)
-        self.largest = float(np.abs(values).max())
+        self.low, self.high = float(values.min()), float(values.max())
         slopes = np.abs(np.diff(values)) / np.maximum(np.abs(np.diff(z)), self._ulp)
         self.noise = 4 * self._ulp * float(np.quantile(slopes, 0.9))
 
@@ -93,6 +97,7 @@ class Reading:
         pieces = [stretch.piece for stretch in stretches]
         starts = np.array([piece.start for piece in pieces])
         chords = np.array([piece.end for piece in pieces]) - starts
+        stationary = np.array([piece.stationary for piece in pieces])
         curved = np.array([not piece.straight for piece in pieces])
         first, last = np.array([self._margins(stretch) for stretch in stretches]).T
 
@@ -110,7 +115,9 @@ class Reading:
             values = self._function(z)
             self.largest = max(self.largest, float(np.abs(values).max()))
             count = len(values) - len(outer)
-            values[outer] += (values[outer] - values[count:]) / np.where(first[index[outer]] > 1e-9, 3, 1)
+            # Where the curve stops, the distance goes as the square of the parameter.
+            stops = stationary[index[outer], (t[outer] > 0.5).astype(np.intp)]
+            values[outer] += (values[outer] - values[count:]) / np.where(stops, 3, 1)
             return (values * speed if self.neumann else values)[:count]
 
         tolerance = np.full(len(pieces), self._tolerance)
@@ -120,14 +127,16 @@ class Reading:
 
     def _set_ends(self, stretches: list[Stretch]) -> None:
         """The value at an end is the function's own, unless that is not the limit from within."""
-        steps = np.array([0, 1, 2, 1000, 2**16, 2**20, 2**24])
+        steps = np.array([0, 1, 2, 3, 2**16, 2**20, 2**24])
         points = []
         for stretch in stretches:
             first, last = (np.minimum(margin * steps, 0.5) for margin in self._margins(stretch))
             points.append(stretch.piece(np.concatenate([first, 1 - last])))
         values = self._function(np.concatenate(points), allow_nan=True)
         at_end, near, next_near, far, *probes = values.reshape(-1, len(steps)).T
-        continuous = np.abs(at_end - near) <= 2 * np.abs(far - near) + self.noise
+        # A power of the distance misses the straight line through its values too, but then it also bends.
+        bend = np.abs(near - 2 * next_near + far)
+        continuous = np.abs(at_end - 2 * near + next_near) <= 64 * bend + self.noise
         limits = np.where(continuous, at_end, 2 * near - next_near).reshape(-1, 2).tolist()
         powers = iter([self._power(*triple) for triple in zip(*probes)])
         for stretch, (first_limit, last_limit) in zip(stretches, limits):
@@ -149,13 +158,18 @@ class Reading:
         breaks = series.breaks[1:-1]
         level = 0.0 if self.neumann else stretch.ends[0]
         variation = np.abs(series.coefficients[:, 0] - level) + np.abs(series.coefficients[:, 1:]).sum(axis=1)
-        if variation.max() <= 32 * EPSILON * abs(level) and (self.neumann or stretch.ends[1] == level):
+        if variation.max() <= 2 * EPSILON * abs(level + self._level) and (
+            self.neumann or stretch.ends[1] == level
+        ):
             return
+        stretch.noisy = not captured.resolved
         stride = 1 if captured.resolved else 1 + len(breaks) // _PANELS
         stretch.landmarks = _clear_of_rough_ends(breaks[::stride], stretch, 1e-7)
         if captured.resolved:
             stretch.details = _details(
-                series, self.largest * (stretch.piece.length if self.neumann else 1), stretch
+                series,
+                max(self.largest, 1e9 * self.noise) * (stretch.piece.length if self.neumann else 1),
+                stretch,
             )
         if self.neumann:
             integral = series.integral()
@@ -192,7 +206,11 @@ def _integrated(integral: Series, t: Floats, z: Complexes) -> Floats:
 
 
 def _sampled(
-    function: DataFunction, ends: tuple[float, float], margins: tuple[float, float], t: Floats, z: Complexes
+    function: Callable[[Complexes], Floats],
+    ends: tuple[float, float],
+    margins: tuple[float, float],
+    t: Floats,
+    z: Complexes,
 ) -> Floats:
     values = np.where(t < 0.5, *ends)
     inner = (t > margins[0]) & (t < 1 - margins[1])

@@ -7,6 +7,7 @@ import numpy as np
 
 from conformap._results import checked_tol, met
 from conformap.geometry import as_domain
+from conformap.geometry.points import EPSILON
 from conformap.laplace.boundary import Boundary, boundary_of
 from conformap.laplace.conditions import Data, conditions_by_side
 from conformap.laplace.harmonic import HarmonicFunction
@@ -23,12 +24,13 @@ def solve_laplace(
     domain : Domain, or anything that `as_domain` takes
         It may have holes, or be unbounded; the solution is then the bounded one.
     data : condition or list
-        A condition is a number or a function of ``z``, which gives the values, or a `Neumann`.
+        A condition is a number or a function of ``z`` or ``(x, y)``, which gives the values, or a `Neumann`.
         One condition serves the whole boundary. With one boundary curve a list has an entry a
         side. With several it has an entry a curve, each a condition or a list by side. Jumps
         and kinks in a function are found.
     tol : float, default 1e-8
-        The error sought, relative to the largest ``abs(u)``.
+        The error sought, relative to the largest ``abs(u)``, or to the range of `u` if that is less
+        and rounding allows.
     progress : bool, optional
         Whether to show a progress bar. By default one appears on a terminal after a second.
 
@@ -68,25 +70,28 @@ def solve_laplace(
     blur = min(0.1 * tol, 1e-9) * jumps
 
     def measure(field: Field) -> tuple[float, float, float]:
-        """The level to subtract, the error, and the largest |u|."""
-        level = field.rim.mean() if floating else 0.0
-        largest = max(
-            boundary.largest, *(np.abs(p.values.real - level).max(initial=0) for p in field.patches)
-        )
-        return level, float(field.error * (1 + floating) + boundary.doubt + blur * largest), float(largest)
+        """The field's mean if that is to be taken off, its error, and its largest value."""
+        mean = field.rim.mean() if floating else 0.0
+        largest = max(boundary.largest, *(np.abs(p.values.real - mean).max(initial=0) for p in field.patches))
+        return mean, float(field.error * (1 + floating) + boundary.doubt + blur * largest), float(largest)
+
+    # The rounding of the data is a floor under what can be asked.
+    floor = min(4 * boundary.rounding / tol, boundary.largest + abs(boundary.level))
 
     def relative_error(field: Field) -> float:
         _, error, largest = measure(field)
-        return error / largest if largest else error
+        return error / (max(largest, floor) or 1.0)
 
-    scale = None if boundary.throughput else boundary.largest
+    scale = None if boundary.throughput else max(boundary.largest, floor)
     problem = Problem(domain, boundary.loops, conjugate_counts=False)
     goal = max(tol, 2 * boundary.doubt / (boundary.largest + boundary.throughput or 1.0))
     field = solve(problem, goal, judge=relative_error, scale=scale, progress=progress)
-    level, error, largest = measure(field)
+    mean, error, largest = measure(field)
+    error += boundary.rounding + EPSILON * abs(boundary.level)
     wild = boundary.doubtful_place
     where = field.worst_place if wild is None or field.error > boundary.doubt else wild
-    return HarmonicFunction(domain, error, met(error / (largest or 1.0), tol, where), field, level)
+    converged = met(error / (largest + abs(boundary.level) or 1.0), tol, where)
+    return HarmonicFunction(domain, error, converged, field, boundary.level - mean)
 
 
 def _check_net_flux(boundary: Boundary, tol: float) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conformap._errors import GeometryError, place
-from conformap._results import as_points
+from conformap._points import as_points, labelled_points
 from conformap.geometry import Domain, as_domain
 from conformap.geometry.outline import Outline, segments_of
 from conformap.solver.problem import Stretch, bare_loops, divided
@@ -31,8 +31,8 @@ def simply_connected(domain: Any, function: str) -> Domain:
 
 def one_point(value: Any, name: str) -> complex:
     """From a complex number or a real pair (x, y)."""
-    points = as_points(value, name)
-    if points.shape == (2,) and not np.iscomplexobj(value):
+    points = as_points(list(value) if isinstance(value, tuple) else value, None, name)
+    if points.shape == (2,) and labelled_points(value) is None and not np.iscomplexobj(value):
         point = complex(*points.real)
     elif points.ndim:
         raise ValueError(f"{name} must be one point, as a complex number or a pair (x, y)")
@@ -44,6 +44,7 @@ def one_point(value: Any, name: str) -> complex:
 
 
 def named_points(values: Any, count: int, name: str) -> dict[str, Any]:
+    values = values if (located := labelled_points(values)) is None else located.ravel()
     given = len(values) if hasattr(values, "__len__") else 1
     if given != count:
         raise GeometryError(f"{name} must be {count} points of the boundary, not {given}")
@@ -56,7 +57,7 @@ def interior_point(domain: Domain, center: Any, name: str = "center") -> complex
     point = one_point(center, name)
     if not domain.contains(point):
         raise GeometryError(f"{name} {place(point)} lies outside the domain")
-    if domain._outline.touches(np.array([point]), 64 * domain._rounding)[0]:
+    if domain._outline.touches(np.array([point]), 64 * domain._rounding + domain._slack)[0]:
         raise GeometryError(f"{name} {place(point)} lies on the boundary; it must be inside the domain")
     return point
 

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap._results import infinite_where_undefined, pointwise
+from conformap._caching import Caching
+from conformap._points import pointwise
+from conformap._results import infinite_where_undefined
 from conformap._typing import Array, Complexes
 from conformap.geometry import Domain
 from conformap.maps.targets import Target
@@ -22,10 +24,11 @@ Kind = Literal["polar", "cartesian"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ConformalMap(ABC):
+class ConformalMap(Caching, ABC):
     """A conformal map `g` from a domain to a standard region, as `disk_map` and its kin return it.
 
-    Call it with a point or an array of points. Outside the domain the value is NaN.
+    Call it with a point or an array of points, or with real coordinates as ``g(x, y)``; so too its
+    methods. Outside the domain the value is NaN.
 
     Attributes
     ----------
@@ -53,11 +56,11 @@ class ConformalMap(ABC):
         state = "" if self.converged else ", not converged"
         return f"<ConformalMap to {self._target.name}, error {self.error:.1e}{state}>"
 
-    def __call__(self, z: ArrayLike) -> Any:
+    def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The images of points of the domain."""
-        return pointwise(lambda points: self._forward(points, 1)[0], z)
+        return pointwise(lambda points: self._forward(points, 1)[0], z, y)
 
-    def derivative(self, z: ArrayLike) -> Any:
+    def derivative(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The derivative of the map. It is infinite at a re-entrant corner.
 
         Examples
@@ -67,9 +70,9 @@ class ConformalMap(ABC):
         >>> print(round(abs(g.derivative(1j)), 6))
         0.25
         """
-        return pointwise(lambda points: infinite_where_undefined(*self._forward(points, 2)), z)
+        return pointwise(lambda points: infinite_where_undefined(*self._forward(points, 2)), z, y)
 
-    def inverse(self, w: ArrayLike) -> Any:
+    def inverse(self, w: ArrayLike, y: ArrayLike | None = None) -> Any:
         """Points of the domain whose images are within `error` of `w`, up to their own rounding.
 
         Outside the target the value is NaN. Deep in an inlet many points share one image to within
@@ -82,7 +85,7 @@ class ConformalMap(ABC):
         >>> print(f"{g.inverse(g(1.5 + 0.5j)):.6f}")
         1.500000+0.500000j
         """
-        return pointwise(self._backward, w, "w")
+        return pointwise(self._backward, w, y, "w")
 
     def grid(
         self, rows: ArrayLike | None = None, columns: ArrayLike | None = None, *, kind: Kind | None = None
@@ -276,5 +279,5 @@ class ConformalMap(ABC):
         """Points of the target, and NaN for others. The boundary strays by the error, or by rounding."""
         nearest = self._target.nearest(w)
         slack = min(max(self.error, 1e-10), 1e-2) * scale + 1e-15 * np.abs(w)
-        nearest[~(np.abs(nearest - w) <= slack) | np.isinf(w)] = np.nan
+        nearest[~(np.abs(nearest - w) <= slack) | np.isinf(w)] = complex(np.nan, np.nan)
         return nearest

@@ -1,11 +1,10 @@
 """The inverse of a solved map, by Newton's method, up to the boundary and into the corners."""
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
-from conformap._errors import ConvergenceWarning, place
+from conformap._errors import ConvergenceWarning, place, warn
 from conformap._threads import one_blas_thread
 from conformap._typing import Complexes, Floats, Indices, Mask
 from conformap.geometry import Domain
@@ -55,7 +54,7 @@ class Inverse:
             message = (
                 f"no preimage was found for {len(lost)} points, such as {place(w[lost[0]])}; they give NaN"
             )
-            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+            warn(message, ConvergenceWarning)
         return z
 
     def _solve(self, w: Complexes) -> Complexes:

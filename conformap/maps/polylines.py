@@ -1,12 +1,11 @@
 """The images of polylines that lie in the domain, or along its boundary."""
 
 import math
-import warnings
 
 import numpy as np
 import shapely
 
-from conformap._errors import ConvergenceWarning, GeometryError, place
+from conformap._errors import ConvergenceWarning, GeometryError, place, warn
 from conformap._typing import Complexes, Floats, Indices
 from conformap.geometry.points import as_complex, extent
 from conformap.geometry.spans import foot_on_chord
@@ -144,7 +143,7 @@ class _Segments:
                 f"near {place(starts[wide][0])} the image is a guess: the map cannot resolve "
                 "so deep an inlet or so sharp a corner of its target; a smaller tol may help"
             )
-            warnings.warn(message, ConvergenceWarning, stacklevel=5)
+            warn(message, ConvergenceWarning)
         # Moving points onto the boundary must not carry a line over a slit thinner than the slack.
         stuck = stuck[~self._is_chord[k[stuck]]]
         before, after = (self._admitted(k[stuck], t[stuck + step]) for step in (0, 1))

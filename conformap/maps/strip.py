@@ -1,6 +1,8 @@
 """The map to a strip: g = i h, where u is 0 on one arc between the ends and 1 on the other."""
 
+import cmath
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,10 +29,33 @@ class StripMap(SolvedMap):
         return values
 
     def _backward(self, w: Complexes) -> Complexes:
-        z = super()._backward(w)
-        for end, infinity in zip(self._ends, (-np.inf, np.inf)):
-            z[(w.real == infinity) & (w.imag >= 0) & (w.imag <= 1)] = end
+        z = np.full(len(w), complex(np.nan, np.nan))
+        height = self._admitted(np.asarray(1j * w.imag)).imag
+        beyond = np.zeros(len(w), bool)
+        for sign, (end, point, image, angle) in zip((-1, 1), self._gates):
+            far = sign * w.real > sign * image.real
+            size = np.exp(-sign * angle * (w.real[far] - image.real))
+            z[far] = end + (point - end) * size * np.exp(-1j * sign * angle * (height[far] - image.imag))
+            beyond |= far
+        z[~beyond] = super()._backward(w[~beyond])
         return z
+
+    @cached_property
+    def _gates(self) -> list[tuple[complex, complex, complex, float]]:
+        """For each end: itself, a point beside it, that point's image, and the angle there.
+
+        Any nearer, the map is ±log(z - end) / angle plus a constant, up to the rounding of z.
+        """
+        gates = []
+        corners = {
+            corner.position: corner for patch in self._formula.field.patches for corner in patch.corners
+        }
+        for end in self._ends:
+            _, tangent, angle, _, reach = corners[end]
+            distance = min(0.01 * reach, max(1e-12 * reach, 100 * self.domain._rounding / min(angle, 1)))
+            point = end + distance * tangent * cmath.exp(0.5j * angle)
+            gates.append((end, point, complex(self._formula(np.array([point]))[0, 0]), angle))
+        return gates
 
 
 def strip_map(

@@ -15,6 +15,7 @@ from conformap.solver.refinement import refine
 
 MOST_PASSES = 30
 _TYPICAL_GAIN = 3.5  # the error, in largest misfits
+_SECOND_TRY = 1e-10
 _OUT_OF_REACH = 2e-14
 
 
@@ -33,33 +34,50 @@ def solve(
     is None, it is taken to be the largest |u|. With `degree`, fit one polynomial and stop.
     """
     with one_blas_thread(), progress_bar(progress) as advance, np.errstate(under="ignore"):
-        current = Discretization(problem, tol, scale, degree, advance)
-        tol = current.goal
-        best, best_error, gain = None, math.inf, _TYPICAL_GAIN / current.scale
-        lowest, stalled = math.inf, 0
-        for passes_left in range(MOST_PASSES, -1, -1):
-            misfits = current.solve()
-            worst, finished = float(misfits.sizes.max()), False
-            error = gain * worst
-            # Finishing costs a third of a pass. It is worth that if this pass may be the last or the best.
-            if error <= tol or worst > 0.5 * lowest or not passes_left or degree is not None:
-                field, misfits = current.finish()
-                error, worst, finished = judge(field), float(misfits.sizes.max()), True
-                if best is None:
-                    lowest = math.inf  # progress counts from here, since this is a stricter measure
-                if best is None or error < best_error:
-                    best, best_error = field, error
-                gain = error / worst if 0 < worst < math.inf and error < math.inf else gain
-            lowest, stalled = (worst, 0) if worst < 0.5 * lowest else (lowest, stalled + 1)
-            patience = _patience(tol, best_error, at_rounding=worst < 20 * current.rounding)
-            if error <= tol or degree is not None or stalled >= patience or not passes_left:
-                break
-            if not refine(current, misfits, max(0.9 * tol / gain, current.rounding)):
-                break
-        if best is None or not finished:
-            field = current.finish()[0]
-            best = field if best is None or judge(field) < best_error else best
-        return best
+        first = Discretization(problem, tol, scale, degree, advance)
+        best, error, hopeless = _improve(first, first.goal, judge, once=degree is not None)
+        hopeless |= any(stretch.noisy for loop in problem.loops for stretch in loop)
+        if error <= first.goal or hopeless or tol <= 10 * _SECOND_TRY:
+            return best
+        # Few digits can mislead the refinement, and a loose tolerance must not fail where a tight one is met.
+        del first
+        second, second_error, _ = _improve(
+            Discretization(problem, _SECOND_TRY, scale, None, advance), tol, judge
+        )
+        return second if second_error < error else best
+
+
+def _improve(
+    current: Discretization, enough: float, judge: Callable[[Field], float], once: bool = False
+) -> tuple[Field, float, bool]:
+    """The best field, its error, and whether a limit stopped the refinement, which aims at its own goal."""
+    best, best_error, gain = None, math.inf, _TYPICAL_GAIN / current.scale
+    lowest, stalled, hopeless = math.inf, 0, once
+    for passes_left in range(MOST_PASSES, -1, -1):
+        misfits = current.solve()
+        worst, finished = float(misfits.sizes.max()), False
+        error = gain * worst
+        # Finishing costs a third of a pass. It is worth that if this pass may be the last or the best.
+        if error <= enough or worst > 0.5 * lowest or not passes_left or once:
+            field, misfits = current.finish()
+            error, worst, finished = judge(field), float(misfits.sizes.max()), True
+            if best is None:
+                lowest = math.inf  # progress counts from here, since this is a stricter measure
+            if best is None or error < best_error:
+                best, best_error = field, error
+            gain = error / worst if 0 < worst < math.inf and error < math.inf else gain
+            hopeless |= current.floor * error > field.error * max(enough, 0.7 * error)
+        lowest, stalled = (worst, 0) if worst < 0.5 * lowest else (lowest, stalled + 1)
+        patience = _patience(enough, best_error, at_rounding=worst < 20 * current.rounding)
+        if error <= enough or hopeless or stalled >= patience or not passes_left:
+            break
+        if not refine(current, misfits, max(0.9 * current.goal / gain, current.rounding)):
+            break
+    if best is None or not finished:
+        field = current.finish()[0]
+        if best is None or judge(field) < best_error:
+            best, best_error = field, judge(field)
+    return best, best_error, hopeless or 2 * len(current.cells) > current.budget
 
 
 def _patience(tol: float, best_error: float, at_rounding: bool) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from conformap._typing import Complexes, Floats
 from conformap.solver.basis import Expansion
 from conformap.solver.mesh import Cell, Seam
+from conformap.solver.sampling import Points, Wall
 
 _SAMPLE_STRIDE = 2
 
@@ -22,6 +23,7 @@ class Misfits(NamedTuple):
 class Checked(NamedTuple):
     misfits: Misfits
     samples: list[tuple[Complexes, Complexes]]  # in each cell, some points other than corners, and h there
+    shifts: list[list[float]]  # for each wall of each cell; see `_shift`
 
 
 def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], periods: Floats) -> Checked:
@@ -30,6 +32,7 @@ def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], per
     seam_points = [seam.points(True) for seam in seams]
     differences: list[complex | Complexes] = [-1j * seam.step.value(periods) for seam in seams]
     samples = []
+    shifts: list[list[float]] = [[] for _ in cells]
 
     def record(misfit: Floats, z: Complexes, *indices: int) -> None:
         worst = misfit.argmax()
@@ -51,8 +54,10 @@ def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], per
             w = base - expansion.source + offset
             h += np.log(np.abs(w)) + 1j * np.angle(w)
         start, misfits = 0, []
-        for points, step in zip(walls, [None] * len(cell.walls) + cell.neumann_steps):
+        steps = [None] * len(cell.walls) + cell.neumann_steps
+        for wall, points, step in zip(cell.walls + cell.neumann_walls, walls, steps):
             found = h[start : (start := start + len(points.base))]
+            shifts[cell.index].append(_shift(wall, points, found, expansion.source is not None))
             misfits.append((found.real if step is None else found.imag - step.value(periods)) - points.values)
         wall_count = start
         if misfits:
@@ -66,4 +71,20 @@ def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], per
         if has_source:
             difference -= 1j * math.tau * np.rint(difference.imag / math.tau)
         record(np.abs(difference), along, seam.left, seam.right)
-    return Checked(Misfits(sizes, places), samples)
+    return Checked(Misfits(sizes, places), samples, shifts)
+
+
+def _shift(wall: Wall, points: Points, h: Complexes, has_source: bool) -> float:
+    """By how much u, or v on a Neumann wall, changes on average if the wall moves out by its doubt.
+
+    That is the doubt times the normal derivative, which is the conjugate's derivative along the wall.
+    """
+    doubt = wall.stretch.piece.doubt(wall.edges[0].t0, wall.edges[-1].t1)
+    length = sum(abs(edge.b - edge.a) for edge in wall.edges)
+    if not doubt or not length:
+        return 0.0
+    rises = np.diff(h[np.argsort(points.t)])
+    if wall.stretch.neumann:
+        return -doubt * float(rises.real.sum()) / length
+    turns = np.rint(rises.imag / math.tau).sum() if has_source else 0
+    return doubt * float(rises.imag.sum() - math.tau * turns) / length

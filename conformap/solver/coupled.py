@@ -103,16 +103,24 @@ class CoupledSystem:
             element.add(shared[indices], b)
         return shared, [element.local.q.T @ b for element, b in zip(self._elements, rhs)]
 
-    def response(self, levels: Floats, conjugate_counts: bool) -> Floats:
-        """How far each cell moves if the rows are shifted by about their cell's level, with random signs.
+    def response(self, levels: Floats, wall_shifts: list[list[float]], conjugate_counts: bool) -> Floats:
+        """How far each cell moves if its rows are shifted: two rows of the largest movements.
 
-        No maximum principle bounds v, or u between Neumann walls, so small misfits can add up along
-        a channel or a cusp. This measures by how much.
+        The first is for shifts of about each cell's level, with random signs. No maximum principle bounds v,
+        or u between Neumann walls, so small misfits can add up along a channel or a cusp. The second is for
+        the given shift of each wall, which a narrow gap magnifies in the same way.
         """
-        shifts = [level * element.local.probes for element, level in zip(self._elements, levels)]
+        shifts = []
+        for element, level, of_walls in zip(self._elements, levels, wall_shifts):
+            probes = element.local.probes
+            shifts.append(columns := np.zeros((len(probes), probes.shape[1] + 1)))
+            columns[:, :-1] = level * probes
+            for rows, shift in zip(element.local.wall_rows, of_walls):
+                columns[rows, -1] = shift
         largest = []
         for element, y in zip(self._elements, self._least_squares(shifts)[1]):
             watch = element.local.watch
             moved = (watch if conjugate_counts else watch[: len(watch) // 2]) @ dtrsm(1.0, element.local.r, y)
-            largest.append(np.abs(moved).max())
-        return np.array(largest)
+            largest.append(np.abs(moved).max(axis=0))
+        table = np.array(largest)
+        return np.array([table[:, :-1].max(axis=1), table[:, -1]])

@@ -58,6 +58,7 @@ class Field:
         self.error = error  # of h
         self.worst_place = complex(checked.misfits.places[checked.misfits.sizes.argmax()])
         self.locator = Locator(root, [cell.node for cell in cells], problem.domain._rounding)
+        self._domain = problem.domain
         self.patches = [_patch(cell.node, *samples) for cell, samples in zip(cells, checked.samples)]
         self.rim = Rim(problem, cells, seams, expansions, periods)
 
@@ -71,10 +72,17 @@ class Field:
         result = np.full((rows, len(z)), complex(np.nan, np.nan))
         with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(z), _BATCH):
-                batch = result[:, start : start + _BATCH]
-                for cell, positions, points in self.locator.groups(z[start : start + _BATCH]):
-                    for row, values in zip(batch, self.in_cell(cell, points, rows)):
-                        row[positions] = values
+                self._fill(result[:, start : start + _BATCH], z[start : start + _BATCH])
+            # A point that misses the domain by no more than its slack stands for the nearest of the boundary.
+            outline, missing = self._domain._outline, np.flatnonzero(np.isnan(result[0]))
+            if len(missing) and len(near := missing[outline.touches(z[missing], self._domain._slack)]):
+                result[:, near] = self._fill(result[:, near], outline.nearest(z[near])[0])
+        return result
+
+    def _fill(self, result: Complexes, z: Complexes) -> Complexes:
+        for cell, positions, points in self.locator.groups(z):
+            for row, values in zip(result, self.in_cell(cell, points, len(result))):
+                row[positions] = values
         return result
 
     def regular_at(self, z: complex) -> complex:

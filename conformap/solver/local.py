@@ -32,8 +32,8 @@ class LocalSystem:
     ) -> None:
         basis, radius = cell.basis, cell.node.region.radius
         self.key = self.key_of(cell, pins)
-        dirichlet = [wall.points(radius, basis.order, False) for wall in cell.walls]
-        neumann = [wall.points(radius, basis.order, False) for wall in cell.neumann_walls]
+        dirichlet = [wall.points(radius, basis.order, False)[:3] for wall in cell.walls]
+        neumann = [wall.points(radius, basis.order, False)[:3] for wall in cell.neumann_walls]
         seams = [
             (z := seam.points(False), np.zeros(len(z), complex), np.zeros(len(z))) for seam in cell.seams
         ]
@@ -75,6 +75,8 @@ class LocalSystem:
         shifts[:, 0] = shifts[0, 0] * (-1) ** np.arange(len(sizes))  # v at a corner feels unlike walls most
         coherent = np.repeat(shifts, sizes, axis=0)
         self.probes = coherent + np.copysign(SCATTERED, signs.random(coherent.shape) - 0.5)
+        every = [slice(a, b) for a, b in pairwise(ends)]
+        self.wall_rows = every[pins[0] : len(first)] + self.v_rows[len(seams) :]
         self._repeat = (stop, stop - start)
 
     @staticmethod

@@ -23,6 +23,7 @@ FOREIGN_SOURCE_RATIO = 2.5  # or this many if the source is in another region
 MOST_REFLEX = 3.6  # radians by which the corners may turn the wrong way
 MOST_CONCAVE = 0.77  # and the curves, apart from bays
 MOST_DETAILS = 5  # of the data on its walls
+MOST_PANELS = 5  # of its curves' series, once a cell has failed twice
 FLAT_OPENING = 0.2  # a cell at a sharp tip is at most this wide
 CROWD = 40  # more sites than this rule a region out without a closer look
 
@@ -41,13 +42,15 @@ class Survey(NamedTuple):
 
 
 def survey(
-    region: Region, own: list[Site], foreign: list[Site], caution: float, hasty: bool = True
+    region: Region, own: list[Site], foreign: list[Site], caution: float, failures: int, hasty: bool = True
 ) -> Survey:
     """A `caution` above 1 asks for smaller cells. If `hasty`, stop once the region is not simple."""
     ring, radius = region.rings[0], region.radius
     failure = Survey(False, [], None)
     own = [site for site in own if not isinstance(site, Bay) or site.depth < radius]
     simple = len(region.rings) == 1 and len(own) <= CROWD and _plain_shape(ring, own)
+    # Where dividing has not helped, the curves have fine detail, and their panels say where and how fine.
+    simple = simple and (failures < 2 or _panel_count(ring) <= MOST_PANELS)
     if hasty and not simple:
         return failure
     if any(isinstance(site, Joint) and site.flat for site in own):
@@ -113,6 +116,14 @@ def _plain_shape(ring: Ring, own: list[Site]) -> bool:
             if isinstance(before.owner, Stretch) and (t0 or owner.smoothness):
                 concave -= min(0.0, cmath.phase((b - a) * (before.b - before.a).conjugate()))
     return concave <= MOST_CONCAVE and details <= MOST_DETAILS
+
+
+def _panel_count(ring: Ring) -> int:
+    return sum(
+        bisect(breaks, t1) - bisect(breaks, t0)
+        for _, _, owner, t0, t1 in ring
+        if isinstance(owner, Stretch) and len(breaks := owner.piece.panel_breaks) > 2
+    )
 
 
 def _foot(z: complex, edge: Edge) -> complex:

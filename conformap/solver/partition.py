@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise, product
 
 import numpy as np
 
@@ -17,6 +17,7 @@ OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves,
 MOST_CELLS = 60_000
 CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
 ROOM = 0.12  # a cut gains nothing by staying further than this from a corner, in widths of the region
+_SPREAD = [(0.15 + 0.7 * (0.6180339887 * k % 1), 0.01) for k in range(1, 17)]
 
 
 class Node:
@@ -106,13 +107,13 @@ class Partition:
         """Divide until every part is simple, or too small for floating point to divide."""
         while pending:
             node = pending.pop()
-            node.survey = survey(node.region, node.own, node.foreign, self._caution)
+            node.survey = survey(node.region, node.own, node.foreign, self._caution, node.failures)
             if node.survey.simple:
                 continue
             if self._count < MOST_CELLS and self._divide(node):
                 pending += node.children
             elif len(node.region.rings) == 1 and len(node.own) <= CROWD:
-                node.survey = survey(node.region, node.own, node.foreign, self._caution, hasty=False)
+                node.survey = survey(node.region, node.own, node.foreign, self._caution, 0, hasty=False)
             else:
                 raise GeometryError(
                     f"the domain needs more than {MOST_CELLS:,} cells, or has detail near the limit of "
@@ -165,17 +166,20 @@ def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Sit
 
 
 def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
-    """Lines as (axis, value), best first: across the longer way, near the middle, and clear of corners."""
+    """Lines as (axis, value), best first: across the longer way, near the middle, and clear of corners.
+
+    After the good lines come some that are merely spread evenly, so that there is always a way to go on.
+    """
     region = node.region
     bounds = region.bounds
     obstacles = [site.position for site in node.own]
     obstacles += [s.position for s in node.foreign if region.gap(s.position) < 0.1 * region.radius]
     obstacles += [site.position + site.tangent * site.depth for site in node.own if isinstance(site, Bay)]
     longer = int(bounds[3] - bounds[1] > bounds[2] - bounds[0])
-    for axis in (longer, 1 - longer):
+    # Splitting a needle lengthwise gains nothing, and would never end.
+    axes = [axis for axis in (longer, 1 - longer) if bounds[axis + 2] - bounds[axis] >= 0.05 * region.radius]
+    for desperate, axis in product((False, True), axes):
         low, width = bounds[axis], bounds[axis + 2] - bounds[axis]
-        if width < 0.05 * region.radius:
-            return  # splitting a needle lengthwise gains nothing, and would never end
         places = [z.imag if axis else z.real for z in obstacles]
         vertices = set()
         for ring in region.rings:
@@ -184,13 +188,19 @@ def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
             # A line that grazes a turning point of the outline would cut off a sliver.
             triples = zip(values[-1:] + values, values, values[1:] + values[:1])
             places += [here for before, here, after in triples if (here > before) == (here >= after)]
-        fractions = sorted({0.0, 1.0, *(f for place in places if 0 < (f := (place - low) / width) < 1)})
-        choices = []
-        for start, end in pairwise(fractions):
-            room = min((end - start) / 2, ROOM)
-            # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
-            fraction = min(max(0.5013, start + room), end - room)
-            choices.append((room * max(1e-3, 1 - 6 * (fraction - 0.5) ** 2), low + fraction * width))
-        yield from (
-            (axis, float(value)) for _, value in sorted(choices, reverse=True)[:3] if value not in vertices
-        )
+        choices = _SPREAD if desperate else _clear_fractions([(place - low) / width for place in places])
+        for fraction, room in choices:
+            # Midway between two turning points of a symmetric curve lies one of its nodes.
+            tries = (float(low + (fraction + share * room) * width) for share in (0, 0.0731, -0.1127))
+            yield from islice(((axis, value) for value in tries if value not in vertices), 1)
+
+
+def _clear_fractions(places: list[float]) -> list[tuple[float, float]]:
+    """The three best fractions of a width, each with its distance from the nearest place."""
+    choices = []
+    for start, end in pairwise(sorted({0.0, 1.0, *(place for place in places if 0 < place < 1)})):
+        room = min((end - start) / 2, ROOM)
+        # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
+        fraction = min(max(0.5013, start + room), end - room)
+        choices.append((room * max(1e-3, 1 - 6 * (fraction - 0.5) ** 2), fraction, room))
+    return [choice[1:] for choice in sorted(choices, reverse=True)[:3]]

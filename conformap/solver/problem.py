@@ -31,6 +31,7 @@ class Stretch:
     profile: Callable[[Floats, Complexes], Floats] | None = None  # of (t, z); None if constant
     jump: float = 0.0  # by which u rises across the start
     roughness: tuple[float, float] = (0.0, 0.0)  # the data's exponent at each end, if between 0 and 1
+    noisy: bool = False  # whether the data are too wild for any series
     landmarks: Floats = field(default_factory=lambda: _NONE)  # values of t that no check may skip
     details: Floats = field(default_factory=lambda: _NONE)  # t, dense where the data vary fast
 

@@ -17,6 +17,8 @@ SEAM_DENSITY = 0.64  # a point of a seam gives two equations
 FEWEST_POINTS = 3.5  # on an edge, however short
 ROOT_SHARE = 0.45  # a short edge needs points by the root of its length, since they crowd at its ends
 TURN_WEIGHT = 0.5  # a radian of turning counts as this many radii of length
+SCALE_WEIGHT = 0.3  # and so does a factor of e in the distance from a point where the curve nearly stops
+_SLOW = 0.01  # of a wall's parameter: how near such a point is to a zero of the speed
 _GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
 
 
@@ -38,6 +40,7 @@ class Points(NamedTuple):
     base: Complexes
     offset: Complexes
     values: Floats  # prescribed there
+    t: Floats
 
 
 class Wall(NamedTuple):
@@ -60,7 +63,7 @@ class Wall(NamedTuple):
             turns = np.abs(np.angle(chords[1:] * chords[:-1].conj()))
             steps = np.abs(chords) / radius + TURN_WEIGHT / 2 * (np.append(turns, 0) + np.append(0, turns))
             measure = np.append(0, np.cumsum(steps))
-            nodes = np.array([t0, *(edge.t1 for edge in self.edges)])
+            nodes, measure = _round_slow_points(piece, np.array([t0, *(e.t1 for e in self.edges)]), measure)
             early, late = self._halves(point_count(measure[-1], order, WALL_DENSITY), check)
             early = np.interp(early * measure[-1], measure, nodes)
             late = np.interp(late * measure[-1], measure[-1] - measure[::-1], 1 - nodes[::-1])
@@ -72,7 +75,8 @@ class Wall(NamedTuple):
         if check and len(stretch.landmarks):
             early = np.append(early, stretch.landmarks[slice(*np.searchsorted(stretch.landmarks, [t0, t1]))])
         base, offset = located(piece, early, late)
-        return Points(base, offset, stretch.values(np.concatenate([early, 1 - late]), base + offset))
+        t = np.concatenate([early, 1 - late])
+        return Points(base, offset, stretch.values(t, base + offset), t)
 
     def end_values(self) -> list[float]:
         first, last = self.edges[0], self.edges[-1]
@@ -84,6 +88,19 @@ class Wall(NamedTuple):
         """Fractions of the wall, counted from its start and from its end."""
         half = (count + 1) // 2
         return _graded(half, check, *_grading(self.first)), _graded(half, check, *_grading(self.last))
+
+
+def _round_slow_points(piece: Piece, nodes: Floats, measure: Floats) -> tuple[Floats, Floats]:
+    """Where a curve nearly stops, h varies on every scale from that bend's up. Give each scale a share."""
+    t0, t1 = nodes[0], nodes[-1]
+    for t in piece.critical_points()[:, 0].tolist():
+        foot = min(max(t.real, t0), t1)
+        if 0 < (width := abs(t - foot)) < _SLOW * (t1 - t0):
+            steps = np.geomspace(width, t1 - t0, 2 + int(math.log((t1 - t0) / width)))
+            finer = np.union1d(nodes, np.clip(foot + np.append(steps, -steps), t0, t1))
+            scales = np.arcsinh((finer - foot) / width)
+            nodes, measure = finer, np.interp(finer, nodes, measure) + SCALE_WEIGHT * (scales - scales[0])
+    return nodes, measure
 
 
 def _grading(joint: Joint | None) -> tuple[int, float, bool]:
@@ -119,7 +136,9 @@ def located(piece: Piece, early: Floats, late: Floats) -> tuple[Complexes, Compl
     origin = (np.arange(len(steps)) >= len(early)).astype(float)
     offset = piece.offset(origin + steps) - origin * (piece.end - piece.start)
     # Near an end, only the integral of the derivative gives the offset to full relative accuracy.
-    near = np.abs(steps) < 0.02 * np.where(origin, 1 - piece.nodes[-2], piece.nodes[1])
+    nodes, breaks = piece.nodes, piece.panel_breaks
+    early_reach, late_reach = min(nodes[1], 5 * breaks[1]), min(1 - nodes[-2], 5 * (1 - breaks[-2]))
+    near = np.abs(steps) < 0.02 * np.where(origin, late_reach, early_reach)
     if near.any():
         t = origin[near, None] + steps[near, None] * _GAUSS_T
         offset[near] = steps[near] * (piece.derivative(t) @ _GAUSS_WEIGHTS)

@@ -11,6 +11,8 @@ from conformap.solver import exponents
 from conformap.solver.problem import Problem, Stretch
 from conformap.solver.terms import Family
 
+HOOK_RATIO = 2.5  # a joint's terms serve up to this many times the size of a bend beside it
+
 
 @dataclass(eq=False, slots=True)
 class Joint:
@@ -21,7 +23,7 @@ class Joint:
     after: Stretch
     tangent: complex  # of the stretch that leaves; the domain lies counter-clockwise from it
     angle: float
-    reach: float  # the length of the shorter stretch
+    reach: float  # how far both stretches run on plainly
     straight: bool
     forced: bool  # whether the data near it vary
     power: float  # the first exponent, for constant data
@@ -40,7 +42,7 @@ class Joint:
             after=after,
             tangent=complex(piece.tangents[0]),
             angle=angle,
-            reach=min(piece.length, before.piece.length),
+            reach=min(_plain_length(piece, 0), _plain_length(before.piece, 1)),
             straight=straight,
             forced=forced or (bool(after.jump) and not straight),
             power=math.pi / max(angle, 1e-9) / (2 if mixed else 1),
@@ -98,6 +100,15 @@ class Joint:
         return (leaving + arriving) / (2 * distance)
 
 
+def _plain_length(piece: Piece, end: int) -> float:
+    """A Bézier with a short handle turns sharply next to its end, which is as if a tiny side lay there."""
+    length, corner = piece.length, piece.end if end else piece.start
+    for t, z in [] if piece.straight else piece.critical_points().tolist():
+        if abs(t - end) < min(0.5, -100 * t.imag):
+            length = min(length, max(HOOK_RATIO * abs(z - corner), 1e-11 * piece.length))
+    return length
+
+
 def _turn(piece: Piece, distance: float) -> float:
     """The angle from the first tangent to the chord of that length."""
     offsets = piece.offset(np.geomspace(1e-5, 1, 200))
@@ -141,6 +152,6 @@ def find_bays(stretch: Stretch) -> list[Bay]:
         foot = t.real % 1 if closed else min(1.0, max(0.0, t.real))
         inward = complex(piece(np.array([foot]))[0]) - position
         # The domain is on the left, where Im t > 0.
-        if t.imag < -1e-6 and (closed or abs(t.real - foot) < -t.imag) and cmath.isfinite(inward) and inward:
+        if t.imag < 0 and (closed or abs(t.real - foot) < -t.imag) and cmath.isfinite(inward) and inward:
             bays.append(Bay(position, stretch, foot, inward / abs(inward), abs(inward)))
     return bays
