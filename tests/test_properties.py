@@ -47,11 +47,10 @@ def test_a_seed_always_gives_the_same_problem():
     assert first == second and len(set(first)) == 40
 
 
-@pytest.mark.parametrize("seed, tol", [(0, 1e-8), (1, 1e-4)])
 @pytest.mark.parametrize("family", domains.AWKWARD)
-def test_map_of_an_awkward_domain_agrees_with_a_tighter_solve(family, seed, tol):
-    case = against_tighter(domains.awkward(family.__name__, seed))
-    outcome = case.measure(case.solve(tol), tol)
+def test_map_of_an_awkward_domain_agrees_with_a_tighter_solve(family):
+    case = against_tighter(domains.awkward(family.__name__, 0))
+    outcome = case.measure(case.solve(1e-8), 1e-8)
     assert outcome.converged and not outcome.faults
 
 

@@ -89,7 +89,7 @@ class SeriesPiece(Piece):
         return degrees
 
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
-        panel = -1 if at_end else 0
+        panel = self._panel(np.array(1 - 1e-14 if at_end else 1e-14))  # a narrower one holds only rounding
         row = self._offset.coefficients[panel]
         table = end_taylor(len(row), _TERMS)
         signs = 1 if at_end else (-1.0) ** np.add.outer(np.arange(len(row)), np.arange(_TERMS))

@@ -28,6 +28,7 @@ def trace(f: UserFunction, named: Floats) -> tuple[list[Piece], list[int], list[
     f.check_continuity(np.union1d(cuts, singular))
     if len(singular):
         check_count(len(singular))
+        singular = np.unique([f.tip(s) for s in singular.tolist()])
         nearest = singular[np.abs(named[:, None] - singular).argmin(axis=1)]
         named = np.where((np.abs(named - nearest) < _SAME_CORNER) & (named > 0), nearest, named)
         cuts = np.unique(np.r_[0, named, singular, 1])
@@ -60,8 +61,7 @@ def _capture(
     low, high = cuts[:-1], cuts[1:]
     as_graph = np.isin(low, graphs)
     if len(cuts) > 2:
-        insets = np.r_[0, f.inset(cuts[1:-1]), 0]
-        low, high = low + insets[:-1], high - insets[1:]
+        low, high = low + f.inset(low, 1), high - f.inset(high, -1)
 
     def offsets(k: Indices, t: Floats) -> Complexes:
         z = f(np.where(t == 1, high[k], low[k] + t * (high - low)[k]))

@@ -86,14 +86,24 @@ class UserFunction:
                 f"from {place(z[k, 0])} to {place(z[k, 1])}"
             )
 
-    def inset(self, s: Floats) -> Floats:
-        """How far from each s to sample, so that a tiny jump there leaves each side its own values."""
-        z = self((s[:, None] + np.array([-12, -4, 4, 12]) * EPSILON).clip(0, 1))
-        before, across, after = np.abs(np.diff(z)).T
-        jumps = (
-            (across > 2 * (before + after) + self.tolerance) & ~self.is_steep(s, 1) & ~self.is_steep(s, -1)
-        )
-        return np.where(jumps, 4 * EPSILON, 0.0)
+    def inset(self, s: Floats, direction: int) -> Floats:
+        """How far from each s its side's own branch begins. A jump or a kink is found only to rounding."""
+        tries = self.grain * np.array([0, 8, 64, 512])
+        steps = tries[:, None] + self.grain * np.array([0, 2048, 4096])
+        near, middle, far = self((s[:, None, None] + direction * steps).clip(0, 1)).T
+        straight = np.abs(near - 2 * middle + far) <= self.tolerance + np.abs(far - middle) / 512
+        return np.asarray(tries[straight.argmax(axis=0)])
+
+    def tip(self, s: float) -> float:
+        """The very tip of a corner near s. Where f slows down to it, no series can place it well."""
+        if not (self.slows(np.array([s]), 1) & self.slows(np.array([s]), -1))[0]:
+            return s
+        before, here, after = self(np.clip(s + np.array([-1e-4, 0, 1e-4]), 0, 1)).tolist()
+        inward = sum((z - here) / abs(z - here) for z in (before, after) if z != here)
+        for width in 1e-5 / 16.0 ** np.arange(9) if abs(inward) > 0.05 else ():
+            trials = np.clip(s + width * np.linspace(-1, 1, 33), 0, 1)
+            s = float(trials[((self(trials) - here) / inward).real.argmin()])
+        return s
 
     def is_steep(self, s: Floats, direction: int) -> Mask:
         """Whether the speed grows without bound towards each s, from the given side."""

@@ -69,7 +69,7 @@ class Reading:
             if abs(tidy - coordinate) * abs(velocity) < 2000 * self._ulp * abs(speed):
                 moved = t + (tidy - coordinate) / speed
                 point = complex(tidy, (complex(piece(moved)) / axis).imag) * axis
-                step = np.ptp(self._function(np.array([z, point])))
+                step = np.ptp(self._function(np.array([complex(piece(2 * t - moved)), point])))
                 if abs(point - z) <= 16 * self._ulp or step < 1e-3 * self.largest:  # a jump is found exactly
                     t, z = moved, point
         return t, z

@@ -8,7 +8,7 @@ from conformap._errors import ConvergenceWarning, place, warn
 from conformap._threads import one_blas_thread
 from conformap._typing import Complexes, Floats, Indices, Mask
 from conformap.geometry import Domain
-from conformap.geometry.points import EPSILON
+from conformap.geometry.points import EPSILON, rounding_of
 from conformap.geometry.spans import groups
 from conformap.maps.formula import Formula
 from conformap.maps.windows import as_pairs
@@ -152,7 +152,8 @@ class Inverse:
             at_rounding = (reach <= self._domain._rounding) & (damping[active] == 1)
             settled[active] |= at_rounding
             stalled = (after > 0.5 * before) & (
-                at_rounding | (before <= np.minimum(0.4 * allowed[active], 1e-7))
+                (at_rounding & (reach <= 4 * rounding_of(self._domain.bounds)))
+                | (before <= np.minimum(0.4 * allowed[active], 1e-7))
             )
             wedged[active] ^= ~(after < 0.7 * before)
             damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)

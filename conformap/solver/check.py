@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap._typing import Complexes, Floats
+from conformap.geometry.points import EPSILON
 from conformap.solver.basis import Expansion
 from conformap.solver.mesh import Cell, Seam
 from conformap.solver.sampling import Points, Wall
@@ -23,7 +24,8 @@ class Misfits(NamedTuple):
 class Checked(NamedTuple):
     misfits: Misfits
     samples: list[tuple[Complexes, Complexes]]  # in each cell, some points other than corners, and h there
-    shifts: list[list[float]]  # for each wall of each cell; see `_shift`
+    shifts: list[list[float]]  # for each wall of each cell; see `_shifts`
+    largest_shift: float
 
 
 def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], periods: Floats) -> Checked:
@@ -31,7 +33,7 @@ def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], per
     has_source = any(expansion.source is not None for expansion in expansions)
     seam_points = [seam.points(True) for seam in seams]
     differences: list[complex | Complexes] = [-1j * seam.step.value(periods) for seam in seams]
-    samples = []
+    samples, largest_shift = [], 0.0
     shifts: list[list[float]] = [[] for _ in cells]
 
     def record(misfit: Floats, z: Complexes, *indices: int) -> None:
@@ -57,7 +59,9 @@ def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], per
         steps = [None] * len(cell.walls) + cell.neumann_steps
         for wall, points, step in zip(cell.walls + cell.neumann_walls, walls, steps):
             found = h[start : (start := start + len(points.base))]
-            shifts[cell.index].append(_shift(wall, points, found, expansion.source is not None))
+            mean, largest = _shifts(wall, points, found, expansion.source is not None)
+            shifts[cell.index].append(mean)
+            largest_shift = max(largest_shift, largest)
             misfits.append((found.real if step is None else found.imag - step.value(periods)) - points.values)
         wall_count = start
         if misfits:
@@ -71,20 +75,25 @@ def check(cells: list[Cell], seams: list[Seam], expansions: list[Expansion], per
         if has_source:
             difference -= 1j * math.tau * np.rint(difference.imag / math.tau)
         record(np.abs(difference), along, seam.left, seam.right)
-    return Checked(Misfits(sizes, places), samples, shifts)
+    return Checked(Misfits(sizes, places), samples, shifts, largest_shift)
 
 
-def _shift(wall: Wall, points: Points, h: Complexes, has_source: bool) -> float:
-    """By how much u, or v on a Neumann wall, changes on average if the wall moves out by its doubt.
+def _shifts(wall: Wall, points: Points, h: Complexes, has_source: bool) -> tuple[float, float]:
+    """The mean and the largest change in u, or in v on a Neumann wall, if the wall moves out by its doubt.
 
     That is the doubt times the normal derivative, which is the conjugate's derivative along the wall.
+    The largest leaves out corners, and as much of the doubt as any point has from its own rounding.
     """
-    doubt = wall.stretch.piece.doubt(wall.edges[0].t0, wall.edges[-1].t1)
-    length = sum(abs(edge.b - edge.a) for edge in wall.edges)
-    if not doubt or not length:
-        return 0.0
-    rises = np.diff(h[np.argsort(points.t)])
-    if wall.stretch.neumann:
-        return -doubt * float(rises.real.sum()) / length
-    turns = np.rint(rises.imag / math.tau).sum() if has_source else 0
-    return doubt * float(rises.imag.sum() - math.tau * turns) / length
+    t0, t1 = wall.edges[0].t0, wall.edges[-1].t1
+    if not (doubt := wall.stretch.piece.doubt(t0, t1)):
+        return 0.0, 0.0
+    order = np.argsort(points.t)
+    t, z, steps = points.t[order], (points.base + points.offset)[order], np.diff(h[order])
+    rises = -steps.real if wall.stretch.neumann else steps.imag
+    if has_source:
+        rises -= math.tau * np.rint(rises / math.tau)
+    lengths = np.abs(np.diff(z)) + doubt
+    margin = 0.02 * (t1 - t0)
+    clear = (t[:-1] >= t0 + margin * bool(wall.first)) & (t[1:] <= t1 - margin * bool(wall.last))
+    excess = (doubt - 4 * EPSILON * np.abs(z[1:])) * clear * (lengths > 100 * doubt)
+    return doubt * float(rises.sum() / lengths.sum()), float(np.max(excess * np.abs(rises) / lengths))

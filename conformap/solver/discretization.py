@@ -163,7 +163,9 @@ class Discretization:
         checked = check(cells, self.seams, expansions, coupled.periods)
         self.undersampled = checked.misfits.sizes > _UNDERSAMPLED * self._fitted
         response, to_doubt = coupled.response(levels, checked.shifts, problem.conjugate_counts)
-        self.floor = float(to_doubt.max())  # the part of the error that no refinement can remove
+        self.floor = max(
+            float(to_doubt.max()), checked.largest_shift
+        )  # the part of the error that no refinement can remove
         rounding = 4 * EPSILON * max(float(np.abs(h).max(initial=0)) for _, h in checked.samples)
         self.largest_misfit = float(checked.misfits.sizes.max())
         error = float(SAFETY * self.largest_misfit + response.max() + coupled.drift + rounding + self.floor)

@@ -8,7 +8,7 @@ from conformap._threads import one_blas_thread
 from conformap._typing import Complexes, Floats, Mask
 from conformap.solver.basis import Expansion
 from conformap.solver.check import Checked
-from conformap.solver.locate import Locator
+from conformap.solver.locate import Groups, Locator
 from conformap.solver.mesh import Cell, Seam
 from conformap.solver.partition import Node
 from conformap.solver.problem import Problem
@@ -57,8 +57,7 @@ class Field:
         self.expansions = expansions
         self.error = error  # of h
         self.worst_place = complex(checked.misfits.places[checked.misfits.sizes.argmax()])
-        self.locator = Locator(root, [cell.node for cell in cells], problem.domain._rounding)
-        self._domain = problem.domain
+        self.locator = Locator(root, [cell.node for cell in cells], problem.domain)
         self.patches = [_patch(cell.node, *samples) for cell, samples in zip(cells, checked.samples)]
         self.rim = Rim(problem, cells, seams, expansions, periods)
 
@@ -72,18 +71,16 @@ class Field:
         result = np.full((rows, len(z)), complex(np.nan, np.nan))
         with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(z), _BATCH):
-                self._fill(result[:, start : start + _BATCH], z[start : start + _BATCH])
-            # A point that misses the domain by no more than its slack stands for the nearest of the boundary.
-            outline, missing = self._domain._outline, np.flatnonzero(np.isnan(result[0]))
-            if len(missing) and len(near := missing[outline.touches(z[missing], self._domain._slack)]):
-                result[:, near] = self._fill(result[:, near], outline.nearest(z[near])[0])
+                batch, some = result[:, start : start + _BATCH], z[start : start + _BATCH]
+                self._fill(batch, self.locator.groups(some))
+                if len(missing := np.flatnonzero(np.isnan(batch[0]))):
+                    self._fill(batch, self.locator.groups_beside(some, missing))
         return result
 
-    def _fill(self, result: Complexes, z: Complexes) -> Complexes:
-        for cell, positions, points in self.locator.groups(z):
+    def _fill(self, result: Complexes, groups: Groups) -> None:
+        for cell, positions, points in groups:
             for row, values in zip(result, self.in_cell(cell, points, len(result))):
                 row[positions] = values
-        return result
 
     def regular_at(self, z: complex) -> complex:
         """h without the source's logarithm, at the source or, in an unbounded domain, at infinity."""

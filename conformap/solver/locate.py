@@ -1,17 +1,23 @@
 """Find the cell of each of many points, by descending the partition's tree."""
 
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from conformap._caching import Caching
 from conformap._typing import Complexes, Indices, Mask
+from conformap.geometry import Domain
 from conformap.geometry.outline import Outline
 from conformap.geometry.points import Bounds
+from conformap.geometry.spans import groups
 from conformap.solver.partition import Node
-from conformap.solver.regions import outline_of
+from conformap.solver.regions import Cut, outline_of
 
 CHUNK = 8192  # points at a time, so that the work stays in the cache
+Groups = Iterator[tuple[int, Indices, Complexes]]
 
 
 class _Fork(NamedTuple):
@@ -20,10 +26,11 @@ class _Fork(NamedTuple):
     sides: tuple[list[int], list[int]]  # the children below the line, and above it
 
 
-class Locator:
-    def __init__(self, root: Node, cells: list[Node], rounding: float) -> None:
+class Locator(Caching):
+    def __init__(self, root: Node, cells: list[Node], domain: Domain) -> None:
         """The cells may since have been divided further; the tree is copied only down to them."""
-        self._rounding = rounding
+        self._rounding, self._slack = domain._rounding, domain._slack
+        self._is_wall = [[not isinstance(edge.owner, Cut) for edge in cell.region.rings[0]] for cell in cells]
         self.outlines: list[Outline] = [outline_of(cell.region.rings[0]) for cell in cells]
         self.outer = len(cells) - 1 if cells[-1].outer else None
         numbers = {id(cell): k for k, cell in enumerate(cells)}
@@ -40,7 +47,7 @@ class Locator:
                 nodes.append(child)
         self._bounds = [node.region.bounds for node in nodes]
 
-    def groups(self, z: Complexes) -> Iterator[tuple[int, Indices, Complexes]]:
+    def groups(self, z: Complexes) -> Groups:
         """Triples of a cell, positions in z, and the points there. Points outside the domain are left out."""
         inside = self._within(self._bounds[0], z)
         if self.outer is not None:
@@ -66,6 +73,21 @@ class Locator:
                     mask = side & self._within(self._bounds[child], points) if len(children) > 1 else side
                     if len(chosen := mask.nonzero()[0]):
                         pending.append((child, positions.take(chosen), points.take(chosen)))
+
+    def groups_beside(self, z: Complexes, among: Indices) -> Groups:
+        """The same for points that miss the domain by no more than its slack, once moved onto its walls."""
+        walls, owners = self._walls
+        if len(near := among[walls.touches(z[among], self._slack)]):
+            feet, segments, _ = walls.nearest(z[near])
+            for cell, at in groups(owners[segments]):
+                yield cell, near[at], feet[at]
+
+    @cached_property
+    def _walls(self) -> tuple[Outline, Indices]:
+        """The boundary, and the cell of each of its segments."""
+        walls = [list(compress(o.segments, is_wall)) for o, is_wall in zip(self.outlines, self._is_wall)]
+        owners = np.repeat(np.arange(len(walls)), [len(wall) for wall in walls])
+        return Outline(segment for wall in walls for segment in wall), owners
 
     def cells_of(self, z: Complexes) -> Indices:
         """The cell of each point, or -1."""

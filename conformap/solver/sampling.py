@@ -67,8 +67,11 @@ class Wall(NamedTuple):
             early, late = self._halves(point_count(measure[-1], order, WALL_DENSITY), check)
             early = np.interp(early * measure[-1], measure, nodes)
             late = np.interp(late * measure[-1], measure[-1] - measure[::-1], 1 - nodes[::-1])
-            if check:  # the nodes follow every tight bend
-                early = np.append(early, nodes[1:-1])
+            if check:  # the nodes follow every tight bend, and the panels every ripple, however faint
+                breaks = piece.panel_breaks
+                breaks = breaks[max(0, breaks.searchsorted(t0) - 1) : breaks.searchsorted(t1) + 1]
+                within = (breaks[:-1, None] + np.diff(breaks)[:, None] * [0.15, 0.47, 0.81]).ravel()
+                early = np.concatenate([early, nodes[1:-1], within[(within > t0) & (within < t1)]])
             # Any nearer, and rounding could not tell the two banks of a cusp apart.
             first, last = (1e-6 * min(1.0, 1e3 * (t1 - t0)) if still else 1e-13 for still in piece.stationary)
             early, late = early[(early == 0) | (early > first)], late[(late == 0) | (late > last)]

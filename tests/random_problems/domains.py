@@ -150,6 +150,10 @@ def awkward(name, seed):
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
 
 
+def regular_polygon(count, angle):
+    return cm.as_domain(np.exp(1j * (angle + 2 * np.pi * np.arange(count) / count)))
+
+
 def regular_array(columns, rows, radius, hole):
     """A plate with a "circle" or a "square" in the middle of each unit cell."""
     centers = [complex(x + 0.5, y + 0.5) for x in range(columns) for y in range(rows)]

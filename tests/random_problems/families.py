@@ -260,13 +260,12 @@ def small_or_close_holes(rng, tol):
 
 
 def regular_array(rng, tol):
-    most = 8 if tol >= 1e-5 and rng.random() < 0.5 else 4
-    columns = _whole(rng, most // 2, most)
-    rows = _pick(rng, [columns, _whole(rng, 1, most)])
-    radius, hole = (
-        _pick(rng, [0.1, 0.2, 0.25, 0.3, 0.4, 0.45, 0.48]),
-        _pick(rng, ["circle", "circle", "square"]),
-    )
+    """Even counts are favoured, since they line the holes up with the solver's halvings."""
+    counts = [4, 5, 6, 7, 8, 8, 8] if tol >= 1e-5 and rng.random() < 0.6 else [1, 2, 3, 4, 4, 4]
+    columns = _pick(rng, counts)
+    rows = _pick(rng, [columns, _pick(rng, counts)])
+    radius = _pick(rng, [0.1, 0.25, 0.3, 0.4, 0.45, 0.45, 0.48])
+    hole = _pick(rng, ["circle", "circle", "square"])
     return _analytic(rng, Recipe(domains.regular_array, columns=columns, rows=rows, radius=radius, hole=hole))
 
 
@@ -285,7 +284,11 @@ def float32_ring(rng, tol):
 
 
 def pulse(rng, tol):
-    domain = _awkward(rng, [domains.spiky, domains.tangled, domains.blob, domains.bulged])
+    # A plain shape has few samples of its own to fall on the pulse.
+    plain = Recipe(domains.regular_polygon, count=_whole(rng, 3, 6), angle=_angle(rng))
+    domain = _pick(
+        rng, [plain, _awkward(rng, [domains.spiky, domains.tangled, domains.blob, domains.bulged])]
+    )
     form = {"height": _scale(rng, 1e-2, 1), "place": _uniform(rng, 0, 1), "width": _scale(rng, 5e-4, 1e-2)}
     return Recipe(potentials.gaussian_pulse, domain, offset=_pick(rng, OFFSETS), **form)
 

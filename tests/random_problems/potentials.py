@@ -13,7 +13,15 @@ from .problem import Case
 
 
 def _laplace_case(domain, data, measure):
-    return Case(domain, lambda tol: cm.solve_laplace(domain, data, tol=tol), measure)
+    def measure_without_offset(u, tol):
+        """A constant in the data is no excuse for a larger error, down to twelve digits of that constant."""
+        outcome, values = measure(u, tol), u(wall_points(domain, np.random.default_rng(0)))
+        values = values[np.isfinite(values)]
+        span = max(np.ptp(values), 1)  # the samples may miss a pulse or a step, but none is higher than 1
+        outcome.converged &= bool(u.error <= max(2 * tol * span, 1e-12 * abs(values).max()))
+        return outcome
+
+    return Case(domain, lambda tol: cm.solve_laplace(domain, data, tol=tol), measure_without_offset)
 
 
 def _compare_with_formula(u, z, value, slope):
@@ -93,13 +101,14 @@ def step_on_circle(offset, height, start, width, tilt):
     ends = cis(np.longdouble(start) + np.array([0, width]))
 
     def data(z):
-        return offset + tilt * z.real + height * ((np.angle(z) - start) % (2 * np.pi) < width)
+        return offset + tilt * z.real + height * ((np.angle(long(z)) - start) % (2 * PI) < width)
 
     def value(z):
         return offset + tilt * z.real + height * targets.harmonic_measure(z, *ends).real
 
     def slope(z):
-        return tilt + height * (1 / abs(z - ends[0]) + 1 / abs(z - ends[1])) / np.pi
+        # Twice the gradient of the step, since the place of each jump is a rounded point too.
+        return tilt + 2 * height * (1 / abs(z - ends[0]) + 1 / abs(z - ends[1])) / np.pi
 
     def measure(u, tol):
         rng = np.random.default_rng(0)
