@@ -1,6 +1,6 @@
 """Seeded properties on random domains. benchmarks/stress.py runs many more of the same."""
 
-from itertools import count, islice
+from itertools import count
 
 import numpy as np
 import pytest
@@ -24,19 +24,15 @@ needs_long_double = pytest.mark.skipif(
 )
 
 
-def quick_problems(family):
-    """The first two whose `tol` is loose enough to be quick."""
-    problems = (draw(seed, family) for seed in count())
-    return islice((problem for problem in problems if problem.tol >= 1e-8), 2)
+def quick_problem(family):
+    """The first whose `tol` is loose enough to be quick."""
+    return next(problem for seed in count() if (problem := draw(seed, family)).tol >= 1e-8)
 
 
 @needs_long_double
-@pytest.mark.parametrize(
-    "problem",
-    [problem for family in FAMILIES for problem in quick_problems(family)],
-    ids=lambda problem: f"{problem.family}-{problem.seed}",
-)
-def test_random_problem_converges_without_a_fault(problem):
+@pytest.mark.parametrize("family", FAMILIES)
+def test_random_problem_converges_without_a_fault(family):
+    problem = quick_problem(family)
     case = problem.recipe()
     outcome = case.measure(case.solve(problem.tol), problem.tol)
     assert outcome.converged and not outcome.faults, problem.description

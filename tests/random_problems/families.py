@@ -266,7 +266,10 @@ def regular_array(rng, tol):
     rows = _pick(rng, [columns, _pick(rng, counts)])
     radius = _pick(rng, [0.1, 0.25, 0.3, 0.4, 0.45, 0.45, 0.48])
     hole = _pick(rng, ["circle", "circle", "square"])
-    return _analytic(rng, Recipe(domains.regular_array, columns=columns, rows=rows, radius=radius, hole=hole))
+    domain = Recipe(domains.regular_array, columns=columns, rows=rows, radius=radius, hole=hole)
+    return _pick(
+        rng, [_analytic(rng, domain), Recipe(potentials.charged_holes, domain, offset=_pick(rng, OFFSETS))]
+    )
 
 
 def short_handles(rng, tol):

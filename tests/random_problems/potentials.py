@@ -74,6 +74,22 @@ def analytic_data(domain, offset=0, neumann_share=0, seed=0):
     return _laplace_case(domain, data if len(data) > 1 else data[0], measure)
 
 
+def charged_holes(domain, offset):
+    """The holes are 1 above the outer wall. A harmonic error is largest on the wall, where u is known.
+
+    Numbers as data take another path through the solver than functions do.
+    """
+
+    def measure(u, tol):
+        rng = np.random.default_rng(0)
+        walls = [np.concatenate([side(rng.random(40)) for side in curve.sides]) for curve in domain.curves]
+        z, exact = np.concatenate(walls), np.repeat(levels, [len(wall) for wall in walls])
+        return compare(u, z, exact, np.nan_to_num(abs(u.gradient(z))) * POINT_ROUNDING * abs(z))
+
+    levels = [offset] + [offset + 1] * len(domain.holes)
+    return _laplace_case(domain, levels, measure)
+
+
 def gaussian_pulse(domain, offset, height, place, width):
     """A pulse `place` of the way round the first curve, whose `width` is a share of the perimeter.
 
