@@ -93,9 +93,14 @@ class Piece(Caching, ABC):
         """The doubt in a point that was given to define the piece."""
         return 2 * EPSILON * max(abs(self.start), abs(self.end))
 
-    def doubt(self, t0: float, t1: float) -> float:
-        """How far the span from t0 to t1 may lie from the curve that the user meant."""
-        return self.stray + (0.0 if self.straight else self.rounding / 8 + EPSILON * self.length / 16)
+    def doubt(self, t: ArrayLike) -> Floats:
+        """How far the piece may lie from the curve that the user meant, near these values of t."""
+        rounding = 0.0 if self.straight else self.rounding / 8 + EPSILON * self.length / 16
+        return np.full(np.shape(t), self.stray + rounding)
+
+    @property
+    def largest_doubt(self) -> float:
+        return float(self.doubt(self.panel_breaks[:-1]).max())
 
     def joined_to(self, end: complex) -> "Piece":
         """The piece, stretched over a small gap to a new end."""
@@ -135,9 +140,16 @@ class Piece(Caching, ABC):
         """Whether the speed is zero at the start, and at the end."""
         return self.ends[0].stationary, self.ends[1].stationary
 
+    def _apart(self, t: float, other: float, least: float) -> bool:
+        """Whether two values of t differ by more than `least`, or give points that are clearly distinct."""
+        if abs(t - other) > least:
+            return True
+        doubt = max(self.noise, float(self.doubt(t)))
+        return abs(t - other) > 1e-13 and abs(self._derivative_at(t) * (t - other)) > 1e6 * doubt
+
     def direction(self, t: float) -> complex:
         """The unit tangent."""
-        velocity = self._derivative_at(t) if _CLOSEST_NODES <= t <= 1 - _CLOSEST_NODES else 0
+        velocity = self._derivative_at(t) if self._apart(t, round(t), _CLOSEST_NODES) else 0
         return velocity / abs(velocity) if velocity else self.ends[int(t > 0.5)].tangent
 
     @cached_property
@@ -146,13 +158,16 @@ class Piece(Caching, ABC):
         margins = [4 * STANDSTILL if stationary else _CLOSEST_NODES for stationary in self.stationary]
         marks = [0.0]
         for t in sorted(self._landmarks()):
-            if max(marks[-1] + _CLOSEST_NODES, margins[0]) < t < 1 - margins[1]:
+            fences = (marks[-1], _CLOSEST_NODES), (0.0, margins[0]), (1.0, margins[1])
+            if 0 < t < 1 and all(self._apart(t, *fence) for fence in fences):
                 marks.append(t)
         nodes, direction = [0.0], self.tangents[0]
         ahead = [(t, self.direction(t)) for t in [1.0, *marks[:0:-1]]]
         while ahead:
             t, next_direction = ahead[-1]
-            if abs(cmath.phase(next_direction / direction)) > MOST_TURN and t - nodes[-1] > STANDSTILL:
+            if abs(cmath.phase(next_direction / direction)) > MOST_TURN and self._apart(
+                t, nodes[-1], STANDSTILL
+            ):
                 middle = (nodes[-1] + t) / 2
                 ahead.append((middle, self.direction(middle)))
             else:

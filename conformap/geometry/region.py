@@ -51,7 +51,9 @@ class Region(Frozen, ABC):
     @cached_property
     def _slack(self) -> float:
         """The distance within which a user's point counts as on the boundary. It may have just 15 digits."""
-        doubt = max(piece.doubt(0, 1) for chain in self._chains for piece in chain)
+        doubt = max(
+            p.largest_doubt if p.stray or not p.straight else 0 for chain in self._chains for p in chain
+        )
         return self._rounding + 4 * doubt + 1e-12 * extent(self.bounds) + 8 * rounding_of(self.bounds)
 
     def _polylines(self, tolerance: float) -> list[Complexes]:

@@ -34,9 +34,8 @@ class SeriesPiece(Piece):
         self._velocity = self._offset.derivative()
         self._errors: Floats = errors + moved
 
-    def doubt(self, t0: float, t1: float) -> float:
-        first, last = self._panel(np.array([t0, t1])).tolist()
-        return float(self._errors[first : last + 1].max()) + self.rounding / 8
+    def doubt(self, t: ArrayLike) -> Floats:
+        return np.asarray(self._errors[self._panel(np.asarray(t))] + self.rounding / 8)
 
     def joined_to(self, end: complex) -> Piece:
         return SeriesPiece(self.start, end, self._offset, self.noise, self._errors).strayed(self.stray)
@@ -112,7 +111,7 @@ class SeriesPiece(Piece):
 
     def _zeros(self, f: Callable[[Floats], Floats], grid: Floats, noise: Floats | float) -> Floats:
         before, after = sign_changes(f(grid), noise)
-        return solve_bracketed(lambda _, t: f(t), grid[before], grid[after], 1e-11)
+        return solve_bracketed(lambda _, t: f(t), grid[before], grid[after], 1e-14)
 
     @cached_property
     def _grid(self) -> Floats:

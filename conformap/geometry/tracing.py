@@ -72,7 +72,9 @@ def _capture(
     # A graph is dear to sample, and has been searched as a part of f.
     spacing, grain = math.inf if len(graphs) else f.length / _SEARCHED, f.grain / (high - low)
     search = Search(_SEARCHED * (high - low) * ~as_graph, spacing, np.where(as_graph, EPSILON, grain))
-    found = capture(offsets, len(low), tolerance, np.ceil(3 * (high - low)), search)
+    found = capture(
+        offsets, len(low), np.where(as_graph, f.tolerance, tolerance), np.ceil(3 * (high - low)), search
+    )
     for a, b, (series, _, resolved, _) in zip(low, high, found):
         if not resolved:
             raise f.too_rough(a + (b - a) * series.breaks[series.widths.argmin()])
@@ -118,7 +120,7 @@ def _analytic_across(f: UserFunction, cuts: Floats, arcs: list[SeriesPiece]) -> 
     before = np.roll(lengths * [1 - arc.panel_breaks[-2] for arc in arcs], 1)
     reach = np.minimum(before, after) / 3
     errors = tail(interpolate(f(panel_points(cuts[:-1] - reach, cuts[:-1] + 0.9 * reach) % 1)))
-    doubts, doubts_before = np.array([(arc.doubt(0, 0), arc.doubt(1, 1)) for arc in arcs]).T
+    doubts, doubts_before = np.array([arc.doubt([0, 1]) for arc in arcs]).T
     analytic: Mask = (errors <= 4 * (f.tolerance + doubts + np.roll(doubts_before, 1))) & (reach > 1e-5)
     return analytic
 
@@ -128,7 +130,7 @@ def _simplest(arc: Piece, end: complex) -> Piece:
     if chord := end - arc.start:
         breaks = arc.panel_breaks
         along = arc.offset(panel_points(breaks[:-1], breaks[1:])).ravel() / chord
-        slack = 4 * max(arc.noise, arc.doubt(0, 1)) / abs(chord)
+        slack = 4 * max(arc.noise, arc.largest_doubt) / abs(chord)
         if np.abs(along.imag).max() <= slack and np.diff(along.real).min() >= -slack:
-            return StraightPiece(arc.start, end).strayed(arc.doubt(0, 1))
+            return StraightPiece(arc.start, end).strayed(arc.largest_doubt)
     return arc if arc.end == end else arc.joined_to(end)

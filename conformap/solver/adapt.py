@@ -52,7 +52,7 @@ def _improve(
 ) -> tuple[Field, float, bool]:
     """The best field, its error, and whether a limit stopped the refinement, which aims at its own goal."""
     best, best_error, gain = None, math.inf, _TYPICAL_GAIN / current.scale
-    lowest, stalled, hopeless = math.inf, 0, once
+    lowest, stalled, cells_then, hopeless = math.inf, 0, 0, once
     for passes_left in range(MOST_PASSES, -1, -1):
         misfits = current.solve()
         worst, finished = float(misfits.sizes.max()), False
@@ -68,6 +68,9 @@ def _improve(
             gain = error / worst if 0 < worst < math.inf and error < math.inf else gain
             hopeless |= current.floor * error > field.error * max(enough, 0.7 * error)
         lowest, stalled = (worst, 0) if worst < 0.5 * lowest else (lowest, stalled + 1)
+        cells_then = cells_then if stalled else len(current.cells)
+        # Noise makes every cell miss, and each pass then costs four times the last.
+        hopeless |= finished and stalled > 2 and len(current.cells) > 4 * cells_then + 100
         patience = _patience(enough, best_error, at_rounding=worst < 20 * current.rounding)
         if error <= enough or hopeless or stalled >= patience or not passes_left:
             break

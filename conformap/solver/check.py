@@ -85,15 +85,16 @@ def _shifts(wall: Wall, points: Points, h: Complexes, has_source: bool) -> tuple
     The largest leaves out corners, and as much of the doubt as any point has from its own rounding.
     """
     t0, t1 = wall.edges[0].t0, wall.edges[-1].t1
-    if not (doubt := wall.stretch.piece.doubt(t0, t1)):
+    if (piece := wall.stretch.piece).straight and not piece.stray:
         return 0.0, 0.0
     order = np.argsort(points.t)
     t, z, steps = points.t[order], (points.base + points.offset)[order], np.diff(h[order])
     rises = -steps.real if wall.stretch.neumann else steps.imag
     if has_source:
         rises -= math.tau * np.rint(rises / math.tau)
+    doubt = piece.doubt((t[1:] + t[:-1]) / 2)
     lengths = np.abs(np.diff(z)) + doubt
     margin = 0.02 * (t1 - t0)
     clear = (t[:-1] >= t0 + margin * bool(wall.first)) & (t[1:] <= t1 - margin * bool(wall.last))
-    excess = (doubt - 4 * EPSILON * np.abs(z[1:])) * clear * (lengths > 100 * doubt)
-    return doubt * float(rises.sum() / lengths.sum()), float(np.max(excess * np.abs(rises) / lengths))
+    excess = (doubt - 8 * EPSILON * np.abs(z[1:])) * clear * (lengths > 100 * doubt)
+    return float(doubt @ rises / lengths.sum()), float(np.max(excess * np.abs(rises) / lengths))

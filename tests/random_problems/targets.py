@@ -19,7 +19,9 @@ def strip(w, left, right, center):
 def rectangle(w, first, second, third, fourth):
     """F(arcsin(sqrt(x)) | m) / K(m), where x in the half-plane is 0, 1, 1 / m and infinity at the marks."""
     x, m = half_plane(w, first, second, fourth), 1 / half_plane(third, first, second, fourth).real
-    return np.sqrt(x) * _carlson(1 - x, 1 - m * x, 1) / _carlson(0, 1 - m, 1)
+    # 1 - x and 1 - m x are cross-ratios too, and in that form they keep their digits at the corners.
+    one_less, m_less = (half_plane(w, mark, first, fourth).conj() for mark in (second, third))
+    return np.sqrt(x) * _carlson(one_less, m_less, 1) / _carlson(0, 1 - m, 1)
 
 
 def modulus(first, second, third, fourth):
