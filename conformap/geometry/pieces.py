@@ -95,7 +95,7 @@ class Piece(Caching, ABC):
 
     def doubt(self, t: ArrayLike) -> Floats:
         """How far the piece may lie from the curve that the user meant, near these values of t."""
-        rounding = 0.0 if self.straight else self.rounding / 8 + EPSILON * self.length / 16
+        rounding = 0.0 if self.straight else self.rounding / 8 + EPSILON * abs(self._offset_at(0.5)) / 5
         return np.full(np.shape(t), self.stray + rounding)
 
     @property
