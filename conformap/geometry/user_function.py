@@ -107,9 +107,9 @@ class UserFunction:
 
     def is_steep(self, s: Floats, direction: int) -> Mask:
         """Whether the speed grows without bound towards each s, from the given side."""
-        z = self((s[:, None] + direction * np.array([1e-12, 2e-12, 1e-7, 2e-7])).clip(0, 1))
+        z = self((s[:, None] + direction * np.array([1e-13, 2e-13, 1e-9, 2e-9])).clip(0, 1))
         near, far = np.abs(z[:, 1] - z[:, 0]), np.abs(z[:, 3] - z[:, 2])
-        steep: Mask = (near > 1.5e-5 * far) & (near > 16 * self.tolerance)
+        steep: Mask = (near > 1.4e-4 * far) & (near > 16 * self.tolerance)
         return steep
 
     def slows(self, s: Floats, direction: int) -> Mask:
