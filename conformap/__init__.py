@@ -1,7 +1,7 @@
 """Conformal maps and planar Laplace problems, to ten digits, with an honest error."""
 
 from conformap import shapes
-from conformap._errors import ConvergenceWarning, GeometryError
+from conformap.common.errors import ConvergenceWarning, GeometryError
 from conformap.engine import ArnoldiPolynomial, fourier_extension, harmonic_fit, polyfit
 from conformap.geometry import (
     Arc,
@@ -18,7 +18,6 @@ from conformap.geometry import (
     as_domain,
 )
 from conformap.io import read_domain
-from conformap.laplace import HarmonicFunction, Neumann, solve_laplace
 from conformap.maps import (
     ConformalMap,
     annulus_map,
@@ -30,6 +29,9 @@ from conformap.maps import (
     rectangle_map,
     strip_map,
 )
+from conformap.problems.data import Neumann
+from conformap.problems.laplace import solve_laplace
+from conformap.problems.solution import HarmonicFunction
 
 __version__ = "0.1.0"
 

@@ -14,16 +14,17 @@ from types import MappingProxyType
 
 import numpy as np
 
-from conformap._errors import GeometryError
-from conformap._typing import Complexes, Floats
+from conformap.common.arguments import as_count, as_measure
+from conformap.common.arrays import Complexes, Floats
+from conformap.common.errors import GeometryError
 from conformap.geometry import Circle, Curve, Domain, ParametricCurve, Polygon, as_domain
-from conformap.geometry.points import as_count, as_real, check_count
+from conformap.geometry.scales import check_count
 
 __all__ = ["blob", "comb", "koch", "l_shape", "naca", "spiral", "star", "text"]
 
 
 def _as_fraction(value: float, name: str) -> float:
-    fraction = as_real(value, name)
+    fraction = as_measure(value, name)
     if not 0 < fraction < 1:
         raise ValueError(f"{name} must lie strictly between 0 and 1, not {fraction:g}")
     return fraction
@@ -79,7 +80,7 @@ def comb(teeth: int = 4, depth: float = 3) -> Polygon:
     >>> cm.shapes.comb(3, depth=2).area
     11.0
     """
-    count, length = as_count(teeth, "teeth", 2), as_real(depth, "depth")
+    count, length = as_count(teeth, "teeth", 2), as_measure(depth, "depth")
     check_count(4 * count)
     if length <= 0:
         raise ValueError(f"depth must be positive, not {length:g}")
@@ -106,7 +107,7 @@ def spiral(turns: float = 2, width: float = 0.5) -> ParametricCurve:
     >>> len(cm.shapes.spiral().corners)
     4
     """
-    count, breadth = as_real(turns, "turns"), _as_fraction(width, "width")
+    count, breadth = as_measure(turns, "turns"), _as_fraction(width, "width")
     if not 0 < count <= 100:
         raise ValueError(f"turns must be positive and at most 100, not {count:g}")
 
@@ -267,6 +268,6 @@ _NAMES: dict[Callable[..., Curve | Domain], str] = {
     Circle: "circle disk",
 }
 # The names that the command line knows.
-_STOCK: Mapping[str, Callable[..., Curve | Domain]] = MappingProxyType(
+STOCK: Mapping[str, Callable[..., Curve | Domain]] = MappingProxyType(
     {name: shape for shape, names in _NAMES.items() for name in names.split()}
 )

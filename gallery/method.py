@@ -24,9 +24,9 @@ def time_and_error(**options):
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
 
-cells = reference._formula.field.locator.outlines
+cells = reference._formula.field.atlas.locator.outlines
 for k, cell in enumerate(cells):
-    z = np.array([edge.a for edge in cell.segments])
+    z = np.array([edge.a for edge in cell.spans])
     left.fill(z.real, z.imag, facecolor=plt.cm.Set3(k % 12), edgecolor="white")
 ring = np.append(shape.corners, shape.corners[0])
 left.plot(ring.real, ring.imag, color="#1b2a3a")

@@ -1,10 +1,12 @@
-"""One map of each kind, solved once for all the tests of pictures."""
+"""One map of each kind, solved once, and helpers that several tests share."""
 
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 
 import conformap as cm
+from conformap.geometry.shape import boundary_of
 
 L = np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
@@ -30,4 +32,15 @@ def example(kind):
 
 def gaps(domain, z):
     """The distances of points from the boundary."""
-    return domain._outline.distances(np.ravel(z))
+    return boundary_of(domain).outline.distances(np.ravel(z))
+
+
+def loops_of(shape):
+    """Each loop of the boundary, with its edges' attributes gathered in tuples."""
+    names = {"pieces": "piece", "sides": "side", "angles": "angle", "smoothness": "smoothness"}
+    return [
+        SimpleNamespace(
+            **{plural: tuple(getattr(edge, name) for edge in loop) for plural, name in names.items()}
+        )
+        for loop in boundary_of(cm.as_domain(shape)).loops
+    ]

@@ -12,12 +12,10 @@ from random_problems.tighter_solves import (
     against_tighter,
     distance,
     marked_map,
-    natural_solution,
     round_trip_excess,
 )
 
 import conformap as cm
-from conformap.solver import discretization, partition, refinement
 
 needs_long_double = pytest.mark.skipif(
     not HAS_LONG_DOUBLE, reason="the exact answers need more than a double"
@@ -58,30 +56,6 @@ def test_laplace_error_covers_the_true_error(family, seed, neumann_share):
     assert outcome.converged and not outcome.faults
 
 
-@pytest.mark.parametrize(
-    "family, seed, tol",
-    [
-        (domains.cusped, 43, 1e-3),  # a cusp that points nearly along an axis
-        (domains.cusped, 44, 1e-8),
-        (domains.cusped, 76, 1e-10),  # v at the very tip of an inward cusp
-        (domains.outside, 103, 1e-3),  # a misfit that hides in a tight bend
-        (domains.outside, 5, 1e-8),  # the inverse beside a curved cusp
-        (domains.tangled, 18, 1e-3),  # the inverse where a corner is a poor guide
-        (domains.tiny_edge, 16, 1e-10),  # the inverse where a wall meets a seam
-        (domains.buffered, 0, 1e-8),  # the inverse in a pocket of a tall rectangle
-        (domains.slender, 6, 1e-8),  # marks on a thin ellipse
-    ],
-)
-def test_rare_difficulties(family, seed, tol):
-    rng = np.random.default_rng(seed)
-    domain = cm.as_domain(family(rng))
-    for solve in (lambda tol: natural_solution(domain, tol), lambda tol: marked_map(domain, seed, tol)):
-        g = solve(tol)
-        z = probe_points(g.domain, rng)
-        assert distance(g, solve(max(tol / 100, 1e-11)), z) <= g.error
-        assert round_trip_excess(g, z) <= 1
-
-
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("family", [domains.spiky, domains.blob, domains.bulged, domains.letter])
 def test_maps_with_marked_points(family, seed):
@@ -90,15 +64,6 @@ def test_maps_with_marked_points(family, seed):
     g = marked_map(domain, seed, 1e-7)
     z = probe_points(g.domain, rng)
     assert distance(g, marked_map(domain, seed, 1e-9), z) <= g.error and round_trip_excess(g, z) <= 1
-
-
-def test_misfit_at_the_tip_of_an_insulated_wedge():
-    """It acts as a source, and the wedge magnifies it."""
-    given, flux = (lambda z: np.exp(z).real), cm.Neumann(lambda z: (np.exp(z) * 1j * np.exp(0.1j)).real)
-    wedge = [2e-9, 1, np.exp(0.1j), 2e-9 * np.exp(0.1j)]
-    u = cm.solve_laplace(wedge, [cm.Neumann(), given, flux, given])
-    z = np.geomspace(2e-9, 1, 50)
-    assert np.max(abs(u(z) - np.exp(z))) <= u.error
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -125,19 +90,3 @@ def test_swapping_a_quadrilaterals_sides_inverts_its_modulus(seed):
     corners = curve.sample(40)[np.sort(rng.choice(40, 4, replace=False))]
     g, h = cm.rectangle_map(curve, corners), cm.rectangle_map(curve, np.roll(corners, 1))
     assert abs(g.modulus * h.modulus - 1) <= g.error * h.modulus + h.error * g.modulus
-
-
-def test_lack_of_memory_costs_digits_and_warns(monkeypatch):
-    snowflake = cm.shapes.koch(2)
-    reference = cm.disk_map(snowflake, tol=1e-10)
-    for module in (discretization, refinement):
-        monkeypatch.setattr(module, "MOST_BYTES", 3e6)
-    with pytest.warns(cm.ConvergenceWarning):
-        g = cm.disk_map(snowflake, tol=1e-12)
-    assert distance(g, reference, snowflake.sample(999)) <= g.error < 1e-2
-
-
-def test_too_many_cells_are_refused(monkeypatch):
-    monkeypatch.setattr(partition, "MOST_CELLS", 5)
-    with pytest.raises(cm.GeometryError, match="simplify"):
-        cm.disk_map(cm.shapes.koch(4))

@@ -5,12 +5,13 @@ import pytest
 
 import conformap as cm
 from conformap import shapes
+from conformap.geometry.shape import boundary_of
 
 
-@pytest.mark.parametrize("name", shapes._STOCK)
+@pytest.mark.parametrize("name", shapes.STOCK)
 def test_every_name_gives_a_domain_with_a_centre(name):
-    domain = cm.as_domain(shapes._STOCK[name]())
-    assert name == name.lower() and not domain.holes and domain.contains(domain._default_center())
+    domain = cm.as_domain(shapes.STOCK[name]())
+    assert name == name.lower() and not domain.holes and domain.contains(boundary_of(domain).center)
 
 
 # The areas follow from the definitions.

@@ -4,8 +4,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from conformap.cli.arguments import parse_arguments
 from conformap.cli.commands import run
+from conformap.cli.options import parse_arguments
 from conformap.cli.reports import as_json, as_text
 
 __all__ = ["main"]

@@ -10,21 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from conformap._typing import Complexes
 from conformap.cli import images
-from conformap.cli.arguments import STOCK_NAMES
 from conformap.cli.expressions import parse_formula
+from conformap.cli.options import STOCK_NAMES
 from conformap.cli.outputs import staged, write_table
 from conformap.cli.reports import Report
+from conformap.common.arrays import Complexes
 from conformap.geometry import Domain, as_domain
 from conformap.io import read_domain
-from conformap.io.pictures import read_picture
+from conformap.io.images.pictures import read_picture
+from conformap.io.input_file import opened
 from conformap.io.smoothing import smoothed
-from conformap.io.source import opened
-from conformap.io.tables import read_points
-from conformap.laplace import Neumann, solve_laplace
+from conformap.io.tables.table import read_points
 from conformap.maps import annulus_map, disk_map, exterior_map
-from conformap.shapes import _STOCK
+from conformap.problems.data import Neumann
+from conformap.problems.laplace import solve_laplace
+from conformap.shapes import STOCK
 
 _OWN_NUMBERS = {
     "disk": ("center", "conformal_radius"),
@@ -86,7 +87,7 @@ def _warp(arguments: Namespace, drafts: dict[str, Path]) -> Report:
 
 def _shape(arguments: Namespace) -> Domain:
     name = arguments.shape
-    stock = _STOCK.get(name.lower())
+    stock = STOCK.get(name.lower())
     if stock is None and not os.path.lexists(name):
         raise ValueError(f"{name}: no such file, and not one of the stock shapes {STOCK_NAMES}")
     if stock is None or os.path.isfile(name):

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from conformap._typing import Array
-from conformap.io.source import MAX_NESTING, quoted
+from conformap.common.arrays import Array
+from conformap.io.input_file import MAX_NESTING, quoted
 
 MAX_LENGTH = 2000
 
-Formula = Callable[[Array], Array]
+Expression = Callable[[Array], Array]
 
 
 def _real(value: Array) -> Array:
@@ -77,7 +77,7 @@ _OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
 _SYNONYMS = {"^": "**", "&&": " and ", "&": " and ", "||": " or ", "|": " or ", "−": "-", "\n": " "}
 
 
-def parse_formula(text: str) -> Formula:
+def parse_formula(text: str) -> Expression:
     """A vectorized function of z. All arithmetic is in floating point, so its length bounds its cost."""
 
     def fault(cause: object) -> ValueError:
@@ -104,7 +104,7 @@ def parse_formula(text: str) -> Formula:
     return evaluate
 
 
-def _compile(node: ast.AST, depth: int) -> Formula:
+def _compile(node: ast.AST, depth: int) -> Expression:
     if depth > MAX_NESTING:
         raise ValueError(f"the expression is nested deeper than the limit of {MAX_NESTING}")
     match node:
@@ -139,7 +139,7 @@ def _compile(node: ast.AST, depth: int) -> Formula:
     raise ValueError("only numbers, names, arithmetic, comparisons and calls such as sin(x) are allowed")
 
 
-def _applied(function: Callable[..., Any], operands: list[ast.expr], depth: int) -> Formula:
+def _applied(function: Callable[..., Any], operands: list[ast.expr], depth: int) -> Expression:
     formulas = [_compile(operand, depth + 1) for operand in operands]
 
     def evaluate(z: Array) -> Array:

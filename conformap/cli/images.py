@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from conformap._typing import Array
+from conformap.common.arrays import Array
+from conformap.geometry.scales import Bounds
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 _TRANSPARENT_SUFFIXES = (".png", ".tif", ".tiff", ".webp")
 _OPAQUE_SUFFIXES = (".jpg", ".jpeg", ".bmp")
-
-Box = tuple[float, float, float, float]
 
 
 def check_plot_name(path: Path | None) -> None:
@@ -48,7 +47,7 @@ def save_picture(rgba: Array, path: Path) -> None:
     image.save(path, quality=95)
 
 
-def covering_extent(picture: Array, bounds: Box) -> Box:
+def covering_extent(picture: Array, bounds: Bounds) -> Bounds:
     """(left, right, bottom, top) of the picture, undistorted and centred, just covering the bounds."""
     height, width = picture.shape[:2]
     xmin, ymin, xmax, ymax = bounds

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from conformap._typing import Complexes
+from conformap.common.arrays import Complexes
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from conformap._errors import place
+from conformap.common.errors import place
 
 Report = dict[str, Any]
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from conformap._typing import Array
+from conformap.common.arrays import Array
 
 _BLOCK_ENTRIES = 2**18  # a block of basis values this large stays in the cache
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frozen:
+class FrozenArrays:
     """A frozen dataclass whose arrays are read-only too, even after pickling."""
 
     def __post_init__(self) -> None:
@@ -25,7 +25,7 @@ class Frozen:
         return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
 
-class Basis(Frozen, ABC):
+class Basis(FrozenArrays, ABC):
     """The polynomials with ``q[0] = 1`` and ``z q[k] = sum(H[j, k] q[j] for j <= k + 1)``."""
 
     def __repr__(self) -> str:

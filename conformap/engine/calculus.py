@@ -16,8 +16,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import roots_legendre
 
-from conformap._typing import Array, Floats, Indices
-from conformap.engine.basis import Frozen
+from conformap.common.arrays import Array, Floats, Indices
+from conformap.engine.basis import FrozenArrays
 from conformap.engine.series import Series
 
 _EPS = 2.0**-52
@@ -155,7 +155,7 @@ def _spanning_tree(points: Array, root: int) -> tuple[Indices, Indices]:
 
 
 @dataclass(frozen=True, eq=False)
-class Rounding(Frozen):
+class Rounding(FrozenArrays):
     """Random polynomials of size 1 on the data, put through the same calculus as a fit."""
 
     probe: Series

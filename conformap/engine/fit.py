@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from conformap.engine.basis import Frozen
+from conformap.engine.basis import FrozenArrays
 from conformap.engine.series import Series
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Frozen):
+class Fit(FrozenArrays):
     """A series, and how far it is from the data that it was fitted to."""
 
     _series: Series  # it stops short of the degree if the last polynomials are of no use

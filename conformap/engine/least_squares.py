@@ -4,31 +4,23 @@ import numpy as np
 from scipy.linalg.blas import dsyrk, dtrmm
 from scipy.linalg.lapack import dtpqrt, dtrtri
 
-from conformap._typing import Array, Complexes, Floats
+from conformap.common.arrays import Array, Complexes, Floats
 
 _PANEL_WIDTH = 16  # the quickest for blocks of 70 to 130 columns
 
 
-def real_system(free: Array, tied: Array, real: slice, imaginary: slice) -> Floats:
-    """The matrix, in Fortran order, that takes real unknowns to Re and Im of a sum of functions.
+def real_terms(free: Array, tied: Array) -> Complexes:
+    """Functions with real coefficients, one to a row, that span the same sums.
 
-    Each row of `free` (p, m) holds a function with a complex coefficient, and each row of `tied` (q, m)
-    one with a real coefficient. The matrix has the rows Re at the points `real`, then Im at the points
-    `imaginary`. Its columns are the p real parts, the p imaginary parts, and the q real coefficients.
+    Each row of `free` (p, m) holds a function with a complex coefficient, and each row of `tied` one with
+    a real coefficient. The result has the free functions, i times those, and the tied ones. Its real part,
+    transposed, is the matrix that fits Re of the sum, and its imaginary part the one that fits Im.
     """
-    p, points = len(free), range(free.shape[1])
-    split = len(points[real])
-    transposed = np.empty((2 * p + len(tied), split + len(points[imaginary])))
-    re, im = transposed[:, :split], transposed[:, split:]
-    re[:p], im[:p] = free.real[:, real], free.imag[:, imaginary]
-    np.negative(free.imag[:, real], out=re[p : 2 * p])
-    im[p : 2 * p] = free.real[:, imaginary]
-    re[2 * p :], im[2 * p :] = tied.real[:, real], tied.imag[:, imaginary]
-    return transposed.T
+    return np.concatenate([free, 1j * free, tied])
 
 
 def coefficients(x: Floats, p: int) -> tuple[Complexes, Floats]:
-    """The `p` complex coefficients and the real ones, from the unknowns of `real_system`."""
+    """The `p` complex coefficients and the real ones, from the unknowns of `real_terms`."""
     return x[:p] + 1j * x[p : 2 * p], x[2 * p :]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from conformap._points import unmasked
-from conformap._threads import one_blas_thread
-from conformap._typing import Array, Floats
-from conformap.engine.arguments import as_count, as_numbers, as_scalar
+from conformap.common.arguments import as_integer, as_numbers, as_scalar
+from conformap.common.arrays import Array, Floats
+from conformap.common.points import unmasked
+from conformap.common.threads import one_blas_thread
 from conformap.engine.calculus import Rounding, antiderivative, derivative
 from conformap.engine.fit import Fit
 from conformap.engine.series import Series
@@ -91,7 +91,7 @@ class ArnoldiPolynomial(Fit):
         >>> print(p.deriv()(2).round(10), p.deriv(3)(2).round(10))
         12.0 6.0
         """
-        series, m = self._series, as_count(m, "m")
+        series, m = self._series, as_integer(m, "m")
         with one_blas_thread():
             rounding = self._current_rounding()
             for _ in range(min(m, self.degree + 1)):
@@ -130,7 +130,7 @@ class ArnoldiPolynomial(Fit):
         >>> print(p.integ()(3).round(10), p.integ(lbnd=-3)(3).round(10))
         9.0 18.0
         """
-        series, m = self._series, as_count(m, "m")
+        series, m = self._series, as_integer(m, "m")
         zero = self._landmarks[0] if lbnd is None else as_scalar(lbnd, "lbnd")
         with one_blas_thread(), np.errstate(all="ignore"):  # an overflow is reported as a loss
             rounding = self._current_rounding()

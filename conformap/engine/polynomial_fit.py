@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap._threads import one_blas_thread
-from conformap._typing import Array, Floats, Mask
-from conformap.engine.arguments import as_count, as_samples, as_weighted_samples, require_points
+from conformap.common.arguments import as_integer
+from conformap.common.arrays import Array, Floats, Mask
+from conformap.common.threads import one_blas_thread
 from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.basis import Basis
 from conformap.engine.lanczos import ThreeTermBasis, lanczos
 from conformap.engine.polynomial import ArnoldiPolynomial
+from conformap.engine.samples import as_samples, as_weighted_samples, require_points
 from conformap.engine.series import Frame, Series
 
 _ROUNDING = 1e-13  # what a stable recurrence may lose, relative to the values
@@ -58,7 +59,7 @@ def polyfit(
         w = np.ones(len(points))
     else:
         points, values, w = as_weighted_samples(x, y, weights)
-    degree = as_count(degree, "degree")
+    degree = as_integer(degree, "degree")
     used = w**2 > 0
     points, values = (points if points.imag.any() else points.real)[used], values[used]
     nodes, means, w = _merge_repeats(points, values.reshape(len(points), -1), w[used])

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import eigvals, solve_triangular
 
-from conformap._typing import Array
-from conformap.engine.basis import Basis, Frozen
+from conformap.common.arrays import Array
+from conformap.engine.basis import Basis, FrozenArrays
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class Series(Frozen):
+class Series(FrozenArrays):
     """The sum of ``coefficients[k] q[k](frame(x))``. Several columns of coefficients are several sums."""
 
     frame: Frame

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from conformap.geometry.curves.foreign import curves_of, several_shapes
 from conformap.geometry.domain import Domain
-from conformap.geometry.foreign import curves_of, several_shapes
 from conformap.geometry.nesting import nest
 
 

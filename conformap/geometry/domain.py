@@ -7,20 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from conformap._errors import GeometryError, place
-from conformap.geometry.center import WELL_INSIDE, largest_circle
-from conformap.geometry.contacts import find_contact
-from conformap.geometry.curves import Curve
-from conformap.geometry.enclosure import enclosing_curves
-from conformap.geometry.foreign import curves_of
-from conformap.geometry.loops import Loop
-from conformap.geometry.pieces import Piece
-from conformap.geometry.points import check_count
-from conformap.geometry.region import Region
-from conformap.geometry.sampling import flatten
+from conformap.common.errors import GeometryError, place
+from conformap.geometry.boundary import Boundary
+from conformap.geometry.curves.curve import Curve
+from conformap.geometry.curves.enclosure import enclosing_curves
+from conformap.geometry.curves.foreign import curves_of
+from conformap.geometry.pieces.piece import Piece
+from conformap.geometry.queries.contacts import find_contact
+from conformap.geometry.scales import check_count
+from conformap.geometry.shape import Shape
 
 
-class Domain(Region):
+class Domain(Shape):
     """The region inside a curve, less its holes.
 
     Parameters
@@ -49,6 +47,7 @@ class Domain(Region):
     """
 
     curves: tuple[Curve, ...]
+    _bounded: bool
 
     def __init__(self, outer: Any, holes: Iterable[Any] = ()) -> None:
         if not isinstance(holes, Iterable) or isinstance(holes, str):
@@ -102,7 +101,7 @@ class Domain(Region):
         return f"hole {k - 1}" if k else "the outer curve"
 
     def _check_layout(self) -> None:
-        if contact := find_contact([curve._ring for curve in self.curves], self._rounding / 2):
+        if contact := find_contact([curve._spans for curve in self.curves], self._rounding / 2):
             first, second = map(self._name, contact.rings)
             raise GeometryError(f"{second} crosses or touches {first} at {place(contact.place)}")
         probes = np.array([[curve._first_point] for curve in self.curves])
@@ -132,24 +131,9 @@ class Domain(Region):
         return [curve._pieces for curve in self.curves]
 
     @cached_property
-    def _loops(self) -> tuple[Loop, ...]:
-        return tuple(curve._loop(self._bounded and k == 0) for k, curve in enumerate(self.curves))
-
-    def _default_center(self) -> complex:
-        """The centroid if that lies well inside, and otherwise the centre of the largest inscribed circle."""
-        if not self._bounded:
-            raise GeometryError("an unbounded domain has no centre")
-        outer, area = self.curves[0], self.area
-        centroid = outer._centroid + sum(
-            (outer._centroid - h._centroid) * (h.area / area) for h in self.holes
-        )
-        probe = np.array([centroid])
-        clearance = self._outline.distances(probe)[0] if self._outline.encloses(probe)[0] else 0.0
-        if clearance >= WELL_INSIDE * math.sqrt(area / math.pi):  # no inscribed circle can be larger
-            return centroid
-        width = area / sum(curve.length for curve in self.curves)
-        center, radius = largest_circle([flatten(loop.pieces, 0.01 * width) for loop in self._loops])
-        return centroid if clearance >= WELL_INSIDE * radius else center
+    def _boundary(self) -> Boundary:
+        loops = [curve._loop(k, self._bounded and k == 0) for k, curve in enumerate(self.curves)]
+        return Boundary(loops, self._bounded, self.bounds)
 
     def __repr__(self) -> str:
         if not self._bounded:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from conformap.geometry.curves.enclosure import enclosing_curves
 from conformap.geometry.domain import Domain, as_curve
-from conformap.geometry.enclosure import enclosing_curves
 
 _PROBES = 9
 

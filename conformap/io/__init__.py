@@ -1,5 +1,5 @@
 """Readers for the files that shapes come in, one module for each format."""
 
-from conformap.io.reading import read_domain
+from conformap.io.formats import read_domain
 
 __all__ = ["read_domain"]

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from conformap._typing import Complexes
+from conformap.common.arrays import Complexes
 from conformap.geometry import Domain
-from conformap.io.drawings import drawing_parts
-from conformap.io.outlines import polygon
+from conformap.geometry.scales import check_count
+from conformap.io.drawings.drawing import drawing_parts
+from conformap.io.drawings.strokes import polyline
+from conformap.io.input_file import MAX_NESTING, InputFile
 from conformap.io.parts import Part
-from conformap.io.pieces import check_count, polyline
-from conformap.io.source import MAX_NESTING, Source
+from conformap.io.tables.outlines import polygon
 
 WKT_START = re.compile(
     r"(?:SRID=\d+;\s*)?((?:MULTI|CURVE)?(?:POLYGON|LINESTRING|POINT)|LINEARRING|GEOMETRYCOLLECTION)"
@@ -24,7 +25,7 @@ WKT_START = re.compile(
 )
 
 
-def read_geojson(source: Source) -> list[Part]:
+def read_geojson(source: InputFile) -> list[Part]:
     _check_nesting(re.sub(r'"(?:[^"\\]|\\.)*+"?', "", source.text))
     try:
         documents = list(_json_values(source.text))
@@ -36,7 +37,7 @@ def read_geojson(source: Source) -> list[Part]:
     return _parts([_shape(geometry) for geometry in _geometries(documents)], source.notes)
 
 
-def read_wkt(source: Source) -> list[Part]:
+def read_wkt(source: InputFile) -> list[Part]:
     """Every geometry in the text, so one a line is fine, and so is a table with a column of them."""
     text, shapes, end = source.text, [], 0
     _check_nesting(text)

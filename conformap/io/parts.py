@@ -5,7 +5,7 @@ from functools import partial
 
 import shapely
 
-from conformap._errors import place
+from conformap.common.errors import place
 from conformap.geometry import Curve, Domain
 from conformap.geometry.nesting import nest
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 import numpy as np
 import shapely
 
-from conformap._errors import GeometryError
-from conformap._typing import Indices
+from conformap.common.arrays import Indices
+from conformap.common.errors import GeometryError
 from conformap.geometry import Curve, Domain, Polygon, Spline
-from conformap.io.tracing import traced_domain
+from conformap.io.images.smooth_traces import traced_domain
 from conformap.io.vertex_corners import pixel_size, sharp_corners
 
 _CLEARANCES = (0, 0.2, 0.4, 0.7, 0.95)

@@ -1,8 +1,8 @@
 """Conformal maps. Each is one boundary-value problem and a short formula."""
 
 from conformap.maps.annulus import annulus_map
-from conformap.maps.base import ConformalMap
 from conformap.maps.between import map_between
+from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.disk import disk_map
 from conformap.maps.exterior import capacity, exterior_map
 from conformap.maps.half_plane import half_plane_map

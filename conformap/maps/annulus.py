@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from conformap._errors import GeometryError
-from conformap._results import checked_tol, met
+from conformap.common.arguments import as_tolerance
+from conformap.common.errors import GeometryError
+from conformap.common.results import met
 from conformap.geometry import as_domain
+from conformap.geometry.shape import boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
 from conformap.solver import Field, Problem, solve
-from conformap.solver.problem import bare_loops
+from conformap.solver.conditions import GivenValue
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +51,7 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
     >>> print(round(g.inner_radius, 5))
     0.54121
     """
-    domain, tol = as_domain(domain), checked_tol(tol)
+    domain, tol = as_domain(domain), as_tolerance(tol)
     if not domain.bounded:
         raise GeometryError("annulus_map needs a bounded domain with one hole, but this one is unbounded")
     if len(domain.holes) != 1:
@@ -57,19 +59,19 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
         raise GeometryError(
             f"annulus_map needs one hole, but the domain has {len(domain.holes)}; use {instead}"
         )
-    loops = bare_loops(domain)
-    for stretch in loops[1]:
-        stretch.ends = (-1.0, -1.0)
+    boundary = boundary_of(domain)
+    outer, inner = boundary.loops
+    conditions = dict.fromkeys(outer, GivenValue.constant(0)) | dict.fromkeys(inner, GivenValue.constant(-1))
 
     def rate(field: Field) -> float:
-        return math.tau / field.rim.flux(0)
+        return math.tau / field.flux(set(outer).__contains__)
 
     def error(field: Field) -> float:
         """The error in the flux adds as much again as that in h."""
         return 2 * abs(rate(field)) * field.error + 4e-15
 
-    field = solve(Problem(domain, loops), tol, judge=error, progress=progress)
-    start = field(np.array([domain.curves[0]._first_point]))[0, 0]
+    (field,) = solve(Problem(boundary, boundary.loops, conditions), tol, judge=error, progress=progress)
+    start = field(np.array([outer[0].piece.start]))[0, 0]
     formula = Formula(field, rate(field), -1j * rate(field) * start.imag, exponential=True)
     radius, converged = math.exp(-rate(field)), met(error(field), tol, field.worst_place)
     return AnnulusMap(domain, error(field), converged, Round(radius), formula, radius)

@@ -1,20 +1,29 @@
 """The map from one domain to another, by way of the disk."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from conformap._results import checked_tol
-from conformap._typing import Complexes
-from conformap.maps.arguments import interior_point, simply_connected
-from conformap.maps.base import ConformalMap
+from conformap.common.arguments import as_tolerance
+from conformap.common.arrays import Complexes
+from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.disk import DiskMap, disk_map
-from conformap.maps.targets import Round, Shape
+from conformap.maps.marks import interior_point, simply_connected
+from conformap.maps.targets import OtherDomain, Round
+from conformap.transfer.view import MapView
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MapBetween(ConformalMap):
     _first: DiskMap
     _second: DiskMap
+
+    @cached_property
+    def _view(self) -> MapView:
+        halves = self._first._view, self._second._view
+        return MapView(
+            self.domain, self._target, self.error, self._forward, self._backward, halves[0].hot_spots, halves
+        )
 
     def _forward(self, z: Complexes, rows: int) -> Complexes:
         values = self._first._forward(z, rows)
@@ -61,11 +70,11 @@ def map_between(
     >>> print(f"{g(1 + 1j):.5f}")
     6.41421+1.41421j
     """
-    tol = checked_tol(tol)
+    tol = as_tolerance(tol)
     domains = [simply_connected(domain, "map_between") for domain in (source, target)]
     if not hasattr(centers, "__len__") or len(centers) != 2:
         raise ValueError(f"centers must be a pair, one point or None for each domain, not {centers!r}")
     points = [interior_point(domains[k], centers[k], f"centers[{k}]") for k in range(2)]
     first, second = (disk_map(*pair, tol=tol / 2, progress=progress) for pair in zip(domains, points))
     error = first.error + second.error
-    return MapBetween(domains[0], error, error <= tol, Shape(domains[1]), first, second)
+    return MapBetween(domains[0], error, error <= tol, OtherDomain(domains[1]), first, second)

@@ -1,16 +1,18 @@
 """The map to the unit disk: g(z) = (z - center) exp(h(z)), with |g| = 1 on the boundary."""
 
-import cmath
 import math
-import operator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from conformap._results import checked_tol, met
-from conformap.maps.arguments import boundary_marks, interior_point, simply_connected
+from conformap.common.arguments import as_integer, as_tolerance
+from conformap.common.results import met
+from conformap.geometry.boundary import Boundary
+from conformap.geometry.shape import boundary_of
 from conformap.maps.formula import Formula
+from conformap.maps.marks import boundary_marks, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
 from conformap.solver import Field, Problem, solve
@@ -24,6 +26,10 @@ class DiskMap(SolvedMap):
 
     center: complex
     conformal_radius: float
+
+    @property
+    def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
+        return [(self.center, False)]
 
 
 def disk_map(
@@ -75,47 +81,41 @@ def disk_map(
     >>> print(f"{g.conformal_radius:.10f}")
     0.6535794382
     """
-    domain, tol = simply_connected(domain, "disk_map"), checked_tol(tol)
+    domain, tol = simply_connected(domain, "disk_map"), as_tolerance(tol)
     center = interior_point(domain, center)
     if boundary_point is not None:
         boundary_point = boundary_marks(domain, {"boundary_point": boundary_point})[0].point
-    problem = Problem.green(domain, center)
+    problem = Problem.green(boundary_of(domain), center)
     if degree is None:
         # Turning the disk to suit a boundary point adds that point's error to every other.
         gain = 1.0 if boundary_point is None else 1.5
-        field = solve(problem, tol / gain, progress=progress)
+        (field,) = solve(problem, tol / gain, progress=progress)
         formula, error = _normalized(field, center, boundary_point), gain * field.error
         converged = met(error, tol, field.worst_place)
     else:
-        field = solve(problem, tol, progress=progress, degree=_checked_degree(degree))
+        (field,) = solve(
+            problem, tol, progress=progress, degree=as_integer(degree, "degree", 0, _MOST_DEGREE)
+        )
         formula = _normalized(field, center, boundary_point)
-        reference = solve(problem, min(1e-6, max(1e-13, 1e-3 * field.error)), progress=progress)
-        error = _distance(formula, _normalized(reference, center, boundary_point)) + 1.5 * reference.error
+        (reference,) = solve(problem, min(1e-6, max(1e-13, 1e-3 * field.error)), progress=progress)
+        error = (
+            _distance(formula, _normalized(reference, center, boundary_point), problem.boundary)
+            + 1.5 * reference.error
+        )
         converged = error <= tol
     return DiskMap(
-        domain, error, converged, Round(), formula, center, math.exp(-field.regular_at(center).real)
+        domain, error, converged, Round(), formula, center, math.exp(-field.fitted_at(center).real)
     )
 
 
 def _normalized(field: Field, center: complex, boundary_point: complex | None) -> Formula:
     if boundary_point is None:
-        return Formula(field, cmath.exp(-1j * field.regular_at(center).imag))
-    return Formula(field, cmath.exp(-1j * cmath.phase(field(np.array([boundary_point]))[0, 0])))
+        return Formula(field, 1, -1j * field.fitted_at(center).imag, exponential=True)
+    return Formula(field, 1, -1j * field(np.array([boundary_point]))[0, 0].imag, exponential=True)
 
 
-def _distance(polynomial: Formula, reference: Formula) -> float:
+def _distance(polynomial: Formula, reference: Formula, boundary: Boundary) -> float:
     """The largest difference at the corners and both maps' samples, with a margin for what lies between."""
-    patches = polynomial.field.patches + reference.field.patches
-    corners = np.array([corner.position for patch in patches for corner in patch.corners], complex)
-    z = np.concatenate([corners, *(patch.points for patch in patches)])
+    corners = [edge.piece.start for edge in boundary.edges]
+    z = np.concatenate([corners, polynomial.field.samples[0], reference.field.samples[0]])
     return 1.25 * float(np.nanmax(np.abs(polynomial(z) - reference(z))))
-
-
-def _checked_degree(degree: int) -> int:
-    try:
-        degree = operator.index(degree)
-    except TypeError:
-        raise TypeError(f"degree must be an integer, not {degree!r}") from None
-    if not 0 <= degree <= _MOST_DEGREE:
-        raise ValueError(f"degree must be from 0 to {_MOST_DEGREE}, not {degree}")
-    return degree

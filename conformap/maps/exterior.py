@@ -1,16 +1,17 @@
 """The map from outside a curve to outside the unit disk, and the logarithmic capacity."""
 
-import cmath
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from conformap._errors import GeometryError
-from conformap._results import checked_tol, met
-from conformap._typing import Complexes
+from conformap.common.arguments import as_tolerance
+from conformap.common.arrays import Complexes
+from conformap.common.errors import GeometryError
+from conformap.common.results import met
 from conformap.geometry import Domain, as_domain
+from conformap.geometry.shape import boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
@@ -58,16 +59,16 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     >>> print(round(g.capacity, 6), round(abs(g(1j)), 6))
     1.5 1.0
     """
-    curves, tol = as_domain(curve).curves, checked_tol(tol)
+    curves, tol = as_domain(curve).curves, as_tolerance(tol)
     if len(curves) != 1:
         raise GeometryError(
             f"exterior_map needs one curve and no holes, but this shape has {len(curves)} curves; "
             "map one of its curves, or use capacity or solve_laplace for several"
         )
     domain = Domain.outside(*curves)
-    field = solve(Problem.green(domain, math.inf), tol, progress=progress)
-    at_infinity = field.regular_at(math.inf)
-    formula = Formula(field, cmath.exp(-1j * at_infinity.imag))
+    (field,) = solve(Problem.green(boundary_of(domain), math.inf), tol, progress=progress)
+    at_infinity = field.fitted_at(math.inf)
+    formula = Formula(field, 1, -1j * at_infinity.imag, exponential=True)
     converged = met(field.error, tol, field.worst_place)
     return ExteriorMap(
         domain, field.error, converged, Round(1, math.inf), formula, math.exp(-at_infinity.real)
@@ -96,12 +97,12 @@ def capacity(*curves: Any, tol: float = 1e-8, progress: bool | None = None) -> f
     >>> print(round(cm.capacity([0, 1, 1 + 1j, 1j]), 7))
     0.5901703
     """
-    tol = checked_tol(tol)
+    tol = as_tolerance(tol)
     shapes = [as_domain(curve) for curve in curves]
     domain = Domain.outside(
         *(c for shape in shapes for c in (shape.curves[:1] if shape.bounded else shape.curves))
     )
-    problem = Problem.green(domain, math.inf, conjugate_counts=False)
-    field = solve(problem, tol, progress=progress)
+    problem = Problem.green(boundary_of(domain), math.inf, conjugate_counts=False)
+    (field,) = solve(problem, tol, progress=progress)
     met(field.error, tol, field.worst_place)
-    return math.exp(-field.regular_at(math.inf).real)
+    return math.exp(-field.fitted_at(math.inf).real)

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from conformap._typing import Complexes
-from conformap.solver import Field
+from conformap.common.arrays import Complexes
+from conformap.solver.basis.families import polar_exp
+from conformap.solver.field.field import Field
+from conformap.solver.known import Source
 
 
 class Formula(NamedTuple):
-    """w = factor f + shift, or the exponential of that, where f is the field."""
+    """w = factor h + shift, or the exponential of that."""
 
     field: Field
     factor: complex = 1
@@ -17,14 +17,26 @@ class Formula(NamedTuple):
     exponential: bool = False
 
     def __call__(self, z: Complexes, rows: int = 1) -> Complexes:
-        return self.applied(self.field(z, rows))
+        """A row of values, and if `rows` is 2, a row of derivatives."""
+        return self.field(z, rows, self.in_cell)
 
-    def applied(self, f: Complexes) -> Complexes:
-        """Overwrite a row of values of the field, and any row of derivatives, with those of w."""
-        f *= self.factor
-        if self.shift:
-            f[0] += self.shift
+    def in_cell(self, cell: int, z: Complexes, rows: int) -> Complexes:
+        if not self.exponential or self.factor != 1:
+            return self.applied(self.field.in_cell(cell, z, rows))
+        # The exponential of a unit source is z - position, which is quicker and has a derivative there.
+        w = self.applied(self.field.fitted(cell, z, rows))
+        for source in self.field.known(cell):
+            assert isinstance(source, Source) and source.strength == 1
+            w[1:] = w[1:] * (z - source.position) + w[0]
+            w[0] *= z - source.position
+        return w
+
+    def applied(self, h: Complexes) -> Complexes:
+        """Overwrite a row of values of h, and any row of derivatives, with those of w."""
+        if self.factor != 1:
+            h *= self.factor
+        h[0] += self.shift
         if self.exponential:
-            f[0] = np.exp(f[0])
-            f[1:] *= f[0]
-        return f
+            h[0] = polar_exp(h[0].real, h[0].imag)
+            h[1:] *= h[0]
+        return h

@@ -1,15 +1,17 @@
 """The map to the upper half-plane: g = exp(pi s), where s is the map to the strip."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap._results import checked_tol, met
-from conformap._typing import Complexes
-from conformap.maps.arguments import boundary_marks, named_points, simply_connected
-from conformap.maps.base import ConformalMap
+from conformap.common.arguments import as_tolerance
+from conformap.common.arrays import Complexes
+from conformap.common.results import met
+from conformap.maps.conformal_map import ConformalMap
+from conformap.maps.marks import boundary_marks, named_points, simply_connected
 from conformap.maps.strip import StripMap, solve_strip
 from conformap.maps.targets import Box
 
@@ -19,6 +21,10 @@ _GAIN = 1.5 * np.pi  # fixing the middle point adds its error to every other poi
 @dataclass(frozen=True, eq=False, repr=False)
 class HalfPlaneMap(ConformalMap):
     _strip: StripMap
+
+    @property
+    def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
+        return self._strip._hot_spots[1:]
 
     def _forward(self, z: Complexes, rows: int) -> Complexes:
         values = self._strip._forward(z, rows)
@@ -61,7 +67,7 @@ def half_plane_map(
     >>> print(f"{g(0.5j):.6f}")
     0.800000+0.600000j
     """
-    domain, tol = simply_connected(domain, "half_plane_map"), checked_tol(tol)
+    domain, tol = simply_connected(domain, "half_plane_map"), as_tolerance(tol)
     zero, one, infinity = boundary_marks(domain, named_points(points, 3, "points"))
     formula, error = solve_strip(domain, [zero, infinity], one.point, tol / _GAIN, progress)
     converged = met(_GAIN * error, tol, formula.field.worst_place)

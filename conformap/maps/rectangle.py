@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap._results import checked_tol, met
-from conformap.maps.arguments import arcs_between, boundary_marks, named_points, simply_connected
+from conformap.common.arguments import as_tolerance
+from conformap.common.results import met
 from conformap.maps.formula import Formula
+from conformap.maps.marks import arcs_between, boundary_marks, named_points, problem_on_arcs, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
-from conformap.solver import Problem, solve
+from conformap.solver import solve
+from conformap.solver.conditions import GivenFlux, GivenValue
 
 _GAIN = 1.5  # fixing the first corner adds its error to every other point's
 
@@ -52,14 +54,12 @@ def rectangle_map(
     >>> print(round(cm.rectangle_map(corners, corners).modulus, 6))
     1.173366
     """
-    domain, tol = simply_connected(domain, "rectangle_map"), checked_tol(tol)
+    domain, tol = simply_connected(domain, "rectangle_map"), as_tolerance(tol)
     marks = boundary_marks(domain, named_points(corners, 4, "corners"))
-    bottom, right, top, left = arcs_between(domain, marks)
-    for stretch in bottom + top:
-        stretch.neumann = True
-    for stretch in right:
-        stretch.ends = (1.0, 1.0)
-    field = solve(Problem(domain, [bottom + right + top + left]), tol / _GAIN, progress=progress)
+    conditions = [GivenFlux.constant(), GivenValue.constant(1), GivenFlux.constant(), GivenValue.constant(0)]
+    (field,) = solve(
+        problem_on_arcs(domain, arcs_between(domain, marks), conditions), tol / _GAIN, progress=progress
+    )
     low, high = field(np.array([marks[0].point, marks[3].point]))[0].imag.tolist()
     error, modulus = _GAIN * field.error, high - low
     converged = met(error, tol, field.worst_place)

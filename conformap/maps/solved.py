@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from conformap._typing import Complexes
-from conformap.maps.base import ConformalMap
+from conformap.common.arrays import Complexes
+from conformap.geometry.shape import boundary_of
+from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.formula import Formula
 from conformap.maps.inverse import Inverse
 
@@ -21,4 +22,4 @@ class SolvedMap(ConformalMap):
 
     @cached_property
     def _inverse(self) -> Inverse:
-        return Inverse(self._formula, self.domain, self.error)
+        return Inverse(self._formula, boundary_of(self.domain), self._target, self.error)

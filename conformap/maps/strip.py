@@ -1,26 +1,41 @@
 """The map to a strip: g = i h, where u is 0 on one arc between the ends and 1 on the other."""
 
 import cmath
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from conformap._errors import GeometryError, place
-from conformap._results import checked_tol, met
-from conformap._typing import Complexes
+from conformap.common.arguments import as_tolerance
+from conformap.common.arrays import Complexes
+from conformap.common.errors import GeometryError, place
+from conformap.common.results import met
 from conformap.geometry import Domain
-from conformap.maps.arguments import Mark, arcs_between, boundary_marks, interior_point, simply_connected
+from conformap.geometry.shape import boundary_of
 from conformap.maps.formula import Formula
+from conformap.maps.marks import (
+    Mark,
+    arcs_between,
+    boundary_marks,
+    interior_point,
+    problem_on_arcs,
+    simply_connected,
+)
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
-from conformap.solver import Problem, solve
+from conformap.solver import solve
+from conformap.solver.conditions import GivenValue
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StripMap(SolvedMap):
     _ends: tuple[complex, complex]
+
+    @property
+    def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
+        return [(end, True) for end in self._ends]
 
     def _forward(self, z: Complexes, rows: int) -> Complexes:
         values = self._formula(z, rows)
@@ -47,12 +62,12 @@ class StripMap(SolvedMap):
         Any nearer, the map is ±log(z - end) / angle plus a constant, up to the rounding of z.
         """
         gates = []
-        corners = {
-            corner.position: corner for patch in self._formula.field.patches for corner in patch.corners
-        }
+        wedges = {wedge.position: wedge for some in self._formula.field.atlas.walker.wedges for wedge in some}
         for end in self._ends:
-            _, tangent, angle, _, reach = corners[end]
-            distance = min(0.01 * reach, max(1e-12 * reach, 100 * self.domain._rounding / min(angle, 1)))
+            _, tangent, angle, _, reach = wedges[end]
+            distance = min(
+                0.01 * reach, max(1e-12 * reach, 100 * boundary_of(self.domain).rounding / min(angle, 1))
+            )
             point = end + distance * tangent * cmath.exp(0.5j * angle)
             gates.append((end, point, complex(self._formula(np.array([point]))[0, 0]), angle))
         return gates
@@ -94,7 +109,7 @@ def strip_map(
     >>> print(f"{g(0.5):.6f}")
     0.349699+0.500000j
     """
-    domain, tol = simply_connected(domain, "strip_map"), checked_tol(tol)
+    domain, tol = simply_connected(domain, "strip_map"), as_tolerance(tol)
     ends = boundary_marks(domain, {"left": left, "right": right})
     formula, error = solve_strip(domain, ends, interior_point(domain, center), tol, progress)
     converged = met(error, tol, formula.field.worst_place)
@@ -105,15 +120,13 @@ def solve_strip(
     domain: Domain, ends: list[Mark], origin: complex, tol: float, progress: bool | None
 ) -> tuple[Formula, float]:
     """The formula that gives `origin` the real part 0, and its error."""
-    bottom, top = arcs_between(domain, ends)
-    for stretch in top:
-        stretch.ends = (1.0, 1.0)
-    bottom[0].jump, top[0].jump = -1.0, 1.0
-    for stretch in (bottom[0], top[0]):
-        if stretch.angle < 1e-9:
+    arcs = arcs_between(domain, ends)
+    for edge, *_ in arcs:
+        if edge.angle < 1e-9:
             raise GeometryError(
-                f"the marked point {place(stretch.piece.start)} is the tip of an outward cusp, "
+                f"the marked point {place(edge.piece.start)} is the tip of an outward cusp, "
                 "where the map grows too fast to follow; mark a point beside it"
             )
-    field = solve(Problem(domain, [bottom + top]), tol, progress=progress)
+    problem = problem_on_arcs(domain, arcs, [GivenValue.constant(0), GivenValue.constant(1)])
+    (field,) = solve(problem, tol, progress=progress)
     return Formula(field, 1j, field(np.array([origin]))[0, 0].imag), field.error

@@ -1,41 +1,17 @@
 """The regions that maps go to."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from conformap._typing import Complexes, Floats
+from conformap.common.arrays import Complexes, Floats
 from conformap.geometry import Circle, Domain
-from conformap.maps.windows import Window
+from conformap.geometry.shape import boundary_of
+from conformap.transfer.view import FEWEST_GRID_CELLS, MOST_GRID_CELLS, Images, Range, Target
+from conformap.transfer.windows import Window
 
-# Gives the images of points spread evenly over the domain. Only unbounded targets need to call it.
-Images = Callable[[], Complexes]
-
-
-class Target(ABC):
-    @property
-    @abstractmethod
-    def name(self) -> str:
-        """As in "a map to ..."."""
-
-    @abstractmethod
-    def nearest(self, w: Complexes) -> Complexes:
-        """The points themselves if they lie in the region, and otherwise the nearest of its boundary."""
-
-    @abstractmethod
-    def window(self, images: Images) -> Window:
-        """The bounding box, or the part of an unbounded region that is worth showing."""
-
-    @abstractmethod
-    def region(self, window: Window) -> Domain:
-        """A domain that looks the same in and around the window."""
-
-    @abstractmethod
-    def scale(self, w: Complexes) -> Floats | float:
-        """The length against which a distance near these points is large or small."""
+_RAYS = 32  # of a polar grid, round a full turn
 
 
 @dataclass(frozen=True)
@@ -48,6 +24,14 @@ class Round(Target):
     @property
     def name(self) -> str:
         return "the exterior" if self.outer == math.inf else "an annulus" if self.inner else "the disk"
+
+    @property
+    def relative(self) -> bool:
+        return self.outer == math.inf
+
+    @property
+    def ringed(self) -> bool:
+        return self.inner > 0
 
     def nearest(self, w: Complexes) -> Complexes:
         size = np.abs(w)
@@ -67,6 +51,23 @@ class Round(Target):
 
     def scale(self, w: Complexes) -> Floats | float:
         return np.abs(w) if self.outer == math.inf else min(2.0, 10 * (self.outer - self.inner))
+
+    def polar_ranges(self, images: Images) -> tuple[Range, Range]:
+        if not self.inner:
+            return Range(0, self.outer, 8), Range(0, math.tau, _RAYS)
+        outer = self.outer if self.outer < math.inf else max(1.1 * np.abs(images()).max(), 4.5)
+        turns = (math.log(outer) - math.log(self.inner)) / math.tau
+        rays = 8 * round(np.clip(6 / turns, 1.5 * _RAYS, MOST_GRID_CELLS) / 8)
+        rings = np.clip(rays * turns, FEWEST_GRID_CELLS, MOST_GRID_CELLS)
+        return Range(self.inner, outer, rings, True), Range(0, math.tau, rays)
+
+    def grid_window(self, images: Images) -> Window:
+        window = self.window(images)
+        return (
+            window.widened(max(0, math.ceil(np.abs(images()).max() - window.right)))
+            if self.relative
+            else window
+        )
 
 
 @dataclass(frozen=True)
@@ -109,9 +110,19 @@ class Box(Target):
     def scale(self, w: Complexes) -> Floats | float:
         return np.maximum(1, np.abs(w)) if self.top == math.inf else min(1, self.top)
 
+    def polar_ranges(self, images: Images) -> tuple[Range, Range] | None:
+        if self.top < math.inf:
+            return None
+        # The rings pass through the image of the middle point, and cover nearly all of the domain.
+        low, high = np.log2(np.quantile(np.abs(images()), [0.001, 0.999]).clip(1e-300, 1e300))
+        low, high = math.floor(min(low, -2)), math.ceil(max(high, math.log2(self.window(images).right) + 0.5))
+        per_octave = min(3, max(1, MOST_GRID_CELLS // (high - low)))
+        rings = min(per_octave * (high - low), 2 * MOST_GRID_CELLS)
+        return Range(2.0**low, 2.0**high, rings, True), Range(0, math.pi, 4.0 * per_octave)
+
 
 @dataclass(frozen=True, eq=False)
-class Shape(Target):
+class OtherDomain(Target):
     """Another domain."""
 
     domain: Domain
@@ -121,10 +132,7 @@ class Shape(Target):
         return "another domain"
 
     def nearest(self, w: Complexes) -> Complexes:
-        beyond = ~self.domain.contains(w) & np.isfinite(w)
-        nearest = w.copy()
-        nearest[beyond] = self.domain._outline.nearest(w[beyond])[0]
-        return nearest
+        return boundary_of(self.domain).pulled_inside(w)
 
     def window(self, images: Images) -> Window:
         return Window.of(self.domain)

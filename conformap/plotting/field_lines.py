@@ -3,16 +3,18 @@
 They are level lines of the conjugate, but contouring that would break them at its cuts.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from conformap._typing import Complexes, Floats
+from conformap.common.arrays import Complexes, Floats, as_pairs
 from conformap.geometry import as_complex
-from conformap.laplace import HarmonicFunction
-from conformap.maps.windows import Window, area_within, as_pairs, pulled_inside
+from conformap.geometry.domain import Domain
+from conformap.geometry.shape import boundary_of
+from conformap.transfer.windows import Window, area_within
 
 _FEWEST, _MOST = 8, 64  # lines, by default
 _SAMPLES = 400  # of the flux, along a stretch of boundary as long as the view is large
@@ -20,7 +22,18 @@ _MOST_CHANGE = 0.18  # of the logarithm of the gradient, in one step
 _MOST_STEPS = 3000
 
 
-def field_lines(u: HarmonicFunction, count: int | None, step: float, view: Window) -> list[Floats]:
+class SolutionView(NamedTuple):
+    """A solution, as its picture needs it."""
+
+    domain: Domain
+    error: float
+    values: Callable[[Complexes], Floats]
+    potential: Callable[
+        [Complexes, int], Complexes
+    ]  # a row of u + iv up to a constant, and one of its derivative
+
+
+def field_lines(u: SolutionView, count: int | None, step: float, view: Window) -> list[Floats]:
     """About `count` lines, or by default one for each `step` of flux, as arrays of rows (x, y)."""
     # Lines start where they enter the view, which is widened so that its edges lie along no side.
     frame = shapely.box(*view.widened(0.01 * min(view.width, view.height)).bounds)
@@ -30,24 +43,21 @@ def field_lines(u: HarmonicFunction, count: int | None, step: float, view: Windo
     perimeter = shapely.length(rings).sum()
     size, breadth = min(view.size, perimeter / 2), shapely.area(parts).sum() / perimeter
     smallest = min(1e-5 * size, 1e-3 * breadth)
-    rims = [pulled_inside(u.domain, _rim(ring, max(size / _SAMPLES, perimeter / 50_000))) for ring in rings]
-    values = np.split(_potential(u, np.concatenate(rims)), np.cumsum([len(z) for z in rims])[:-1], axis=1)
+    rims = [
+        boundary_of(u.domain).pulled_inside(_rim(ring, max(size / _SAMPLES, perimeter / 50_000)))
+        for ring in rings
+    ]
+    values = np.split(u.potential(np.concatenate(rims), 2), np.cumsum([len(z) for z in rims])[:-1], axis=1)
     fluxes = [_outflow(z, f[0], f[1], u.error) for z, f in zip(rims, values)]
     total = sum(flux.sum() for flux in fluxes)
     if not total:
         return []
     spacing = total / (count or np.clip(total / step, _FEWEST, _MOST))
     seeds = np.concatenate([_seeds(z, flux, spacing) for z, flux in zip(rims, fluxes)])
-    starts = pulled_inside(u.domain, seeds[:, 0]) + 4j * smallest * seeds[:, 1]
+    starts = boundary_of(u.domain).pulled_inside(seeds[:, 0]) + 4j * smallest * seeds[:, 1]
     lines = _traced(u, starts, shapely.multilinestrings(rings), smallest, size)
     # Round a jump in the data, ever shorter lines would merge into a blot.
     return [as_pairs(z) for z in lines if np.abs(z - z[0]).max() > min(0.015 * size, breadth / 2)]
-
-
-def _potential(u: HarmonicFunction, z: Complexes) -> Complexes:
-    """A row of u + iv, up to a constant, and a row of its derivative."""
-    with np.errstate(all="ignore"):
-        return u._field(z, 2)
 
 
 def _rim(ring: Any, spacing: float) -> Complexes:
@@ -81,12 +91,10 @@ def _seeds(z: Complexes, flux: Floats, spacing: float) -> Complexes:
     return np.concatenate(found)
 
 
-def _traced(
-    u: HarmonicFunction, starts: Complexes, walls: Any, smallest: float, size: float
-) -> list[Complexes]:
+def _traced(u: SolutionView, starts: Complexes, walls: Any, smallest: float, size: float) -> list[Complexes]:
     """Step downhill, and after each step move sideways back to the line's own level of v."""
     shapely.prepare(walls)
-    f, slope = _potential(u, starts)
+    f, slope = u.potential(starts, 2)
     z, level, lengths = starts.copy(), f.imag.copy(), np.full(len(starts), size / 300)
     active = np.flatnonzero(np.isfinite(slope) & (slope != 0))
     paths = [[(point, rate)] for point, rate in zip(z, slope)]
@@ -97,7 +105,7 @@ def _traced(
         # A line that runs into a saddle point is turned aside, and so finds its way on.
         forced = length <= smallest
         step = -length * before.conj() / np.abs(before) * np.where(forced, np.exp(0.5j), 1)
-        f, after = _potential(u, here + step)
+        f, after = u.potential(here + step, 2)
         with np.errstate(all="ignore"):
             change = np.abs(np.log(after / before))
             drift, expected = f.imag - level[active], ((before + after) / 2 * step).imag

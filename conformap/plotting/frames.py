@@ -10,8 +10,9 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from conformap.geometry import Domain
-from conformap.maps.windows import Window
-from conformap.plotting.outlines import domain_path
+from conformap.geometry.shape import boundary_of
+from conformap.plotting.shape_plot import domain_path
+from conformap.transfer.windows import Window
 
 INK = "#1b2a3a"
 _GREY = "#6b7785"
@@ -84,7 +85,7 @@ def pen(domain: Domain, window: Window) -> float:
 def frame(ax: Axes, domain: Domain, window: Window, fill: str) -> PathPatch:
     """Draw the domain and set the view. Returns the patch to clip with."""
     beyond = window.joined(Window.of(domain)).widened(window.size)
-    path = domain_path(domain, beyond.bounds)
+    path = domain_path(boundary_of(domain), beyond.bounds)
     inside = PathPatch(path, facecolor=fill, edgecolor="none", zorder=0.5)
     rings = path.to_polygons()[0 if domain.bounded else 1 :]
     edge = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from conformap._typing import Complexes, Floats, Indices, Mask
+from conformap.common.arrays import Complexes, Floats, Indices, Mask, as_pairs, groups
 from conformap.geometry import Domain
-from conformap.geometry.spans import groups
-from conformap.maps.bending import Nodes, follow
-from conformap.maps.grids import Grid
-from conformap.maps.windows import Window, area_within, as_pairs
+from conformap.geometry.shape import boundary_of
+from conformap.transfer.bending import Nodes, follow
+from conformap.transfer.grids import Grid
+from conformap.transfer.windows import Window, area_within
 
 _RESOLVED = 10  # times the map's error: lines that are closer than this would wobble
 _LARGEST_SHARE = 1 / 150  # of the domain's area, for one cell
@@ -49,7 +49,7 @@ def chosen_lines(grid: Grid, region: Domain, crowds: list[Complexes]) -> Lines:
     # The outline is drawn anyway, and the centre of a polar grid is no line.
     every = np.arange(len(lines.level))
     first, second = (lines.points(grid, every, np.full(len(every), t)) for t in (0.382, 0.707))
-    gaps = np.maximum(*(region._outline.distances(w) for w in (first, second)))
+    gaps = np.maximum(*(boundary_of(region).outline.distances(w) for w in (first, second)))
     return lines.only((gaps > 1e-13 * np.abs(first)) & (first != second))
 
 
@@ -75,7 +75,7 @@ def _cuts(grid: Grid, crowd: Complexes) -> list[tuple[bool, float, float, float]
             continue
         middle = box.mean(axis=1)
         sides = np.diff(box)[:, 0] * [1, middle[0] if grid.polar else 1]
-        doubt = (grid.map.error + 1e-15) * grid.map._target.scale(grid.point(*middle[:, None]))
+        doubt = (grid.map.error + 1e-15) * grid.map.target.scale(grid.point(*middle[:, None]))
         if sides.max() < _RESOLVED * doubt:
             continue
         parts = [(box, inside)]
@@ -127,7 +127,7 @@ def drawn(
         return []
 
     def image_of(k: Indices, t: Floats) -> Complexes:
-        return carried(grid.map._target.nearest(lines.points(grid, k, t)))
+        return carried(grid.map.target.nearest(lines.points(grid, k, t)))
 
     # Start from the places where the main lines cross, which are spread as the grid is.
     seeds = []

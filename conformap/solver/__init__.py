@@ -1,7 +1,9 @@
-"""The adaptive cell-by-cell solver. It finds an analytic h = u + iv and knows nothing of maps."""
+"""The one solver. It finds an analytic h = u + iv that meets a condition on each edge, and knows no map."""
 
-from conformap.solver.adapt import solve
-from conformap.solver.field import Field
-from conformap.solver.problem import Problem, Stretch
+from conformap.solver.adapt.loop import solve
+from conformap.solver.conditions import Condition, GivenFlux, GivenValue, Profile
+from conformap.solver.field.field import Field
+from conformap.solver.known import Source
+from conformap.solver.problem import Problem
 
-__all__ = ["Field", "Problem", "Stretch", "solve"]
+__all__ = ["Condition", "Field", "GivenFlux", "GivenValue", "Problem", "Profile", "Source", "solve"]

@@ -1,89 +1,120 @@
 """Where v may step, and by how much.
 
-Round a hole or a source v does not return to its first value, and along a Neumann wall it is
-known only up to a constant. Both are steps across the edges of one graph, whose edges are the
-seams and the Neumann walls. The steps round each vertex must cancel, except on a Dirichlet wall,
-so all such vertices count as one, the ground. One tree of seams joins the cells without any step.
-A second tree, along the remaining edges, joins the vertices, and Kirchhoff's law gives its steps.
-Each edge that is in neither tree brings one unknown period.
+Each cell's own v is single-valued. But round a hole or a source the true v does not return to its first
+value, and along an edge with a given flux it is known only up to a constant. Both are steps across the
+links of one network, whose links are the seams and such walls.
+
+Let the link from a to b have the step s. At its ends, the cells' own v then differ by s + k_a and s + k_b,
+where k is known. Going round a vertex brings v back to where it started, which is Kirchhoff's law:
+
+    sum of (s + k_a) over the links that leave  =  sum of (s + k_b) over the links that arrive.
+
+Where u is given there is no way round, so all such vertices count as one, the ground, which has no law.
+A constant may be added to v in each cell, so one tree of seams can join the cells with no step. A second
+tree joins the vertices along the remaining links, and the law gives its steps. Each link that is in neither
+brings one unknown, a period. So no flux is lost to the misfits, however many cells there are.
+
+This is the tree-cotree decomposition: D. Eppstein, Dynamic generators of topologically embedded graphs.
 """
 
-import cmath
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from conformap.solver.mesh import Cell, Seam, Step
+from conformap.common.arrays import Floats
 
+Known = Floats | float  # one value for each set of data, or one for all
 _GROUND = "ground"
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """A constant plus multiples of unknown periods."""
+
+    constant: Known = 0.0
+    periods: dict[int, int] = field(default_factory=dict)
+
+    def value(self, periods: Floats) -> Known:
+        return sum((multiple * periods[k] for k, multiple in self.periods.items()), self.constant)
+
+    def add(self, other: "Step", sign: int) -> None:
+        self.constant = self.constant + sign * other.constant
+        for period, multiple in other.periods.items():
+            if value := self.periods.pop(period, 0) + sign * multiple:
+                self.periods[period] = value
 
 
 class _Link(NamedTuple):
     a: Hashable
     b: Hashable
-    at_a: float  # the known part of the difference in v, at each end
-    at_b: float
+    at_a: Known
+    at_b: Known
     step: Step
 
 
-def assign_steps(cells: list[Cell], seams: list[Seam]) -> int:
-    """Fill in every step, and return the number of unknown periods."""
-    links = _links(cells, seams)
-    if not links:
-        return 0
-    root = _GROUND if any(cell.walls for cell in cells) else links[0].a
-    used = {k for _, _, k in _spanning_tree(0, ((seam.left, seam.right, seam.index) for seam in seams))}
-    used.add(len(seams))  # the first Neumann wall, if there is one, fixes the constant in v
-    tree = _spanning_tree(root, ((link.a, link.b, k) for k, link in enumerate(links) if k not in used))
-    used |= {k for _, _, k in tree}
-    unknown = [link for k, link in enumerate(links) if k not in used]
-    outflow: dict[Hashable, Step] = defaultdict(Step)
-    for link in links:
-        outflow[link.a].constant += link.at_a
-        outflow[link.b].constant -= link.at_b
-    for period, link in enumerate(unknown):
-        link.step.periods[period] = 1
-        _add(outflow[link.a], link.step, 1)
-        _add(outflow[link.b], link.step, -1)
-    for vertex, parent, k in reversed(tree):
-        _add(links[k].step, outflow[vertex], -1 if links[k].a == vertex else 1)
-        _add(outflow[parent], outflow[vertex], 1)
-    if any(cell.basis.source is not None for cell in cells):
-        for seam in seams:
-            seam.step.constant = cmath.tau * round(seam.step.constant / cmath.tau)
-    return len(unknown)
+class Network:
+    def __init__(self) -> None:
+        self._links: list[_Link] = []
+        self._grounded: set[Hashable] = set()
+        self._between_cells: list[tuple[Hashable, Hashable, int]] = []
+        self._on_walls: list[int] = []
 
+    @property
+    def free_constants(self) -> tuple[bool, bool]:
+        """Whether nothing fixes the constant in u, and that in v."""
+        return not self._grounded, not self._on_walls
 
-def _links(cells: list[Cell], seams: list[Seam]) -> list[_Link]:
-    grounded = {z for cell in cells for wall in cell.walls for z in (wall.edges[0].a, wall.edges[-1].b)}
+    def ground(self, *vertices: Hashable) -> None:
+        self._grounded.update(vertices)
 
-    def vertex(z: complex) -> Hashable:
-        return _GROUND if z in grounded else z
+    def link(
+        self, a: Hashable, b: Hashable, at_a: Known, at_b: Known, cells: tuple[int, int] | None = None
+    ) -> Step:
+        """Add a seam between two cells, or else a wall. Its step is filled in by `resolve`."""
+        if cells:
+            self._between_cells.append((*cells, len(self._links)))
+        else:
+            self._on_walls.append(len(self._links))
+        self._links.append(_Link(a, b, at_a, at_b, step := Step()))
+        return step
 
-    links = []
-    for seam in seams:
-        at_a = at_b = 0.0
-        for sign, index in ((-1, seam.left), (1, seam.right)):
-            if (source := cells[index].basis.source) is not None:
-                arg = cmath.phase(seam.a - source)
-                at_a += sign * arg
-                at_b += sign * (arg + cmath.phase((seam.b - source) / (seam.a - source)))
-        links.append(_Link(vertex(seam.a), vertex(seam.b), at_a, at_b, seam.step))
-    for cell in cells:
-        for wall in cell.neumann_walls:
-            first, last = wall.edges[0], wall.edges[-1]
-            at_a, at_b = wall.end_values()
-            cell.neumann_steps.append(step := Step())
-            links.append(_Link(vertex(first.a), vertex(last.b), at_a, at_b, step))
-    return links
+    def resolve(self) -> int:
+        """Fill in every step, and return the number of periods."""
+        grounded = self._grounded
+        links = [
+            _Link(_GROUND if a in grounded else a, _GROUND if b in grounded else b, at_a, at_b, step)
+            for a, b, at_a, at_b, step in self._links
+        ]
+        if not links:
+            return 0
+        used = {k for _, _, k in _spanning_tree(0, self._between_cells)}
+        used.update(self._on_walls[:1])  # it fixes the constant in v
+        root = _GROUND if grounded else links[0].a
+        tree = _spanning_tree(root, ((link.a, link.b, k) for k, link in enumerate(links) if k not in used))
+        used |= {k for _, _, k in tree}
+        unknown = [link for k, link in enumerate(links) if k not in used]
+
+        outflow: dict[Hashable, Step] = defaultdict(Step)
+        for link in links:
+            outflow[link.a].constant = outflow[link.a].constant + link.at_a
+            outflow[link.b].constant = outflow[link.b].constant - link.at_b
+        for period, link in enumerate(unknown):
+            link.step.periods[period] = 1
+            outflow[link.a].add(link.step, 1)
+            outflow[link.b].add(link.step, -1)
+        for vertex, parent, k in reversed(tree):
+            links[k].step.add(outflow[vertex], -1 if links[k].a == vertex else 1)
+            outflow[parent].add(outflow[vertex], 1)
+        return len(unknown)
 
 
 def _spanning_tree(
-    root: Hashable, edges: Iterable[tuple[Hashable, Hashable, int]]
+    root: Hashable, links: Iterable[tuple[Hashable, Hashable, int]]
 ) -> list[tuple[Hashable, Hashable, int]]:
-    """(vertex, parent, edge) in breadth-first order, which keeps the cuts short."""
+    """(vertex, parent, link) in breadth-first order, which keeps the cuts short."""
     neighbours = defaultdict(list)
-    for a, b, k in edges:
+    for a, b, k in links:
         neighbours[a].append((b, k))
         neighbours[b].append((a, k))
     tree, seen, queue = [], {root}, deque([root])
@@ -95,10 +126,3 @@ def _spanning_tree(
                 queue.append(vertex)
                 tree.append((vertex, parent, k))
     return tree
-
-
-def _add(total: Step, step: Step, sign: int) -> None:
-    total.constant += sign * step.constant
-    for period, multiple in step.periods.items():
-        if value := total.periods.pop(period, 0) + sign * multiple:
-            total.periods[period] = value

@@ -3,6 +3,7 @@
 import numpy as np
 
 import conformap as cm
+from conformap.geometry.shape import boundary_of
 
 from . import targets
 from .domains import domain_on_left, size_of
@@ -38,7 +39,7 @@ def _compare_in_model(u, shape, analytic, singular=()):
 
 def _bounded_analytic(domain):
     """A sine if the domain is bounded, plus a pole in each hole; and the derivative."""
-    poles = [cm.as_domain(hole)._default_center() for hole in domain.holes]
+    poles = [boundary_of(cm.as_domain(hole)).center for hole in domain.holes]
     rate, origin = (2 + 3j) * domain.bounded / size_of(domain), complex(*domain.bounds[:2])
     radii = [abs(hole.sample(50) - pole).min() for hole, pole in zip(domain.holes, poles)]
 

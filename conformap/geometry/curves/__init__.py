@@ -1,0 +1,1 @@
+"""The sides and curves that users build."""

@@ -1,0 +1,204 @@
+"""Curves made of lines, arcs and Béziers."""
+
+import cmath
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap.common.arguments import as_measure
+from conformap.common.arrays import Complexes
+from conformap.common.errors import GeometryError, place
+from conformap.common.points import as_point
+from conformap.geometry.curves.curve import Curve
+from conformap.geometry.curves.sides import Side
+from conformap.geometry.pieces.closed_forms import EllipticPiece
+from conformap.geometry.pieces.joints import Joint
+from conformap.geometry.pieces.piece import StraightPiece
+from conformap.geometry.scales import (
+    Bounds,
+    as_vertices,
+    bounds_of,
+    check_count,
+    check_scale,
+    distinct,
+    extent,
+    repeat_distance,
+    roughly_closed,
+    widest_gap,
+)
+
+
+class Polygon(Curve):
+    """A polygon.
+
+    Parameters
+    ----------
+    vertices : array_like
+        Complex numbers or an ``(n, 2)`` array, in either direction. Side ``k`` starts at vertex ``k``.
+        A repeated vertex, the closing one included, makes no side; a collinear one does.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> cm.Polygon([(0, 0), (2, 0), (2, 1), (0, 1), (0, 0)])
+    <Polygon with 4 sides, area 2>
+    """
+
+    def __init__(self, vertices: ArrayLike) -> None:
+        points = as_vertices(vertices, "vertices")
+        corners = points[distinct(points)]
+        check_count(len(corners))
+        try:
+            self._join(corners.tolist())
+        except GeometryError:
+            if not roughly_closed(corners):
+                raise
+            vars(self).clear()
+            self._join(corners[:-1].tolist())
+
+    def _join(self, corners: list[complex]) -> None:
+        super().__init__(list(map(StraightPiece, corners, corners[1:] + corners[:1])), range(len(corners)))
+
+    @property
+    def vertices(self) -> Complexes:
+        """The distinct vertices, in the order given. They are the same as ``corners``."""
+        return self.corners
+
+
+class Ellipse(Curve):
+    """An ellipse, traced counter-clockwise from the end of the semi-axis `a`.
+
+    Parameters
+    ----------
+    center : complex
+    a, b : float
+        The semi-axes.
+    angle : float, optional
+        The direction of the semi-axis `a`, in radians.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> round(cm.Ellipse(0, 2, 1).length, 8)
+    9.68844822
+    """
+
+    center: complex
+    a: float
+    b: float
+    angle: float
+
+    def __init__(self, center: Any, a: float, b: float, angle: float = 0) -> None:
+        self._set(center=as_point(center, "center"), a=_as_radius(a, "a"), b=_as_radius(b, "b"))
+        self._set(angle=as_measure(angle, "angle"))
+        super().__init__([_whole_ellipse(self.center, self.a, self.b, self.angle)], (), _SEAMLESS)
+
+
+class Circle(Curve):
+    """A circle, traced counter-clockwise from its rightmost point.
+
+    Parameters
+    ----------
+    center : complex, optional
+    radius : float, optional
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> cm.Circle(1j, 2).bounds
+    (-2.0, -1.0, 2.0, 3.0)
+    """
+
+    center: complex
+    radius: float
+
+    def __init__(self, center: Any = 0, radius: float = 1) -> None:
+        self._set(center=as_point(center, "center"), radius=_as_radius(radius, "radius"))
+        super().__init__([_whole_ellipse(self.center, self.radius, self.radius, 0)], (), _SEAMLESS)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """``(xmin, ymin, xmax, ymax)``."""
+        x, y, r = self.center.real, self.center.imag, self.radius
+        return x - r, y - r, x + r, y + r
+
+
+_SEAMLESS = (Joint(math.pi, math.inf),)
+
+
+def _as_radius(value: Any, name: str) -> float:
+    radius = as_measure(value, name)
+    if radius <= 0:
+        raise GeometryError(f"{name} must be positive, not {radius:g}")
+    check_scale((0, 0, radius, radius))
+    return radius
+
+
+def _whole_ellipse(center: complex, a: float, b: float, angle: float) -> EllipticPiece:
+    if min(a, b) < 2e-7 * max(a, b):
+        raise GeometryError(f"the ellipse at {place(center)} is too thin, with semi-axes {a:g} and {b:g}")
+    axis = cmath.exp(1j * angle)
+    start = center + a * axis
+    return EllipticPiece(start, start, axis * (a + b) / 2, axis * (a - b) / 2, 2 * math.pi)
+
+
+class PiecewiseCurve(Curve):
+    """A closed chain of sides.
+
+    Parameters
+    ----------
+    sides : sequence of Line, Arc or Bezier
+        Each starts where the one before ends, and the last ends where the first starts. Sides taken from
+        other curves serve too. A side with no length is dropped.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> cm.PiecewiseCurve([cm.Line(-1, 1), cm.Arc(1, 1j, -1)])
+    <PiecewiseCurve with 2 sides, area 1.5708>
+    """
+
+    _given: tuple[Side, ...]
+
+    def __init__(self, sides: Iterable[Side]) -> None:
+        if not isinstance(sides, Iterable):
+            raise TypeError(f"sides must be a list of Line, Arc and Bezier, not {type(sides).__name__}")
+        kept = _connected(list(sides))
+        pieces = [piece for side in kept for piece in side._pieces]
+        check_count(len(pieces))
+        for k, (piece, following) in enumerate(zip(pieces, pieces[1:] + pieces[:1])):
+            if piece.end != following.start:
+                pieces[k] = piece.joined_to(following.start)
+        super().__init__(pieces, list(accumulate((len(side._pieces) for side in kept[:-1]), initial=0)))
+        self._set(_given=tuple(kept))
+
+    @cached_property
+    def sides(self) -> tuple[Side, ...]:
+        return self._given
+
+
+def _connected(sides: list[Side]) -> list[Side]:
+    """The sides that have a length, once it is sure that they form a closed chain."""
+    for k, side in enumerate(sides):
+        if not isinstance(side, Side):
+            raise TypeError(f"sides[{k}] must be a Line, an Arc or a Bezier, not {type(side).__name__}")
+    pieces = [piece for side in sides for piece in side._pieces]
+    if not pieces:
+        raise GeometryError("an outline needs at least one side that has a length")
+    check_count(len(pieces))
+    bounds = bounds_of(np.array([point for piece in pieces for point in piece.node_points]))
+    check_scale(bounds)
+    for k, side in enumerate(sides):
+        following = (k + 1) % len(sides)
+        if (gap := abs(side.end - sides[following].start)) > widest_gap(bounds):
+            raise GeometryError(
+                f"the outline does not close: side {k} ends at {place(side.end)}, but side {following} "
+                f"starts {gap:.3g} away, at {place(sides[following].start)}"
+            )
+    shortest = min(repeat_distance(bounds), extent(bounds) / 4)
+    return [side for side in sides if abs(side.end - side.start) > shortest or side.length > shortest]

@@ -1,0 +1,215 @@
+"""A curved piece of any shape, held as a piecewise Chebyshev series."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+
+from conformap.common.arrays import Complexes, Floats, Indices
+from conformap.geometry.approximation.panels import PanelSeries, end_taylor
+from conformap.geometry.approximation.roots import sign_changes, solve_bracketed
+from conformap.geometry.pieces.piece import STANDSTILL, Piece
+
+_GRID = np.arange(32) / 32
+_TERMS = 6
+
+
+class SeriesPiece(Piece):
+    """The arc with the shape of `series`, moved and stretched to join start to end.
+
+    `errors` says how far each panel may lie from the user's function. A function can be far noisier where
+    it is fast than elsewhere, and that should cost no digits elsewhere.
+    """
+
+    def __init__(
+        self, start: complex, end: complex, series: PanelSeries, noise: float, errors: Floats | float = 0.0
+    ) -> None:
+        self.start, self.end, self.noise = complex(start), complex(end), noise
+        first = complex(series.starts[0])
+        shape, moved = pinned(series, first, first + (self.end - self.start), noise)
+        shape.coefficients[:, 0] -= first
+        self._offset = PanelSeries(shape.breaks, shape.coefficients, shape.starts - first)
+        self._velocity = self._offset.derivative()
+        self._errors: Floats = errors + moved
+
+    def doubt(self, t: ArrayLike) -> Floats:
+        return np.asarray(self._errors[self._panel(np.asarray(t))] + self.rounding / 8)
+
+    def joined_to(self, end: complex) -> Piece:
+        return SeriesPiece(self.start, end, self._offset, self.noise, self._errors).strayed(self.stray)
+
+    def _errors_at(self, breaks: Floats) -> Floats:
+        return self._errors[self._panel((breaks[:-1] + breaks[1:]) / 2)]
+
+    def offset(self, t: ArrayLike) -> Complexes:
+        return self._offset(t)
+
+    def derivative(self, t: ArrayLike) -> Complexes:
+        return self._velocity(t)
+
+    def _offset_at(self, t: float) -> complex:
+        return self._offset.at(t)
+
+    def _derivative_at(self, t: float) -> complex:
+        return self._velocity.at(t)
+
+    @property
+    def panel_breaks(self) -> Floats:
+        return self._offset.breaks
+
+    def reversed(self) -> Piece:
+        shape = self._offset.reversed()
+        piece = SeriesPiece(self.end, self.start, shape, self.noise, self._errors_at(1 - shape.breaks))
+        if "nodes" in vars(self):
+            piece.nodes = 1 - self.nodes[::-1]
+            piece.nodes.flags.writeable = False
+        return piece.strayed(self.stray)
+
+    def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
+        # By way of the derivative, a short portion keeps its relative accuracy.
+        velocity = self._velocity.restricted(t0, t1)
+        shape = PanelSeries(velocity.breaks, velocity.coefficients * (t1 - t0)).integral()
+        share = min(1.0, (t1 - t0) / float(self._offset.widths[self._panel(np.array((t0 + t1) / 2))]))
+        noise, errors = (
+            max(self.noise * share, self.rounding / 100),
+            self._errors_at(t0 + (t1 - t0) * shape.breaks),
+        )
+        return SeriesPiece(start, end, shape, noise, errors).strayed(self.stray)
+
+    def _panel(self, t: Floats) -> Indices:
+        return self.panel_breaks[1:-1].searchsorted(t, "right")
+
+    @cached_property
+    def _degrees(self) -> Floats:
+        coefficients = self._offset.coefficients
+        degrees: Floats = ((coefficients != 0) * np.arange(coefficients.shape[1])).max(axis=1).clip(1)
+        return degrees
+
+    def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
+        panel = self._panel(np.array(1 - 1e-14 if at_end else 1e-14))  # a narrower one holds only rounding
+        row = self._offset.coefficients[panel]
+        table = end_taylor(len(row), _TERMS)
+        signs = 1 if at_end else (-1.0) ** np.add.outer(np.arange(len(row)), np.arange(_TERMS))
+        count = max(2, min(int(self._degrees[panel]), _TERMS - 1))
+        doubts = max(self.noise, self._errors[panel]) * table[int(self._degrees[panel])]
+        return (row @ (table * signs))[1 : count + 1].tolist(), doubts[1 : count + 1].tolist()
+
+    @cached_property
+    def _acceleration(self) -> PanelSeries:
+        return self._velocity.derivative()
+
+    def _magnification(self, t: Floats) -> Floats:
+        """The factor by which differentiation amplifies noise."""
+        panel = self._panel(t)
+        factor: Floats = self._degrees[panel] ** 2 / self._offset.widths[panel]
+        return factor
+
+    def _speed_noise(self, t: Floats) -> Floats:
+        return np.maximum(self.noise, self._errors[self._panel(t)]) * self._magnification(t)
+
+    def _zeros(self, f: Callable[[Floats], Floats], grid: Floats, noise: Floats | float) -> Floats:
+        before, after = sign_changes(f(grid), noise)
+        return solve_bracketed(lambda _, t: f(t), grid[before], grid[after], 1e-14)
+
+    @cached_property
+    def _grid(self) -> Floats:
+        return np.append(self.panel_breaks[:-1, None] + self._offset.widths[:, None] * _GRID, 1.0)
+
+    @cached_property
+    def _slow_points(self) -> Floats:
+        """The deep minima of the speed, round which the piece may turn faster than the grid can see."""
+        grid, speed = self._grid, np.abs(self._velocity(self._grid))
+        reach = np.abs(self._acceleration(grid)) * np.gradient(grid)
+        padded = np.r_[np.inf, speed, np.inf]
+        deep = np.flatnonzero((speed <= padded[:-2]) & (speed < padded[2:]) & (speed <= 4 * reach))
+        return solve_bracketed(
+            lambda _, t: (self._velocity(t).conj() * self._acceleration(t)).real,
+            grid[np.maximum(deep - 1, 0)],
+            grid[np.minimum(deep + 1, len(grid) - 1)],
+        )
+
+    def stops(self) -> Floats:
+        """Where, away from its ends, the speed vanishes. A piece must be split there before use."""
+        t = self._slow_points
+        widths = self._offset.widths[self._panel(t)]
+        slowest = self._speed_noise(t) + STANDSTILL * widths * np.abs(self._acceleration(t))
+        margins = [1e-4 if stationary else 0 for stationary in self.stationary]
+        return t[(np.abs(self._velocity(t)) <= slowest) & (t > margins[0]) & (t < 1 - margins[1])]
+
+    def _landmarks(self) -> Iterable[float]:
+        # Two close extrema have an inflection between them, and two close inflections a slow point.
+        grid = np.union1d(self._grid, self._slow_points)
+        for end in np.flatnonzero(self.stationary):
+            # There the velocity has no sign, so a change just after it shows only from closer by.
+            grid = np.union1d(grid, np.abs(end - np.geomspace(1e-6, 1e-2, 9)))
+        magnification = self._magnification(grid)
+        doubt = np.abs(self._velocity(grid)) * magnification / 3 + np.abs(self._acceleration(grid))
+        inflections = self._zeros(
+            lambda t: (self._velocity(t).conj() * self._acceleration(t)).imag,
+            grid,
+            self._speed_noise(grid) * doubt,
+        )
+        grid = np.union1d(grid, inflections)
+        noise = self._speed_noise(grid)
+        return [
+            *inflections.tolist(),
+            *self._zeros(lambda t: self._velocity(t).real, grid, noise).tolist(),
+            *self._zeros(lambda t: self._velocity(t).imag, grid, noise).tolist(),
+        ]
+
+    def _critical_pairs(self) -> Iterable[tuple[complex, complex]]:
+        found = sorted(
+            (root for panel in range(len(self._degrees)) for root in self._panel_roots(panel)),
+            key=lambda root: root[0],
+        )
+        periods = (-1, 0, 1) if self.start == self.end else (0,)
+        kept: list[tuple[complex, complex]] = []
+        for _, radius, t, offset in found:
+            if all(abs(t + period - other) > radius for other, _ in kept for period in periods):
+                kept.append((t, offset))
+        return sorted(kept, key=lambda pair: pair[0].real)
+
+    def _panel_roots(self, panel: int) -> Iterable[tuple[float, float, complex, complex]]:
+        """The zeros of one panel's derivative that noise cannot have made: (error, radius, t, offset)."""
+        degree, width = int(self._degrees[panel]), self._offset.widths[panel]
+        row = self._offset.coefficients[panel, : degree + 1]
+        slope = chebyshev.chebder(row)
+        x = chebyshev.chebroots(slope).astype(complex)
+        growth = np.abs(x + np.sqrt(x - 1) * np.sqrt(x + 1))
+        x, growth = x[growth < 8], growth[growth < 8]
+        error = self.noise / 16 * growth ** (degree + 1)
+        bend = np.abs(chebyshev.chebval(x, chebyshev.chebder(slope)))
+        # Truncation rings the panel with false roots, at which the last term is as large as the sum.
+        last = abs(row[-1]) * degree * growth**degree
+        exact = abs(row[-1]) > 1e6 * self.noise
+        sure = ((degree + 1) * error < 1e-3 * bend) & (exact | (last < 2e-3 * bend))
+        x, error = x[sure], error[sure]
+        t = self.panel_breaks[panel] + width * (x + 1) / 2
+        return zip(error.tolist(), [1e-2 * width] * len(x), t.tolist(), chebyshev.chebval(x, row).tolist())
+
+
+def pinned(series: PanelSeries, first: complex, last: complex, noise: float) -> tuple[PanelSeries, Floats]:
+    """The series with these values at its ends, and how far that has moved each panel.
+
+    A gap above the noise is taken up near its own end, so that the rest of the curve stays where it is.
+    """
+    coefficients = np.zeros((len(series.widths), max(2, series.coefficients.shape[1])), dtype=complex)
+    coefficients[:, : series.coefficients.shape[1]] = series.coefficients
+    points = np.append(series.starts, coefficients[-1].sum())
+    along = np.append(0, np.cumsum(np.abs(np.diff(points))))
+    shifts = np.zeros(len(points), complex)
+    for gap, distance, share in (
+        (first - points[0], along, 1 - series.breaks),
+        (last - points[-1], along[-1] - along, series.breaks),
+    ):
+        if abs(gap) > noise and (far := distance[distance >= 1e8 * abs(gap)]).size:
+            share = np.maximum(1 - distance / far.min(), 0)
+        shifts += gap * share
+    coefficients[:, 0] += (shifts[:-1] + shifts[1:]) / 2
+    coefficients[:, 1] += np.diff(shifts) / 2
+    starts = np.append(first, (series.starts + shifts[:-1])[1:])
+    return PanelSeries(series.breaks, coefficients, starts), np.maximum(
+        np.abs(shifts[:-1]), np.abs(shifts[1:])
+    )

@@ -1,0 +1,1 @@
+"""SVG and DXF drawings, whose curves stay curves."""

@@ -1,0 +1,1 @@
+"""Pictures, and the outlines of what they show."""

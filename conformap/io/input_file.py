@@ -1,0 +1,79 @@
+"""The one place that opens an input file and decodes its text."""
+
+import codecs
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from conformap.common.errors import GeometryError
+
+MAX_BYTES = 50_000_000
+MAX_NESTING = 100
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass
+class InputFile:
+    """A file's content, and the notes that its reader has for the user."""
+
+    data: bytes
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def text(self) -> str:
+        """The content as text, with every line ending in a plain newline."""
+        text = _decode(self.data).replace("\ufeff", "").rstrip("\x1a\0")
+        if re.search(r"[\0-\x08]", text):
+            raise ValueError("this is a binary file of a kind that conformap does not read")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[InputFile]:
+    """Load a file. Faults found inside the block, and the notes, reach the user under its name."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file name, not {type(path).__name__}")
+    with open(path, "rb") as file:
+        source = InputFile(file.read(MAX_BYTES + 1))
+    try:
+        if len(source.data) > MAX_BYTES:
+            raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+        if not source.data.strip():
+            raise ValueError("the file is empty")
+        yield source
+    except ValueError as error:
+        raise GeometryError(f"{os.fspath(path)}: {error}") from error
+    for note in dict.fromkeys(source.notes):
+        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=4)
+
+
+def quoted(text: str) -> str:
+    """A piece of the user's file, cut to fit in a message."""
+    text = text.strip()
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    start = data[:4000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > 0.3 * len(start):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Code pages agree on digits and signs, so the wrong one garbles only titles and labels.
+        return data.decode("cp1252", "replace")

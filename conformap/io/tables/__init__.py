@@ -1,0 +1,1 @@
+"""Points in text, however they were saved."""

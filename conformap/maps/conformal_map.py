@@ -1,0 +1,282 @@
+"""The interface of every conformal map."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap.common.arrays import Array, Complexes
+from conformap.common.frozen import Caching
+from conformap.common.points import pointwise
+from conformap.common.results import infinite_where_undefined
+from conformap.geometry import Domain
+from conformap.transfer.grids import mesh, natural_grid
+from conformap.transfer.transform import transform
+from conformap.transfer.view import MapView, Target
+from conformap.transfer.warp import warp
+from conformap.transfer.windows import Window
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Kind = Literal["polar", "cartesian"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ConformalMap(Caching, ABC):
+    """A conformal map `g` from a domain to a standard region, as `disk_map` and its kin return it.
+
+    Call it with a point or an array of points, or with real coordinates as ``g(x, y)``; so too its
+    methods. Outside the domain the value is NaN.
+
+    Attributes
+    ----------
+    domain : Domain
+    error : float
+        An estimate, on the high side, of the largest error in `g`, corners included. Where the
+        target is the exterior or the half-plane, it is relative to ``max(1, abs(g))``.
+    converged : bool
+        Whether the error met the tolerance.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> g = cm.disk_map([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
+    >>> print(f"{g(1 + 1j):.6f}", g.error < 1e-8)
+    0.707107+0.707107j True
+    """
+
+    domain: Domain
+    error: float
+    converged: bool
+    _target: Target
+
+    def __repr__(self) -> str:
+        state = "" if self.converged else ", not converged"
+        return f"<ConformalMap to {self._target.name}, error {self.error:.1e}{state}>"
+
+    def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """The images of points of the domain."""
+        return pointwise(lambda points: self._forward(points, 1)[0], z, y)
+
+    def derivative(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """The derivative of the map. It is infinite at a re-entrant corner.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> g = cm.disk_map(cm.Circle(0, 4))
+        >>> print(round(abs(g.derivative(1j)), 6))
+        0.25
+        """
+        return pointwise(lambda points: infinite_where_undefined(*self._forward(points, 2)), z, y)
+
+    def inverse(self, w: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """Points of the domain whose images are within `error` of `w`, up to their own rounding.
+
+        Outside the target the value is NaN. Deep in an inlet many points share one image to within
+        `error`, and any one of them may come back.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> g = cm.disk_map([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
+        >>> print(f"{g.inverse(g(1.5 + 0.5j)):.6f}")
+        1.500000+0.500000j
+        """
+        return pointwise(self._backward, w, y, "w")
+
+    def grid(
+        self, rows: ArrayLike | None = None, columns: ArrayLike | None = None, *, kind: Kind | None = None
+    ) -> Complexes:
+        """The target's grid, pulled back to the domain: a structured orthogonal mesh.
+
+        Parameters
+        ----------
+        rows, columns : int or array_like, optional
+            How many lines, the outermost included, or their increasing coordinates in the target.
+            Polar rows are radii and columns are angles. Cartesian rows are values of ``Im w`` and
+            columns are values of ``Re w``. By default the cells are roughly square.
+        kind : {"polar", "cartesian"}, optional
+            Rectangles and the strip are always Cartesian. Other targets are polar by default;
+            for `map_between` that is the grid of the disk in between.
+
+        Returns
+        -------
+        ndarray of complex, shape (rows, columns)
+            Each row and each column is a grid line. Round a full turn the last column repeats the
+            first. A node outside the target is NaN.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> mesh = cm.disk_map(cm.Circle(0, 2)).grid(3, 9)
+        >>> print(mesh.shape, abs(mesh[:, 0]).round(6))
+        (3, 9) [0. 1. 2.]
+        """
+        return mesh(natural_grid(self._view, rows, columns, kind))
+
+    def plot(
+        self,
+        ax: "Sequence[Axes] | Array | None" = None,
+        *,
+        rows: ArrayLike | None = None,
+        columns: ArrayLike | None = None,
+        kind: Kind | None = None,
+        refine: bool = True,
+    ) -> "tuple[Axes, Axes]":
+        """Draw the domain beside the target, with matching grid lines in matching colours.
+
+        Parameters
+        ----------
+        ax : pair of matplotlib.axes.Axes, optional
+            For the domain and the target. By default a figure is made to suit their shapes.
+        rows, columns, kind : optional
+            The grid, as in `grid`.
+        refine : bool, default True
+            Whether finer lines divide the cells that are large in the domain, as in arms and inlets.
+
+        Returns
+        -------
+        pair of matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> domain_axes, disk_axes = cm.disk_map([0, 2, 1j]).plot()
+        """
+        from conformap.plotting.map_plot import plot_map
+
+        return plot_map(self._view, ax, rows, columns, kind, refine)
+
+    def transform(self, geometry: Any, *, tolerance: float | None = None, clip: bool = False) -> Any:
+        """The image of a shapely geometry, with points added where its lines bend.
+
+        Parameters
+        ----------
+        geometry : shapely.Geometry
+            Of any type. It may run along the boundary, and chords may stand for a curved side.
+        tolerance : float, optional
+            How far the result may lie from the true image, in the target's units. The default is
+            1e-4 of the size of each line's image, or of the target's breadth if that is less.
+        clip : bool, default False
+            Whether to cut off what lies outside the domain. Otherwise that is an error.
+
+        Returns
+        -------
+        shapely.Geometry
+            Of the same type, unless clipping changes that. A third coordinate is carried along.
+
+        Raises
+        ------
+        GeometryError
+            If the geometry leaves the domain, or meets a point that goes to infinity.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> import shapely
+        >>> g = cm.disk_map([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
+        >>> round(g.transform(shapely.box(0, 0, 1, 1)).area, 3)
+        0.785
+        """
+        return transform(self._view, geometry, tolerance, clip)
+
+    def warp(
+        self,
+        image: Any,
+        extent: ArrayLike,
+        *,
+        inverse: bool = False,
+        size: int | None = None,
+        window: ArrayLike | None = None,
+    ) -> Array:
+        """Resample a picture that lies over the domain on the target, or the other way.
+
+        Parameters
+        ----------
+        image : array_like or PIL.Image.Image
+            Of shape (h, w), (h, w, 3) or (h, w, 4), with row 0 at the top. Values are integers
+            from 0 to 255, or floats from 0 to 1. NaN and masked pixels are transparent.
+        extent : (left, right, bottom, top)
+            Where the picture lies, as in ``imshow``: in the domain's plane, or if `inverse`, in
+            the target's.
+        inverse : bool, default False
+            Whether to carry the picture from the target to the domain.
+        size : int, optional
+            The result's longer side, in pixels. The default is the picture's, but at least 256.
+        window : (left, right, bottom, top), optional
+            What the result covers. The default is `target_extent`, or if `inverse`, `domain_extent`.
+
+        Returns
+        -------
+        ndarray, shape (H, W, 4)
+            RGBA with row 0 at the top: uint8 for uint8 input, and otherwise floats from 0 to 1. It is
+            transparent outside the region and where the picture does not reach.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> import numpy as np
+        >>> g = cm.disk_map([0, 2, 2 + 1j, 1j])
+        >>> disk = g.warp(np.full((50, 100), 200, np.uint8), (0, 2, 0, 1), size=64)
+        >>> print(disk.shape, disk[32, 32], disk[0, 0])
+        (64, 64, 4) [200 200 200 255] [0 0 0 0]
+        """
+        return warp(self._view, image, extent, inverse, size, window)
+
+    @property
+    def domain_extent(self) -> tuple[float, float, float, float]:
+        """``(left, right, bottom, top)`` of the domain, as ``imshow`` takes it.
+
+        Outside a curve it is the curve's box, with a margin of half that box's longer side.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> cm.disk_map([0, 2, 1j]).domain_extent
+        (0.0, 2.0, 0.0, 1.0)
+        """
+        return (*Window.of(self.domain),)
+
+    @property
+    def target_extent(self) -> tuple[float, float, float, float]:
+        """``(left, right, bottom, top)`` of the target, as ``imshow`` takes it.
+
+        The exterior is cut off at 3. Of the strip it holds the image of over 99% of the domain's
+        area, and of the half-plane that of at least 80%.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> cm.disk_map([0, 2, 1j]).target_extent
+        (-1.0, 1.0, -1.0, 1.0)
+        """
+        return (*self._view.windows[1],)
+
+    @cached_property
+    def _view(self) -> MapView:
+        return MapView(self.domain, self._target, self.error, self._forward, self._backward, self._hot_spots)
+
+    @property
+    def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
+        return ()
+
+    @abstractmethod
+    def _forward(self, z: Complexes, rows: int) -> Complexes:
+        """A row of images, and if `rows` is 2, a row of derivatives."""
+
+    @abstractmethod
+    def _backward(self, w: Complexes) -> Complexes:
+        """The preimages of a flat array."""
+
+    def _admitted(self, w: Complexes, scale: float | np.ndarray[Any, Any] = 1.0) -> Complexes:
+        """Points of the target, and NaN for others. The boundary strays by the error, or by rounding."""
+        nearest = self._target.nearest(w)
+        slack = min(max(self.error, 1e-10), 1e-2) * scale + 1e-15 * np.abs(w)
+        nearest[~(np.abs(nearest - w) <= slack) | np.isinf(w)] = complex(np.nan, np.nan)
+        return nearest

@@ -1,0 +1,1 @@
+"""Plan, fit, estimate the error, and refine until it is small enough."""

@@ -1,0 +1,89 @@
+"""Measure a solution as users will evaluate it, at points that the fit did not use."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap.common.arrays import EPSILON, Array, Complexes, Floats, Mask
+from conformap.solver.basis.expansion import Expansion
+from conformap.solver.known import Points
+from conformap.solver.system.mesh import Cell, Mesh, Seam
+from conformap.solver.system.walls import Wall
+
+_SAMPLE_STRIDE = 2
+
+
+class Misfits(NamedTuple):
+    """What refinement goes by, for each cell."""
+
+    sizes: Floats
+    places: Complexes
+    largest: float  # of the true misfits; the sizes may also say how far a cell can move
+    undersampled: Mask  # whether it hides between the points of the fit
+    loose: Mask  # whether the cell moves much more than its misfit says
+
+
+class Check:
+    """Each cell's largest misfit on a wall or across a seam, in units of the scales, and where it is."""
+
+    def __init__(self, mesh: Mesh, expansions: list[Expansion], periods: Floats, scales: Floats) -> None:
+        self._periods, self._scales = periods, scales[:, None]
+        self.sizes, self.places = np.zeros(len(mesh.cells)), np.zeros(len(mesh.cells), complex)
+        self.samples: list[tuple[Complexes, Complexes]] = []  # in each cell, points other than corners, and h
+        self.wall_shifts: list[tuple[int, int, Floats]] = []  # a cell, a wall, and its mean shift
+        self.largest_shift = 0.0
+        self._across: dict[Seam, Complexes] = {}
+        for cell, expansion in zip(mesh.cells, expansions):
+            self._measure(cell, expansion)
+
+    def _measure(self, cell: Cell, expansion: Expansion) -> None:
+        paths, places, points = cell.paths(check=True)
+        h, z = expansion.fitted(points.base, 1, slice(None), points.offset)[0], points.base + points.offset
+        if cell.known:
+            h += cell.known_on(paths)
+        misfits = []
+        for k, (wall, steps, path, at) in enumerate(zip(cell.walls, cell.steps, paths, places)):
+            misfits.append(wall.condition.rows(path, h[:, at]) - wall.condition.values(path.t, z[at]))
+            for step in steps:
+                misfits[-1] -= np.reshape(step.value(self._periods), (-1, 1))
+            if wall.edge.piece.stray or not wall.edge.piece.straight:
+                mean, largest = _shifts(wall, path, h[:, at] / self._scales)
+                self.wall_shifts.append((cell.index, k, mean))
+                self.largest_shift = max(self.largest_shift, largest)
+        if misfits:
+            self._record(np.concatenate(misfits, axis=1), z, cell.index)
+        for seam, at in zip(cell.seams, places[len(cell.walls) :]):
+            found = h[:, at] if seam.left == cell.index else -h[:, at]
+            if (other := self._across.pop(seam, None)) is None:
+                self._across[seam] = found
+            else:
+                drop = np.reshape(seam.step.value(self._periods), (-1, 1))
+                self._record(found + other - 1j * drop, z[at], seam.left, seam.right)
+        on_walls = places[len(misfits) - 1].stop if misfits else 0
+        kept = np.flatnonzero((points.offset != 0) | (np.arange(len(z)) >= on_walls))[::_SAMPLE_STRIDE]
+        self.samples.append((z[kept], h[:, kept]))
+
+    def _record(self, misfits: Array, z: Complexes, *cells: int) -> None:
+        sizes = (np.abs(misfits) / self._scales).ravel()
+        worst = sizes.argmax()
+        size = math.inf if math.isnan(sizes[worst]) else sizes[worst]
+        for cell in cells:
+            if size >= self.sizes[cell]:
+                self.sizes[cell], self.places[cell] = size, z[worst % len(z)]
+
+
+def _shifts(wall: Wall, points: Points, h: Complexes) -> tuple[Floats, float]:
+    """The mean and the largest change in a wall's rows, if it moves out by its doubt.
+
+    The change in h is the doubt times the normal derivative, which is -i times that along the wall.
+    The largest leaves out corners, and as much of the doubt as any point has from its own rounding.
+    """
+    t, z = points.t, points.base + points.offset
+    rises = np.diff(wall.condition.rows(points, -1j * h))
+    doubt = wall.edge.piece.doubt((t[1:] + t[:-1]) / 2)
+    lengths = np.abs(np.diff(z)) + doubt
+    margin = 0.02 * (t[-1] - t[0])
+    clear = (t[:-1] >= t[0] + margin * bool(wall.first)) & (t[1:] <= t[-1] - margin * bool(wall.last))
+    excess = (doubt - 8 * EPSILON * np.abs(z[1:])) * clear * (lengths > 100 * doubt)
+    return rises @ doubt / lengths.sum(), float(np.max(excess * np.abs(rises) / lengths))

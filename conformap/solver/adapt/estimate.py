@@ -1,0 +1,75 @@
+"""Turn a pass into fields, and estimate their error. It is the sum of
+
+- `_SAFETY` times the largest misfit, at points between those of the fit;
+- the whole system's response to random shifts of the rows, of the size of each cell's misfit. No maximum
+  principle bounds v, or u between walls with a given flux, so small misfits can add up along a channel;
+- its response to moving each curved wall by its doubt, which a narrow gap magnifies likewise;
+- what iterative refinement left undone, and rounding.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap.common.arrays import EPSILON, Floats
+from conformap.solver.adapt.check import Check, Misfits
+from conformap.solver.adapt.passes import Pass
+from conformap.solver.adapt.plan import Plan
+from conformap.solver.field.field import Atlas, Field
+
+_SAFETY = 2.5  # the true error near a misfit, in units of that misfit
+_UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
+
+
+class Estimate(NamedTuple):
+    fields: list[Field]  # one for each set of data
+    misfits: Misfits
+    stuck: float  # the share of the error that no refinement can remove
+
+
+def estimate(plan: Plan, current: Pass) -> Estimate:
+    mesh, system, fitted, scales = current.mesh, current.system, current.fitted, plan.scales
+    expansions = [
+        local.sampled.expansion(x, plan.negligible * scales, cell.known)
+        for cell, local, x in zip(mesh.cells, system.systems, fitted.unknowns)
+    ]
+    check = Check(mesh, expansions, fitted.periods, scales)
+    response, to_doubt = _responses(plan, current, check)
+    floor, largest = max(to_doubt, check.largest_shift), float(check.sizes.max())
+    sizes = np.abs(np.concatenate([h for _, h in check.samples], axis=1)).max(axis=1, initial=0)
+    error = float(
+        _SAFETY * largest + response.max() + floor + fitted.drift + 4 * EPSILON * (sizes / scales).max()
+    )
+    error = math.inf if math.isnan(error) else error
+
+    atlas = Atlas(plan.problem, plan.partition, mesh, expansions, fitted.periods, check.samples)
+    worst = complex(check.places[check.sizes.argmax()])
+    fields = [Field(atlas, k, error * scale, worst) for k, scale in enumerate(scales.tolist())]
+    # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
+    own = response * (response > 1.5 * mesh.largest_neighbours(response)) / _SAFETY
+    undersampled = check.sizes > _UNDERSAMPLED * current.misfits.sizes
+    misfits = Misfits(np.maximum(check.sizes, own), check.places, largest, undersampled, own > check.sizes)
+    return Estimate(fields, misfits, floor / error if error else 0.0)
+
+
+def _responses(plan: Plan, current: Pass, check: Check) -> tuple[Floats, float]:
+    """That of each cell to the misfits, and the largest to the walls' doubt."""
+    systems, fitted, scales = current.system.systems, current.fitted, plan.scales
+    # Between walls with a given flux a misfit acts as a source, whose effect does not die away.
+    coherence = 1.0 if current.mesh.free_constants[1] else 3.0
+    shifts = []
+    for local, r, x in zip(systems, fitted.residuals, fitted.unknowns):
+        # Rounding perturbs the rows too, even where the fit absorbs it and leaves no misfit.
+        squares = np.maximum(
+            coherence**2 / len(r) * _squares(r / scales), EPSILON**2 / 4 * _squares(x / scales)
+        )
+        shifts.append(np.concatenate([math.sqrt(squares.max()) * local.probes, np.zeros_like(r)], axis=1))
+    for cell, wall, shift in check.wall_shifts:
+        shifts[cell][systems[cell].wall_rows[wall], -len(scales) :] = shift
+    responses = current.system.response(shifts, plan.problem.conjugate_counts)
+    return responses[:, : -len(scales)].max(axis=1), float(responses[:, -len(scales) :].max())
+
+
+def _squares(columns: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->j", columns, columns))

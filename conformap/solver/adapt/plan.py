@@ -1,0 +1,62 @@
+"""The first cells, the digits that each should have, and the limits of what a solve may spend."""
+
+import math
+
+import numpy as np
+
+from conformap.common.arrays import Floats
+from conformap.solver import tuning
+from conformap.solver.adapt.guess import extra_digits, variations
+from conformap.solver.partition.tree import CAUTIOUS_DIGITS, Node, Partition
+from conformap.solver.problem import Problem
+from conformap.solver.system.mesh import Mesh
+
+FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
+MOST_BYTES = 7e9
+_LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
+
+
+class Plan:
+    """Misfits and errors are reckoned in units of `scales`, which has one size for each set of data."""
+
+    def __init__(self, problem: Problem, tol: float, scales: Floats, degree: int | None) -> None:
+        """A scale of NaN stands for the largest |u|."""
+        self.problem, self.degree = problem, degree
+        wanted = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
+        self._choose(wanted, scales)
+        if self.digits < wanted and wanted > CAUTIOUS_DIGITS:
+            self._choose(CAUTIOUS_DIGITS, scales)  # with fewer cells, more digits fit
+        self.goal = tol if self.digits == wanted else 10**-self.digits
+        self.most_cells = 3 * len(self.first_mesh.cells) + 1500
+        self.negligible = 0.01 * 10**-self.digits
+
+    def _choose(self, digits: float, scales: Floats) -> None:
+        """Aim at fewer digits if the memory would not do."""
+        self.digits = digits
+        self.partition = Partition(self.problem, digits, single=self.degree is not None)
+        self.first_mesh = mesh = Mesh(self.problem, self.partition)
+        ranges, largest = variations(mesh, len(scales))
+        self.scales: Floats = np.where(scales > 0, scales, np.where(largest > 0, largest, 1.0))
+        extra = extra_digits(mesh.cells, (ranges / self.scales).max(axis=1))
+        while True:
+            needed = np.maximum(self.digits + extra, FEWEST_DIGITS).tolist()
+            if sum(map(self.bytes_for, needed)) < 0.85 * MOST_BYTES or self.digits <= FEWEST_DIGITS:
+                break
+            self.digits -= 0.5
+        for cell, cell_digits in zip(mesh.cells, needed):
+            cell.node.digits = cell_digits
+
+    @property
+    def keeps_matrices(self) -> bool:
+        """For residuals that are free of the factors' rounding."""
+        return self.digits > 11.5
+
+    def damping(self, node: Node) -> float:
+        return max(10 ** (-max(self.digits, node.digits) - tuning.DAMPING_DIGITS), _LEAST_DAMPING)
+
+    def bytes_for(self, digits: float) -> float:
+        """About the memory that a cell takes, with its share of the coupled system."""
+        return (12_000 if self.keeps_matrices else 9500) * (digits + 0.5) ** 2
+
+    def spare_bytes(self, mesh: Mesh) -> float:
+        return MOST_BYTES - sum(self.bytes_for(cell.node.digits) for cell in mesh.cells)

@@ -1,0 +1,71 @@
+"""A cell's polynomial, in a form that costs one step a degree to evaluate. Arnoldi's form costs far more."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.blas import ztrsm
+from scipy.linalg.lapack import zgetrf
+
+from conformap.common.arrays import Complexes
+from conformap.engine.arnoldi import ArnoldiBasis
+
+FEW = 400  # below this many points NumPy's cost is in the calls, above it in the arithmetic
+
+
+class Polynomial(NamedTuple):
+    """In monomials, or if there are nodes, in Newton's form in the variable s / unit."""
+
+    coefficients: Complexes  # for p and for p', each with a row for each set of data
+    nodes: Complexes | None = None
+    unit: float = 1.0
+
+    @classmethod
+    def from_circle(cls, values: Complexes) -> "Polynomial":
+        """From its values at the roots of unity. Rounding errors are in proportion to the largest of them."""
+        size = values.shape[1]
+        coefficients = np.zeros((2, *values.shape), complex)
+        coefficients[0] = np.fft.fft(values) / size
+        coefficients[1, :, :-1] = coefficients[0, :, 1:] * np.arange(1, size)
+        return cls(coefficients)
+
+    @classmethod
+    def from_arnoldi(cls, basis: ArnoldiBasis, coefficients: Complexes, points: Complexes) -> "Polynomial":
+        """Newton's form is stable on a cell of any shape if the nodes are its Leja points."""
+        rows = basis.replay(points)
+        order = list(range(len(points)))
+        for k, pivot in enumerate(zgetrf(rows.T)[1].tolist()):  # partial pivoting picks the Leja points
+            order[k], order[pivot] = order[pivot], order[k]
+        chosen = order[: len(rows)]
+        values = coefficients @ rows[:, chosen]
+        unit = float(np.exp(np.log(basis.hessenberg.diagonal(-1).real).mean()))  # the cell's capacity
+        nodes = points[chosen] / unit
+        gaps = nodes[:, None] - nodes
+        newton = np.cumprod(np.c_[np.ones(len(nodes)), gaps[:, :-1]], axis=1)
+        np.fill_diagonal(gaps, 1)
+        weights = 1 / gaps.prod(axis=1)
+        slopes = ((values[:, None] - values[..., None]) / gaps) @ weights / (weights * unit)  # barycentric
+        return cls(np.array([ztrsm(1, newton, part.T, lower=1).T for part in (values, slopes)]), nodes, unit)
+
+    def __call__(self, s: Complexes, rows: int, sets: slice) -> Complexes:
+        return horner(self.coefficients[:rows, sets], s if self.nodes is None else s / self.unit, self.nodes)
+
+
+def horner(coefficients: Complexes, s: Complexes, nodes: Complexes | None = None) -> Complexes:
+    """Sums of coefficients[..., j] times s^j, or times (s - nodes[0]) ... (s - nodes[j - 1])."""
+    *shape, count = coefficients.shape
+    coefficients = coefficients.reshape(-1, count)
+    if len(s) < FEW or len(coefficients) > 2:
+        products = np.empty((count, len(s)), complex)
+        products[0], products[1:] = 1, s if nodes is None else s - nodes[:-1, None]
+        return (coefficients @ np.multiply.accumulate(products, axis=0, out=products)).reshape(*shape, -1)
+    totals = np.empty((len(coefficients), len(s)), complex)
+    totals[:] = coefficients[:, -1:]
+    factor = s if nodes is None else np.empty_like(s)
+    rows = list(zip(totals, coefficients.tolist()))
+    for j in range(count - 2, -1, -1):
+        if nodes is not None:
+            np.subtract(s, nodes[j], out=factor)
+        for total, row in rows:
+            total *= factor
+            total += row[j]
+    return totals.reshape(*shape, -1)

@@ -1,0 +1,94 @@
+"""The solver's result: h everywhere in the domain. It holds no function of the user's, so it pickles."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from conformap.common.arrays import Complexes, Floats, Indices
+from conformap.common.threads import one_blas_thread
+from conformap.geometry.edges import Edge
+from conformap.solver.basis.expansion import Expansion
+from conformap.solver.field.integrals import Integrals
+from conformap.solver.field.locate import Groups, Locator
+from conformap.solver.field.walk import Walker
+from conformap.solver.known import KnownTerm
+from conformap.solver.partition.tree import Partition
+from conformap.solver.problem import Problem
+from conformap.solver.system.mesh import Mesh
+
+_BATCH = 1 << 20
+InCell = Callable[[int, Complexes, int], Complexes]  # from a cell, its points and a number of rows
+
+
+class Atlas:
+    """What the fields of all the sets of data share."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        partition: Partition,
+        mesh: Mesh,
+        expansions: list[Expansion],
+        periods: Floats,
+        samples: list[tuple[Complexes, Complexes]],
+    ) -> None:
+        nodes = [cell.node for cell in mesh.cells]
+        self.expansions = expansions
+        self.locator = Locator(partition.root, nodes, problem.boundary)
+        self.walker = Walker(self.locator, nodes, problem.boundary)
+        self.integrals = Integrals(problem, mesh, expansions, periods)
+        self.sample_points = np.concatenate([z for z, _ in samples])
+        self.sample_values = np.concatenate([h for _, h in samples], axis=1)
+        self.sample_cells = np.repeat(np.arange(len(nodes)), [len(z) for z, _ in samples])
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    atlas: Atlas
+    index: int  # of its set of data
+    error: float  # of h
+    worst_place: complex
+
+    @property
+    def samples(self) -> tuple[Complexes, Complexes, Indices]:
+        """Points of the walls and seams other than corners, h there, and their cells."""
+        return self.atlas.sample_points, self.atlas.sample_values[self.index], self.atlas.sample_cells
+
+    def fitted(self, cell: int, z: Complexes, rows: int = 1) -> Complexes:
+        """h less the cell's known terms: a row of values, and if `rows` is 2, a row of derivatives."""
+        return self.atlas.expansions[cell].fitted(z, rows, slice(self.index, self.index + 1))[:, 0]
+
+    def known(self, cell: int) -> Sequence[KnownTerm]:
+        return self.atlas.expansions[cell].known
+
+    def in_cell(self, cell: int, z: Complexes, rows: int = 1) -> Complexes:
+        return sum((term.at(z, rows) for term in self.known(cell)), self.fitted(cell, z, rows))
+
+    def __call__(self, z: Complexes, rows: int = 1, in_cell: InCell | None = None) -> Complexes:
+        """h, or another function of the cells, at a flat array of points, with NaN outside the domain."""
+        result, locator = np.full((rows, len(z)), complex(np.nan, np.nan)), self.atlas.locator
+
+        def fill(batch: Complexes, groups: Groups) -> None:
+            for cell, positions, points in groups:
+                for row, values in zip(batch, (in_cell or self.in_cell)(cell, points, rows)):
+                    row[positions] = values
+
+        with one_blas_thread(), np.errstate(all="ignore"):
+            for start in range(0, len(z), _BATCH):
+                batch, some = result[:, start : start + _BATCH], z[start : start + _BATCH]
+                fill(batch, locator.groups(some))
+                if len(missing := np.flatnonzero(np.isnan(batch[0]))):
+                    fill(batch, locator.groups_beside(some, missing))
+        return result
+
+    def fitted_at(self, z: complex) -> complex:
+        """h less the known terms at one point, or in an unbounded domain at infinity."""
+        if np.isinf(z):
+            far = self.atlas.expansions[-1].polynomial(np.zeros(1, complex), 1, slice(None))
+            return complex(far[0, self.index, 0])
+        return complex(self(np.array([z], complex), 1, self.fitted)[0, 0])
+
+    def flux(self, chosen: Callable[[Edge], bool]) -> float:
+        """The integral of the outward derivative of u along these edges."""
+        return self.atlas.integrals.flux(chosen, self.index)

@@ -1,0 +1,63 @@
+"""Place the cut of a site's logarithm so that it misses a cell. There may be no such place."""
+
+import cmath
+import math
+
+from conformap.solver.basis.families import Branch
+from conformap.solver.partition.regions import Ring, starting_at
+from conformap.solver.partition.sites import Bay, Corner
+
+
+def outside_branch(site: Corner | Bay, ring: Ring, arg: float | None = None) -> Branch | None:
+    """For a site off the ring. The nearest point of the ring gets about this arg."""
+    return _branch(site.position, site.tangent, [leg.a for leg in ring], arg, closed=True)
+
+
+def own_branch(corner: Corner, ring: Ring, radius: float) -> Branch | None:
+    """For a corner on the ring."""
+    points = [leg.a for leg in starting_at(corner.after, ring)[1:]]
+    if corner.straight or corner.angle < 1.8 * math.pi:
+        return _branch(corner.position, corner.tangent, points, 0.0, wedge=corner.angle)
+    # At a cusp the cut has no room: it must leave along the tangent and then bend with the banks.
+    bend = corner.bend(min(radius, corner.reach) / 2)
+    args = _args(corner.position, corner.tangent, points, 0.0)
+    lengths = [abs(z - corner.position) for z in points]
+    middle = corner.angle / 2
+    if any(abs(arg - bend * length - middle) >= math.pi for arg, length in zip(args, lengths)):
+        return None
+    return Branch(corner.position, corner.tangent, middle, max(lengths), bend)
+
+
+def _args(position: complex, tangent: complex, points: list[complex], first: float) -> list[float]:
+    """The continuous arg of the points, starting within pi of `first`."""
+    args, arg, previous = [], first, tangent * cmath.exp(1j * first)
+    for z in points:
+        offset = z - position
+        if offset:
+            arg += cmath.phase(offset / previous)
+            previous = offset
+        args.append(arg)
+    return args
+
+
+def _branch(
+    position: complex,
+    tangent: complex,
+    points: list[complex],
+    arg: float | None,
+    *,
+    closed: bool = False,
+    wedge: float | None = None,
+) -> Branch | None:
+    """A branch whose straight cut misses the points, on the sheet where the nearest has about this arg."""
+    args = _args(position, tangent, [*points, points[0]] if closed else points, 0.0)
+    lengths = [abs(z - position) for z in points]
+    if wedge is not None:
+        args += [0.0, wedge]
+    elif arg is not None:
+        shift = math.tau * round((arg - args[lengths.index(min(lengths))]) / math.tau)
+        args = [value + shift for value in args]
+    low, high = min(args), max(args)
+    return (
+        Branch(position, tangent, (low + high) / 2, max(lengths)) if high - low < math.tau - 1e-11 else None
+    )

@@ -1,0 +1,198 @@
+"""The tree of regions whose leaves are the cells: bisect until each part is simple."""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise, product
+
+import numpy as np
+
+from conformap.common.errors import GeometryError
+from conformap.geometry.edges import Edge
+from conformap.solver import tuning
+from conformap.solver.known import Source
+from conformap.solver.partition.regions import Region, box_ring, container, ring_of
+from conformap.solver.partition.sites import Bay, Knob, Site, find_bays, find_corners, find_knobs
+from conformap.solver.partition.survey import Survey, is_plain, survey
+from conformap.solver.problem import Problem
+
+MOST_CELLS = 60_000
+CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
+_SPREAD = [(0.15 + 0.7 * (0.6180339887 * k % 1), 0.01) for k in range(1, 17)]
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    """A region, with the sites on it and near it. It is a cell until it gets children."""
+
+    region: Region
+    own: list[Site]
+    foreign: list[Site]
+    outer: bool = False  # whether it is the outside of its ring
+    failures: int = 0  # how often it or its ancestors were divided for missing the tolerance
+    children: list["Node"] = field(default_factory=list)
+    line: tuple[int, float] = (0, 0.0)  # the axis and the value that part the children
+    survey: Survey = field(default_factory=lambda: Survey(True))
+    digits: float = 0.0  # that its basis is chosen for
+    oversampling: float = 1.0
+
+    def leaves(self) -> Iterator["Node"]:
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            stack += reversed(node.children)
+            if not node.children:
+                yield node
+
+
+class Partition:
+    def __init__(self, problem: Problem, digits: float, single: bool = False) -> None:
+        """With `single`, the whole domain is one cell, and carries the sources alone."""
+        boundary, self._conditions = problem.boundary, problem.conditions
+        self._rounding = 4 * math.ulp(max(map(abs, boundary.bounds)))
+        self.corners = {} if single else find_corners(problem)
+        self._beside: dict[Edge, list[Bay | Knob]] = {}
+        for edge in [] if single else problem.conditions:
+            if not edge.piece.straight:
+                self._beside[edge] = [*(bays := find_bays(edge)), *find_knobs(edge, bays, boundary.size)]
+        self._count = 1
+        # Large cells need large coefficients, whose cancellation costs the last digits.
+        self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - CAUTIOUS_DIGITS)
+        rings = [ring_of(loop) for loop in problem.loops]
+        self.outer: Node | None = None
+        if not boundary.bounded:
+            curves = Region([[leg for ring in rings for leg in ring]])
+            rings.insert(0, box_ring(curves.center, tuning.OUTER_BOX * curves.radius))
+            far = [replace(s, position=curves.center) for s in problem.sources if cmath.isinf(s.position)]
+            beyond = Region([[leg.reversed() for leg in reversed(rings[0])]])
+            self.outer = Node(beyond, [], [], outer=True, survey=Survey(True, sources=far))
+        sources = [
+            replace(source, depth=float(boundary.outline.distances(np.array([source.position]))[0]))
+            for source in problem.sources
+            if cmath.isfinite(source.position)
+        ]
+        self.root = Node(region := Region(rings), [*self._sites_on(region), *sources], [])
+        if single:
+            self.root.survey = Survey(True, sources=sources)
+        else:
+            self._settle([self.root])
+
+    def cells(self) -> list[Node]:
+        return [*self.root.leaves(), *([self.outer] if self.outer else [])]
+
+    def refine(self, node: Node, toward: complex, levels: int) -> bool:
+        """Divide a cell, and then its part nearest to a point, so many times. Say if that was possible."""
+        if self._count >= MOST_CELLS or not self._divide(node):
+            return False
+        for child in node.children:
+            child.failures = node.failures + 1
+        self._settle(list(node.children))
+        for _ in range(levels - 1):
+            node = min(node.leaves(), key=lambda leaf: leaf.region.gap(toward))
+            if not self._divide(node):
+                break
+            self._settle(list(node.children))
+        return True
+
+    def _settle(self, pending: list[Node]) -> None:
+        """Divide until every part is simple, or too small for floating point to divide."""
+        while pending:
+            node = pending.pop()
+            region, caution = node.region, self._caution
+            own = [site for site in node.own if not isinstance(site, Bay) or site.depth < region.radius]
+            if is_plain(region, own, self._conditions, node.failures):
+                node.survey = survey(region, own, node.foreign, caution)
+                if node.survey.simple:
+                    continue
+            if self._count < MOST_CELLS and self._divide(node):
+                pending += node.children
+            elif len(region.rings) == 1 and len(own) <= tuning.CROWD:
+                node.survey = survey(region, own, node.foreign, caution, hasty=False)
+            else:
+                raise GeometryError(
+                    f"the domain needs more than {MOST_CELLS:,} cells, or has detail near the limit of "
+                    "floating point; simplify its outline"
+                )
+
+    def _divide(self, node: Node) -> bool:
+        region = node.region
+        if node.outer or region.radius < 64 * self._rounding:
+            return False
+        for line in _dividing_lines(node):
+            if parts := region.divided(*line, self._rounding):
+                node.line = line
+                break
+        else:
+            return False
+        sites = node.own + node.foreign
+        homes = [(site, container(parts, site.position)) for site in node.own if isinstance(site, Source)]
+        for part in parts:
+            own = self._sites_on(part) + [source for source, home in homes if home is part]
+            node.children.append(
+                Node(part, own, _within_reach(part, sites, set(own)), failures=node.failures)
+            )
+        self._count += len(parts) - 1
+        return True
+
+    def _sites_on(self, region: Region) -> list[Site]:
+        sites: list[Site] = []
+        for ring in region.rings:
+            for _, _, owner, t0, t1 in ring:
+                if isinstance(owner, Edge):
+                    if t0 == 0 and owner in self.corners:
+                        sites.append(self.corners[owner])
+                    if beside := self._beside.get(owner):
+                        sites += [site for site in beside if t0 <= site.foot < t1 or site.foot == t1 == 1]
+        return sites
+
+
+def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Site]:
+    """The other sites that the region, or any part of it, might carry."""
+    left, bottom, right, top = region.bounds
+    margin = max(tuning.MARGIN, tuning.HALO - 1, tuning.BAY_HALO - 1) * region.radius
+    left, bottom, right, top = left - margin, bottom - margin, right + margin, top + margin
+    return [
+        s for s in sites if left < s.position.real < right and bottom < s.position.imag < top and s not in own
+    ]
+
+
+def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
+    """Lines as (axis, value), best first: across the longer way, near the middle, and clear of corners.
+
+    After the good lines come some that are merely spread evenly, so that there is always a way to go on.
+    """
+    region = node.region
+    bounds = region.bounds
+    obstacles = [site.position for site in node.own]
+    obstacles += [s.position for s in node.foreign if region.gap(s.position) < 0.1 * region.radius]
+    obstacles += [site.position + site.tangent * site.depth for site in node.own if isinstance(site, Bay)]
+    longer = int(bounds[3] - bounds[1] > bounds[2] - bounds[0])
+    # Splitting a needle lengthwise gains nothing, and would never end.
+    axes = [axis for axis in (longer, 1 - longer) if bounds[axis + 2] - bounds[axis] >= 0.05 * region.radius]
+    for desperate, axis in product((False, True), axes):
+        low, width = bounds[axis], bounds[axis + 2] - bounds[axis]
+        places = [z.imag if axis else z.real for z in obstacles]
+        vertices = set()
+        for ring in region.rings:
+            values = [leg.a.imag if axis else leg.a.real for leg in ring]
+            vertices.update(values)
+            # A line that grazes a turning point of the outline would cut off a sliver.
+            triples = zip(values[-1:] + values, values, values[1:] + values[:1])
+            places += [here for before, here, after in triples if (here > before) == (here >= after)]
+        choices = _SPREAD if desperate else _clear_fractions([(place - low) / width for place in places])
+        for fraction, room in choices:
+            # Midway between two turning points of a symmetric curve lies one of its nodes.
+            tries = (float(low + (fraction + share * room) * width) for share in (0, 0.0731, -0.1127))
+            yield from islice(((axis, value) for value in tries if value not in vertices), 1)
+
+
+def _clear_fractions(places: list[float]) -> list[tuple[float, float]]:
+    """The three best fractions of a width, each with its distance from the nearest place."""
+    choices = []
+    for start, end in pairwise(sorted({0.0, 1.0, *(place for place in places if 0 < place < 1)})):
+        room = min((end - start) / 2, tuning.ROOM)
+        # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
+        fraction = min(max(0.5013, start + room), end - room)
+        choices.append((room * max(1e-3, 1 - 6 * (fraction - 0.5) ** 2), fraction, room))
+    return [choice[1:] for choice in sorted(choices, reverse=True)[:3]]

@@ -1,0 +1,101 @@
+"""One cell's least-squares problem.
+
+Let Φ hold the cell's terms at its points, so that h = Φ x + known terms, with x real. The rows are
+
+    C(Φ) x = values - C(known) + steps       on each wall, where C is the condition's `rows`,
+    Re Φ x = U - Re known                    on each seam, at each of its points in turn,
+    Im Φ x = V - Im known + step             with the step only in the cell on the seam's left,
+    Re Φ x = 0,  Im Φ x = 0                  at one point of one cell, if nothing else fixes that constant.
+
+U and V are unknowns that the seam's two cells share. Matching u and v makes h analytic across the seam, with
+no rows for derivatives. The matrix A on the left is factored as Q R, with damping, and depends on no data.
+
+P. D. Brubeck, Y. Nakatsukasa and L. N. Trefethen, Vandermonde with Arnoldi, SIAM Review 63 (2021).
+"""
+
+from itertools import compress
+
+import numpy as np
+
+from conformap.common.arrays import Complexes, Floats
+from conformap.engine.least_squares import damped_qr
+from conformap.solver.known import Points
+from conformap.solver.system.mesh import Cell
+
+_WATCH_STRIDE = 13
+_CORNER_EMPHASIS = 2.0
+_PROBES = 3
+_COHERENT = 1.0  # a probe shifts a whole block of rows by this many levels,
+_SCATTERED = 2.0  # and each row by this many more
+
+
+class LocalSystem:
+    """It outlives a pass if the cell and its seams stay as they are."""
+
+    def __init__(
+        self,
+        cell: Cell,
+        pins: tuple[bool, bool],
+        damping: float,
+        keep_matrix: bool,
+        signs: np.random.Generator,
+    ) -> None:
+        self.key, self._pins = self.key_of(cell, pins), pins
+        self._paths, self._places, points = cell.paths(check=False)
+        self._conditions = [wall.condition for wall in cell.walls]
+        walls = len(cell.walls)
+        self._first_seam_point = first = self._places[walls - 1].stop if walls else 0
+        self.wall_rows = self._places[:walls]
+        self.seam_rows = slice(first, 2 * len(points.t) - first)
+        self.v_rows = [slice(2 * at.start - first + 1, 2 * at.stop - first, 2) for at in self._places[walls:]]
+
+        self.sampled, terms, self._jumps = cell.basis.sample(points)
+        matrix = self._rows(terms).T
+        self.q, self.r = damped_qr(matrix, damping * len(matrix) ** 0.5)
+        self.matrix = matrix if keep_matrix else None
+        self._z: Complexes = points.base + points.offset
+        self.watch = self._watch(points, terms)
+        self.probes = self._probes(signs)
+
+    @staticmethod
+    def key_of(cell: Cell, pins: tuple[bool, bool]) -> object:
+        return cell.basis, pins, [(seam.leg.a, seam.leg.b, seam.count) for seam in cell.seams]
+
+    def _rows(self, h: Complexes) -> Floats:
+        """The left sides, for functions that have their values along the last axis."""
+        rows = [c.rows(path, h[:, at]) for c, path, at in zip(self._conditions, self._paths, self._places)]
+        rows.append(h[:, self._first_seam_point :].view(float))
+        rows += compress([h[:, -1:].real, h[:, -1:].imag], self._pins)
+        return np.concatenate(rows, axis=1)
+
+    def load(self, cell: Cell, sets: int) -> Floats:
+        """The right sides without steps and shared unknowns, in a column for each set of data."""
+        load = np.zeros((sets, len(self.q)))
+        for condition, path, at in zip(self._conditions, self._paths, self.wall_rows):
+            load[:, at] = condition.values(path.t, self._z[at])
+        for known in [*self._jumps, *([cell.known_on(self._paths)] if cell.known else [])]:
+            load -= self._rows(known)
+        return load.T
+
+    def point_of(self, row: int) -> complex:
+        first = self._first_seam_point
+        return complex(self._z[min(row if row < first else (row + first) // 2, len(self._z) - 1)])
+
+    def _watch(self, points: Points, terms: Complexes) -> Floats:
+        """Rows for u and then for v at some points, and at the corners, where the fit has least hold."""
+        emphasis = np.where(points.offset == 0, _CORNER_EMPHASIS, 0.0)
+        emphasis[self._first_seam_point :] = 0
+        emphasis[::_WATCH_STRIDE] = np.maximum(emphasis[::_WATCH_STRIDE], 1)
+        watched = terms[:, emphasis > 0] * emphasis[emphasis > 0]
+        return np.concatenate([watched.real, watched.imag], axis=1).T
+
+    def _probes(self, signs: np.random.Generator) -> Floats:
+        """Random shifts of the rows. They are drawn once, so that no error changes by chance."""
+        u_rows = [slice(rows.start - 1, rows.stop, 2) for rows in self.v_rows]
+        blocks = [*self.wall_rows, *u_rows, *self.v_rows]
+        shifts = np.copysign(_COHERENT, signs.random((len(blocks), _PROBES)) - 0.5)
+        shifts[:, 0] = shifts[0, 0] * (-1) ** np.arange(len(blocks))  # v at a corner feels unlike walls most
+        probes = np.copysign(_SCATTERED, signs.random((len(self.q), _PROBES)) - 0.5)
+        for rows, shift in zip(blocks, shifts):
+            probes[rows] += shift
+        return probes

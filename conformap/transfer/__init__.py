@@ -1,0 +1,1 @@
+"""Carry grids, geometry and pictures through a map, which is seen only as a `MapView`."""

@@ -1,0 +1,58 @@
+"""Follow the images of many lines at once, adding points where they bend."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap.common.arrays import Complexes, Floats, Indices
+from conformap.geometry.pieces.spans import foot_on_chord
+
+_MOST_ADDED = 2_000_000
+
+
+class Nodes(NamedTuple):
+    """Points on numbered lines, sorted by line and then by parameter."""
+
+    line: Indices
+    t: Floats
+    image: Complexes
+
+
+def follow(
+    image_of: Callable[[Indices, Floats], Complexes],
+    nodes: Nodes,
+    tolerance: Callable[[Indices, Complexes], Floats | float],
+    shortest: Floats,
+    parts: int = 4,
+) -> Nodes:
+    """Divide the intervals between the nodes until each image is within the tolerance of its chord.
+
+    On line k no interval below ``shortest[k]`` is divided. Each round calls `image_of` once, so more
+    `parts` to a division mean fewer calls but more points.
+    """
+    found, added = [nodes], 0
+    first = np.flatnonzero(nodes.line[1:] == nodes.line[:-1])
+    line, ends = nodes.line[first], np.column_stack([first, first + 1])
+    t, w = nodes.t[ends], nodes.image[ends]
+    while (wide := (t[:, 1] - t[:, 0] > shortest[line]) & ~np.isnan(w).all(axis=1)).any():
+        line, w = line[wide], w[wide]
+        t = np.linspace(t[wide, 0], t[wide, 1], parts + 1, axis=1)
+        inner = image_of(np.repeat(line, parts - 1), t[:, 1:-1].ravel()).reshape(-1, parts - 1)
+        w = np.column_stack([w[:, 0], inner, w[:, 1]])
+        allowed = tolerance(line, w[:, parts // 2])
+        bent = foot_on_chord(inner, w[:, :1], w[:, -1:])[1].max(axis=1) > 0.8 * allowed
+        # Where the images bunch at the ends, they say nothing about the way between.
+        steps = np.abs(np.diff(w))
+        bunched = steps.max(axis=1) > np.maximum(0.6 * steps.sum(axis=1), allowed)
+        breaks_off = np.isnan(w).any(axis=1)
+        line, t, w = (array[bent | bunched | breaks_off] for array in (line, t, w))
+        found.append(Nodes(np.repeat(line, parts - 1), t[:, 1:-1].ravel(), w[:, 1:-1].ravel()))
+        if (added := added + len(found[-1].t)) > _MOST_ADDED:
+            raise ValueError(f"the lines need over {_MOST_ADDED:,} more points; give a larger tolerance")
+        line = np.repeat(line, parts)
+        t = np.column_stack([t[:, :-1].ravel(), t[:, 1:].ravel()])
+        w = np.column_stack([w[:, :-1].ravel(), w[:, 1:].ravel()])
+    line, t, w = map(np.concatenate, zip(*found))
+    order = np.lexsort((t, line))
+    return Nodes(line[order], t[order], w[order])

@@ -1,0 +1,93 @@
+"""Each target's natural grid, and its preimage as a mesh."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap.common.arguments import as_count, as_numbers
+from conformap.common.arrays import Complexes, Floats
+from conformap.geometry.shape import boundary_of
+from conformap.transfer.view import FEWEST_GRID_CELLS, MOST_GRID_CELLS, MapView, Range
+from conformap.transfer.windows import Window
+
+_CELLS = 400  # in a Cartesian grid, if that leaves enough across it
+
+
+class Grid(NamedTuple):
+    """Lines in the target of `map`. A row is a radius or an Im w, and a column an angle or a Re w."""
+
+    map: MapView
+    polar: bool
+    rows: Floats
+    columns: Floats
+
+    @property
+    def closed(self) -> bool:
+        """Whether the last column is the first."""
+        return self.polar and math.isclose(self.columns[-1] - self.columns[0], math.tau, rel_tol=1e-14)
+
+    def point(self, row: Floats, column: Floats) -> Complexes:
+        return np.asarray(row * np.exp(1j * column) if self.polar else column + 1j * row)
+
+    def coordinates(self, w: Complexes) -> tuple[Floats, Floats]:
+        if self.polar:
+            return np.abs(w), self.columns[0] + (np.angle(w) - self.columns[0]) % math.tau
+        return w.imag, w.real
+
+
+def natural_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, kind: str | None) -> Grid:
+    if kind not in (None, "polar", "cartesian"):
+        raise ValueError(f"kind must be 'polar' or 'cartesian', not {kind!r}")
+    plane = g.halves[0] if g.halves and kind != "cartesian" else g
+    ranges = None if kind == "cartesian" else plane.target.polar_ranges(plane.images)
+    if kind == "polar" and not ranges:
+        raise ValueError(f"kind cannot be 'polar' for a map to {g.target.name}")
+    polar, extents = bool(ranges), ranges or _cartesian(g.target.grid_window(g.images))
+    given = [_given(*arguments) for arguments in zip((rows, columns), extents, ("rows", "columns"))]
+    # A count in one direction refines the other in proportion.
+    counted = [k for k, value in enumerate((rows, columns)) if value is not None and not np.ndim(value)]
+    gain = next(
+        ((len(lines) - 1) / extents[k].cells for k in counted if (lines := given[k]) is not None), 1.0
+    )
+    row, column = (
+        reach.lines(gain * reach.cells) if lines is None else lines for lines, reach in zip(given, extents)
+    )
+    if polar and row[0] < 0:
+        raise ValueError(f"rows are radii in a polar grid, so they cannot start at {row[0]:g}")
+    return Grid(plane, polar, row, column)
+
+
+def _cartesian(window: Window) -> tuple[Range, Range]:
+    short = min(window.width, window.height)
+    across = max(FEWEST_GRID_CELLS, 2 * round(math.sqrt(_CELLS * short / window.size) / 2))
+    rows, columns = (min(MOST_GRID_CELLS, across * side / short) for side in (window.height, window.width))
+    return Range(window.bottom, window.top, rows), Range(window.left, window.right, columns)
+
+
+def _given(value: ArrayLike | None, reach: Range, name: str) -> Floats | None:
+    if value is None:
+        return None
+    lines: Floats = as_numbers(value, name)
+    if not lines.ndim:
+        return reach.lines(as_count(np.asarray(value).item(), name, 2) - 1)
+    if lines.ndim > 1 or not lines.size or lines.dtype.kind == "c":
+        raise ValueError(f"{name} must be a count, or a flat list of real coordinates")
+    if not (np.isfinite(lines).all() and (np.diff(lines) > 0).all()):
+        raise ValueError(f"{name} must be finite and increasing")
+    return lines
+
+
+def mesh(grid: Grid) -> Complexes:
+    g, w = grid.map, grid.point(grid.rows[:, None], grid.columns)
+    z: Complexes = g.inverse(w)
+    # The inverse stops within the error of the boundary, but a mesh should end exactly on it.
+    if not g.halves:
+        nudges = 8 * np.spacing(np.abs(w)) * np.array([1, 1j, -1, -1j])[:, None, None]
+        probes = (w + nudges).ravel()
+        rim = (g.target.nearest(probes) != probes).reshape(nudges.shape).any(axis=0) & np.isfinite(z)
+        z[rim] = boundary_of(g.domain).nearest(z[rim])
+    if grid.closed:
+        z[:, -1] = z[:, 0]
+    return z

@@ -1,0 +1,106 @@
+"""A map and its target, as grids, geometry and pictures need them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap.common.arrays import Complexes, Floats
+from conformap.common.points import pointwise
+from conformap.geometry.domain import Domain
+from conformap.transfer.windows import Window, scattered
+
+Images = Callable[[], Complexes]  # of points spread evenly over the domain; only unbounded targets call it
+FEWEST_GRID_CELLS, MOST_GRID_CELLS = 4, 128  # in one direction
+
+
+class Range(NamedTuple):
+    """Of one coordinate of a grid, with the number of cells that suits it."""
+
+    low: float
+    high: float
+    cells: float
+    geometric: bool = False
+
+    def lines(self, cells: float) -> Floats:
+        spaced = np.geomspace if self.geometric else np.linspace
+        return np.asarray(spaced(self.low, self.high, max(1, round(cells)) + 1))
+
+
+class Target(ABC):
+    """A region that maps go to."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """As in "a map to ..."."""
+
+    @abstractmethod
+    def nearest(self, w: Complexes) -> Complexes:
+        """The points themselves if they lie in the region, and otherwise the nearest of its boundary."""
+
+    @abstractmethod
+    def window(self, images: Images) -> Window:
+        """The bounding box, or the part of an unbounded region that is worth showing."""
+
+    @abstractmethod
+    def region(self, window: Window) -> Domain:
+        """A domain that looks the same in and around the window."""
+
+    @abstractmethod
+    def scale(self, w: Complexes) -> Floats | float:
+        """The length against which a distance near these points is large or small."""
+
+    @property
+    def relative(self) -> bool:
+        """Whether errors are relative to max(1, |w|)."""
+        return False
+
+    @property
+    def ringed(self) -> bool:
+        """Whether it surrounds the origin without holding it."""
+        return False
+
+    def polar_ranges(self, images: Images) -> tuple[Range, Range] | None:
+        """The radii and the angles of its polar grid, if it has one."""
+        return None
+
+    def grid_window(self, images: Images) -> Window:
+        """What its Cartesian grid covers."""
+        return self.window(images)
+
+
+@dataclass(frozen=True, eq=False)
+class MapView:
+    domain: Domain
+    target: Target
+    error: float
+    forward: Callable[[Complexes, int], Complexes]  # a row of images, and if asked for 2, one of derivatives
+    backward: Callable[[Complexes], Complexes]
+    # Points near which a short stretch can have a long image, and whether each goes to infinity.
+    hot_spots: Sequence[tuple[complex, bool]] = ()
+    # If the map passes through the disk, the maps of its two regions to it. Its error is then measured there.
+    halves: Sequence["MapView"] = ()
+
+    def __call__(self, z: Complexes) -> Complexes:
+        return np.asarray(pointwise(lambda points: self.forward(points, 1)[0], z))
+
+    def inverse(self, w: Complexes) -> Complexes:
+        return np.asarray(pointwise(self.backward, np.asarray(w, complex)))
+
+    @cached_property
+    def _images(self) -> Complexes:
+        w = self(scattered(self.domain, 20_000))
+        return w[np.isfinite(w)]
+
+    def images(self) -> Complexes:
+        """Of points spread evenly over the domain. They show where its area goes."""
+        return self._images
+
+    @property
+    def windows(self) -> tuple[Window, Window]:
+        """What pictures show of the domain and of the target."""
+        return Window.of(self.domain), self.target.window(self.images)

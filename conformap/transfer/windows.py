@@ -1,0 +1,113 @@
+"""Rectangular views of the plane, in the order that imshow uses, and what they show of a domain."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from conformap.common.arguments import as_numbers
+from conformap.common.arrays import Complexes, as_pairs
+from conformap.common.points import as_complex
+from conformap.geometry import Domain
+from conformap.geometry.scales import Bounds, extent
+from conformap.geometry.shape import boundary_of
+
+_MOST_TRIED = 2_000_000
+
+
+class Window(NamedTuple):
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @classmethod
+    def of(cls, domain: Domain) -> "Window":
+        """The bounding box; for an unbounded domain, that of its curves with a margin of half its size."""
+        left, bottom, right, top = domain.bounds
+        return cls(left, right, bottom, top).widened(0 if domain.bounded else extent(domain.bounds) / 2)
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def size(self) -> float:
+        return max(self.width, self.height)
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.left, self.bottom, self.right, self.top
+
+    def widened(self, margin: float) -> "Window":
+        return Window(self.left - margin, self.right + margin, self.bottom - margin, self.top + margin)
+
+    def joined(self, other: "Window") -> "Window":
+        (left, _, bottom, _), (_, right, _, top) = map(min, self, other), map(max, self, other)
+        return Window(left, right, bottom, top)
+
+    def pixels(self, rows: int, columns: int) -> Complexes:
+        """The centres of the pixels of a picture that fills the window, with row 0 at the top."""
+        x = self.left + (np.arange(columns) + 0.5) * (self.width / columns)
+        y = self.top - (np.arange(rows) + 0.5) * (self.height / rows)
+        return np.asarray(x + 1j * y[:, None])
+
+    def in_pixels(self, z: Complexes, rows: int, columns: int) -> Complexes:
+        """Points as column + i row, measured from the top left corner of such a picture."""
+        return np.asarray(
+            (z.real - self.left) * (columns / self.width) + 1j * ((self.top - z.imag) * (rows / self.height))
+        )
+
+
+def as_window(value: Any, name: str, flips: bool = False) -> Window:
+    numbers = as_numbers(value, name)
+    if numbers.shape != (4,) or numbers.dtype.kind == "c" or not np.isfinite(numbers).all():
+        raise ValueError(f"{name} must be four finite numbers, (left, right, bottom, top), not {value!r:.80}")
+    window = Window(*numbers.tolist())
+    if not all(side > 0 or (flips and side < 0) for side in (window.width, window.height)):
+        raise ValueError(f"{name} is (left, right, bottom, top), so {tuple(window)} encloses nothing")
+    return window
+
+
+def scattered(domain: Domain, count: int) -> Complexes:
+    """About so many points spread evenly over the domain, or over its default window."""
+    window = Window.of(domain)
+    tried = min(_MOST_TRIED, math.ceil(count * max(1, window.width * window.height / domain.area)))
+    # A Fibonacci lattice has no rows between which a thin channel could hide.
+    k = np.arange(tried) + 0.5
+    along, across = k / tried, k * (math.sqrt(5) - 1) / 2 % 1
+    z = window.left + window.width * along + 1j * (window.bottom + window.height * across)
+    inside: Complexes = z[domain.contains(z)]
+    return inside if len(inside) else np.array([boundary_of(domain).center])
+
+
+def boundary_points(domain: Domain, spacing: float, window: Window) -> Complexes:
+    """Points along the part of the boundary that crosses the window, at most `spacing` apart."""
+    import shapely
+
+    lines = shapely.intersection(boundary_lines(domain, spacing / 50), shapely.box(*window.bounds))
+    return as_complex(shapely.get_coordinates(shapely.segmentize(lines, spacing)))
+
+
+def boundary_lines(domain: Domain, tolerance: float) -> Any:
+    """The boundary as a shapely MultiLineString, within the tolerance or a billionth of its size."""
+    import shapely
+
+    rings = boundary_of(domain).polylines(max(tolerance, 1e-9 * extent(domain.bounds)))
+    return shapely.MultiLineString([as_pairs(np.append(ring, ring[0])) for ring in rings])
+
+
+def area_within(domain: Domain, window: Window) -> Any:
+    """The domain as a shapely polygon. An unbounded one is cut off beyond the window."""
+    import shapely
+
+    if domain.bounded:
+        area = domain.to_shapely()
+    else:
+        frame = shapely.box(*window.joined(Window.of(domain)).widened(window.size).bounds)
+        area = shapely.Polygon(frame.exterior, [curve.to_shapely().exterior for curve in domain.curves])
+    return area if area.is_valid else area.buffer(0)  # at a cusp, chords can cross

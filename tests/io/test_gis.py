@@ -1,0 +1,95 @@
+"""GeoJSON and WKT, and the choice among several shapes."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import conformap as cm
+from conformap.io import read_domain
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+ISLAND = Path(__file__).parents[1] / "fixtures" / "island.geojson"
+RINGS = [[[0, 0], [4, 0], [4, 4], [0, 4], [0, 0]], [[1, 1], [2, 1], [2, 2], [1, 2], [1, 1]]]
+POLYGON = {"type": "Polygon", "coordinates": RINGS}
+POINT = {"type": "Point", "coordinates": [9, 9]}
+WKT = "((0 0, 4 0, 4 4, 0 4, 0 0), (1 1, 2 1, 2 2, 1 2, 1 1))"
+
+
+def read(folder, content, name="shape.txt", **options):
+    (folder / name).write_text(content if isinstance(content, str) else json.dumps(content), "utf-8-sig")
+    return read_domain(folder / name, **options)
+
+
+def feature(geometry):
+    return {"type": "Feature", "properties": {"note": "[" * 200}, "geometry": geometry}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        POLYGON,
+        feature(POLYGON),
+        {"type": "FeatureCollection", "features": [feature(None), feature(POINT), feature(POLYGON)]},
+        {"type": "GeometryCollection", "geometries": [POINT, POLYGON]},
+        {"type": "MultiPolygon", "coordinates": [RINGS]},
+        {"type": "MultiLineString", "coordinates": RINGS},
+        {"type": "Polygon", "coordinates": [[[*point, 7] for point in ring[:-1]] for ring in RINGS]},
+        json.dumps(feature(POINT)) + "\n" + json.dumps(feature(POLYGON)) + "\n",
+        f"POLYGON {WKT}",
+        f"SRID=4326;multipolygon({WKT})\n",
+        f"GEOMETRYCOLLECTION (POINT EMPTY, POLYGON {WKT})",
+        f'WKT,name\n"POLYGON {WKT}",plate\n',
+    ],
+)
+def test_forms_of_one_shape(tmp_path, content):
+    domain = read(tmp_path, content)
+    assert (domain.area, len(domain.holes)) == (15, 1)
+
+
+def test_bare_list_of_vertices(tmp_path):
+    assert read(tmp_path, RINGS[0][:-1], "shape.json").area == 16
+
+
+def test_largest_is_taken_and_announced():
+    with pytest.warns(UserWarning, match="2 shapes and the largest"):
+        assert read_domain(ISLAND).area == 12.5
+    assert [read_domain(str(ISLAND), part=k).area for k in (0, 1)] == [12.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    "part, error", [(2, ValueError), (-1, ValueError), (0.0, TypeError), (True, TypeError)]
+)
+def test_bad_part(part, error):
+    with pytest.raises(error, match="part must be"):
+        read_domain(ISLAND, part=part)
+
+
+def test_a_faulty_shape_matters_only_if_chosen(tmp_path):
+    text = f"POLYGON {WKT}\nPOLYGON ((10 0, 20 10, 20 0, 10 10, 10 0))"
+    assert read(tmp_path, text, part=1).area == 15
+    with pytest.raises(cm.GeometryError, match=r"\(15, 5\)"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "name, content, cause",
+    [
+        ("a.geojson", "{", "line 1, column 2"),
+        ("a.geojson", {"name": 1}, "not GeoJSON"),
+        ("a.geojson", {"type": "Topology"}, "TopoJSON"),
+        ("a.geojson", POINT, "no polygon"),
+        ("a.geojson", {"type": "FeatureCollection", "features": []}, "no polygon"),
+        ("a.geojson", {"type": "Polygon", "coordinates": [[0, 1], 3]}, "malformed"),
+        ("a.geojson", {"type": "Blob", "coordinates": RINGS}, "malformed"),
+        ("a.geojson", {"type": "LineString", "coordinates": RINGS[0][:-1]}, "does not close"),
+        ("a.geojson", '{"type": "Polygon", "coordinates": [[[0,0],[1,0],[NaN,1],[0,0]]]}', "(?i:nan)"),
+        ("a.wkt", "POLYGON ((0 0, 1 0, 1", "broken WKT"),
+        pytest.param("a.geojson", "[" * 100_000, "nested deeper", id="deep JSON"),
+        pytest.param("a.wkt", "GEOMETRYCOLLECTION (" * 100_000, "nested deeper", id="deep WKT"),
+    ],
+)
+def test_refusals_name_the_cause(tmp_path, name, content, cause):
+    with pytest.raises(cm.GeometryError, match=cause):
+        read(tmp_path, content, name)

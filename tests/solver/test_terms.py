@@ -1,0 +1,81 @@
+"""Exponents at corners, and the terms that have them."""
+
+import numpy as np
+import pytest
+
+import conformap as cm
+from conformap.geometry.shape import boundary_of
+from conformap.solver.adapt.loop import solve
+from conformap.solver.basis import exponents
+from conformap.solver.basis.families import Branch, Family
+from conformap.solver.conditions import GivenValue, Profile
+from conformap.solver.known import Points, Source
+from conformap.solver.problem import Problem
+
+W = np.array([0.3 + 0.1j, -0.5 + 0.2j, -0.2 - 0.7j])
+LOG = np.log(abs(W)), np.angle(W)
+
+
+def powers(families):
+    return sorted((round(f.start + j * f.step, 9), f.logs) for f in families for j in f.rungs)
+
+
+def test_reentrant_corner_has_thirds_and_leaves_whole_powers_to_the_polynomial():
+    found = powers(exponents.straight_corner(2 / 3, 2 / 3, False, 2))
+    assert found == [(round(k / 3, 9), 0) for k in (2, 4, 8, 10)]
+
+
+def test_right_angle_has_terms_only_if_the_data_vary():
+    assert exponents.straight_corner(2, 2, False, 8) == ()
+    assert powers(exponents.straight_corner(2, 2, True, 2)) == [(2, 1), (4, 1)]
+
+
+def test_curved_corner_begins_as_lehman_says():
+    found = powers(exponents.curved_corner(2 / 3, 1, 1.5 * np.pi, 8))
+    assert next(power for power, logs in found if logs) == 2  # where three steps first make a whole power
+    assert found[:3] == [(0.666666667, 0), (1.333333333, 0), (1.666666667, 0)]
+
+
+def test_a_break_in_curvature_brings_a_logarithm_at_the_second_power():
+    assert powers(exponents.smooth_joint(1, False, 4))[0] == (2, 1)
+    assert powers(exponents.smooth_joint(2, False, 4))[0] == (3, 1)
+
+
+@pytest.mark.parametrize("excess", [0, 1e-13, 0.03])
+def test_nearly_equal_powers_pass_into_a_logarithm(excess):
+    quotient = np.log(W) if excess < 1e-9 else (W**excess - 1) / excess
+    assert np.allclose(Family(2, 1, (0,), 1, excess).rows(*LOG), W**2 * quotient, rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("family", [Family(0.5, 0.5, (0, 2, 3)), Family(1.3, 1, (0, 1), 2, 0.02)])
+@pytest.mark.parametrize("copies", [1, 200])
+def test_sums_and_their_derivatives_agree_with_the_rows(family, copies):
+    log_size, arg = np.tile(LOG, copies)
+    c = np.arange(1, len(family.rungs) + 1)[None] * (1 + 2j)
+    values, slopes = family.sum(family.spread(c), log_size, arg)
+    difference = c @ (family.rows(log_size + 1e-6, arg) - family.rows(log_size - 1e-6, arg)) / 2e-6
+    assert np.allclose(values, c @ family.rows(log_size, arg), rtol=1e-13) and np.allclose(slopes, difference)
+
+
+def test_a_branch_is_continuous_round_a_reentrant_corner():
+    angles = np.linspace(0, 1.9 * np.pi, 50)
+    log_size, arg = Branch(0j, 1j, 0.95 * np.pi, 2).log(0.5j * np.exp(1j * angles))
+    assert np.allclose(arg, angles) and np.allclose(log_size, np.log(0.25))
+
+
+def test_a_source_is_continued_along_its_path():
+    angles = np.linspace(2, 9, 30)
+    z = 1 + 2 * np.exp(1j * angles)
+    assert np.allclose(Source(1, 3).along(z[0], Points(z, 0 * z, angles)), 3 * (np.log(2) + 1j * angles))
+
+
+def test_several_sets_of_data_share_one_operator():
+    boundary = boundary_of(cm.shapes.l_shape())
+
+    def profile(edge, k):
+        ends = (edge.piece.start**k).real, (edge.piece.end**k).real
+        return Profile(ends, lambda t, z: (z**k).real)
+
+    conditions = {edge: GivenValue(profile(edge, 1), profile(edge, 3)) for edge in boundary.edges}
+    fields, z = solve(Problem(boundary, boundary.loops, conditions), 1e-10), np.array([0.3 + 1.7j, 1 + 1j])
+    assert all(np.max(abs(f(z)[0].real - (z**k).real)) <= f.error <= 1e-10 for f, k in zip(fields, (1, 3)))
