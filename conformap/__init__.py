@@ -1,7 +1,7 @@
 """Conformal maps and planar Laplace problems, to ten digits, with an honest error."""
 
 from conformap import shapes
-from conformap.common.errors import ConvergenceWarning, GeometryError
+from conformap.common import ConvergenceWarning, GeometryError, as_complex
 from conformap.engine import ArnoldiPolynomial, fourier_extension, harmonic_fit, polyfit
 from conformap.geometry import (
     Arc,
@@ -14,7 +14,6 @@ from conformap.geometry import (
     PiecewiseCurve,
     Polygon,
     Spline,
-    as_complex,
     as_domain,
 )
 from conformap.io import read_domain

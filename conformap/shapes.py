@@ -14,11 +14,8 @@ from types import MappingProxyType
 
 import numpy as np
 
-from conformap.common.arguments import as_count, as_measure
-from conformap.common.arrays import Complexes, Floats
-from conformap.common.errors import GeometryError
-from conformap.geometry import Circle, Curve, Domain, ParametricCurve, Polygon, as_domain
-from conformap.geometry.scales import check_count
+from conformap.common import Complexes, Floats, GeometryError, as_count, as_measure
+from conformap.geometry import Circle, Curve, Domain, ParametricCurve, Polygon, as_domain, check_count
 
 __all__ = ["blob", "comb", "koch", "l_shape", "naca", "spiral", "star", "text"]
 

@@ -15,7 +15,7 @@ from conformap.cli.expressions import parse_formula
 from conformap.cli.options import STOCK_NAMES
 from conformap.cli.outputs import staged, write_table
 from conformap.cli.reports import Report
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 from conformap.geometry import Domain, as_domain
 from conformap.io import read_domain
 from conformap.io.images.pictures import read_picture

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arrays import Array
+from conformap.common import Array
 from conformap.io.input_file import MAX_NESTING, quoted
 
 MAX_LENGTH = 2000

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from conformap.common.arrays import Array
-from conformap.geometry.scales import Bounds
+from conformap.common import Array
+from conformap.geometry import Bounds
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 _TRANSPARENT_SUFFIXES = (".png", ".tif", ".tiff", ".webp")

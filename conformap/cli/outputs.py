@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from conformap.common.errors import place
+from conformap.common import place
 
 Report = dict[str, Any]
 

@@ -1,1 +1,19 @@
 """What every layer shares: errors, argument checks, points, and the manners of results."""
+
+from conformap.common.arguments import (
+    LARGEST_COORDINATE,
+    as_count,
+    as_finite,
+    as_integer,
+    as_measure,
+    as_numbers,
+    as_reals,
+    as_scalar,
+    as_tolerance,
+)
+from conformap.common.arrays import EPSILON, Array, Complexes, Floats, Indices, Mask, as_pairs, groups
+from conformap.common.errors import ConvergenceWarning, GeometryError, place, warn
+from conformap.common.frozen import Caching, Frozen
+from conformap.common.points import as_complex, as_point, as_points, labelled_points, pointwise, unmasked
+from conformap.common.results import infinite_where_undefined, met
+from conformap.common.threads import one_blas_thread

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.blas import get_blas_funcs
 
-from conformap.common.arrays import Array
+from conformap.common import Array
 from conformap.engine.basis import Basis
 
 _PANEL_WIDTH = 48

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arrays import Array
+from conformap.common import Array
 
 _BLOCK_ENTRIES = 2**18  # a block of basis values this large stays in the cache
 

@@ -16,7 +16,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import roots_legendre
 
-from conformap.common.arrays import Array, Floats, Indices
+from conformap.common import Array, Floats, Indices
 from conformap.engine.basis import FrozenArrays
 from conformap.engine.series import Series
 

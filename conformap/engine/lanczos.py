@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.blas import daxpy, ddot, dscal, get_blas_funcs
 
-from conformap.common.arrays import Array, Floats
+from conformap.common import Array, Floats
 from conformap.engine.basis import Basis
 
 _OVERLAP_LIMIT = 1e-10  # one step of refinement squares it, which leaves nothing

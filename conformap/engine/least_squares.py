@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg.blas import dsyrk, dtrmm
 from scipy.linalg.lapack import dtpqrt, dtrtri
 
-from conformap.common.arrays import Array, Complexes, Floats
+from conformap.common import Array, Complexes, Floats
 
 _PANEL_WIDTH = 16  # the quickest for blocks of 70 to 130 columns
 

@@ -8,10 +8,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_integer, as_numbers, as_scalar
-from conformap.common.arrays import Array, Floats
-from conformap.common.points import unmasked
-from conformap.common.threads import one_blas_thread
+from conformap.common import Array, Floats, as_integer, as_numbers, as_scalar, one_blas_thread, unmasked
 from conformap.engine.calculus import Rounding, antiderivative, derivative
 from conformap.engine.fit import Fit
 from conformap.engine.series import Series

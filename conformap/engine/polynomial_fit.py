@@ -5,9 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_integer
-from conformap.common.arrays import Array, Floats, Mask
-from conformap.common.threads import one_blas_thread
+from conformap.common import Array, Floats, Mask, as_integer, one_blas_thread
 from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.basis import Basis
 from conformap.engine.lanczos import ThreeTermBasis, lanczos

@@ -6,10 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
-from conformap.common.arguments import as_integer, as_numbers, as_reals, as_scalar
-from conformap.common.arrays import Array, Complexes, Floats
-from conformap.common.points import as_points, labelled_points, unmasked
-from conformap.common.threads import one_blas_thread
+from conformap.common import (
+    Array,
+    Complexes,
+    Floats,
+    as_integer,
+    as_numbers,
+    as_points,
+    as_reals,
+    as_scalar,
+    labelled_points,
+    one_blas_thread,
+    unmasked,
+)
 from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.fit import Fit
 from conformap.engine.least_squares import coefficients, damped_qr, real_terms

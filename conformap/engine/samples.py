@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_finite, as_numbers, as_reals
-from conformap.common.arrays import Array, Floats
+from conformap.common import Array, Floats, as_finite, as_numbers, as_reals
 
 
 def as_samples(points: ArrayLike, values: ArrayLike, names: tuple[str, str]) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import eigvals, solve_triangular
 
-from conformap.common.arrays import Array
+from conformap.common import Array
 from conformap.engine.basis import Basis, FrozenArrays
 
 

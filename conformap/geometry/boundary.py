@@ -5,9 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Mask
-from conformap.common.errors import GeometryError
-from conformap.common.frozen import Caching
+from conformap.common import Caching, Complexes, GeometryError, Mask
 from conformap.geometry.edges import Edge, Loop
 from conformap.geometry.pieces.chains import Chain, first_moment, rounding_of_chains, signed_area
 from conformap.geometry.pieces.spacing import flatten

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.errors import GeometryError, place
+from conformap.common import GeometryError, place
 from conformap.geometry.boundary import Boundary
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.enclosure import enclosing_curves

@@ -4,10 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arguments import LARGEST_COORDINATE, as_numbers
-from conformap.common.arrays import EPSILON, Complexes, Indices
-from conformap.common.errors import GeometryError, place
-from conformap.common.points import as_complex, labelled_points
+from conformap.common import (
+    EPSILON,
+    LARGEST_COORDINATE,
+    Complexes,
+    GeometryError,
+    Indices,
+    as_complex,
+    as_numbers,
+    labelled_points,
+    place,
+)
 
 MOST_VERTICES = 20_000
 

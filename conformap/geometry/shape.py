@@ -8,10 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import Mask
-from conformap.common.errors import GeometryError
-from conformap.common.frozen import Frozen
-from conformap.common.points import as_points
+from conformap.common import Frozen, GeometryError, Mask, as_points
 from conformap.geometry.boundary import Boundary
 from conformap.geometry.pieces.chains import Chain, bounds_of_chains, rounding_of_chains
 from conformap.geometry.pieces.spacing import flatten

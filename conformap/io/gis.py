@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from conformap.common.arrays import Complexes
-from conformap.geometry import Domain
-from conformap.geometry.scales import check_count
+from conformap.common import Complexes
+from conformap.geometry import Domain, check_count
 from conformap.io.drawings.drawing import drawing_parts
 from conformap.io.drawings.strokes import polyline
 from conformap.io.input_file import MAX_NESTING, InputFile

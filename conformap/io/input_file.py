@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from conformap.common.errors import GeometryError
+from conformap.common import GeometryError
 
 MAX_BYTES = 50_000_000
 MAX_NESTING = 100

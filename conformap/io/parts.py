@@ -5,9 +5,8 @@ from functools import partial
 
 import shapely
 
-from conformap.common.errors import place
-from conformap.geometry import Curve, Domain
-from conformap.geometry.nesting import nest
+from conformap.common import place
+from conformap.geometry import Curve, Domain, nest
 
 Part = Callable[[], Domain]
 

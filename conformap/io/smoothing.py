@@ -5,8 +5,7 @@ from contextlib import suppress
 import numpy as np
 import shapely
 
-from conformap.common.arrays import Indices
-from conformap.common.errors import GeometryError
+from conformap.common import GeometryError, Indices
 from conformap.geometry import Curve, Domain, Polygon, Spline
 from conformap.io.images.smooth_traces import traced_domain
 from conformap.io.vertex_corners import pixel_size, sharp_corners

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import Complexes, Floats, Indices, Mask
-from conformap.geometry.scales import as_vertices, distinct
+from conformap.common import Complexes, Floats, Indices, Mask
+from conformap.geometry import as_vertices, distinct
 
 _SLIGHT, _BLUNT, _SHARP, _HAIRPIN = map(math.radians, (1, 25, 70, 160))
 

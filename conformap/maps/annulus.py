@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arguments import as_tolerance
-from conformap.common.errors import GeometryError
-from conformap.common.results import met
-from conformap.geometry import as_domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import GeometryError, as_tolerance, met
+from conformap.geometry import as_domain, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round

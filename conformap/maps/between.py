@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from conformap.common.arguments import as_tolerance
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes, as_tolerance
 from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.disk import DiskMap, disk_map
 from conformap.maps.marks import interior_point, simply_connected

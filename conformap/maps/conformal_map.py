@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import Array, Complexes
-from conformap.common.frozen import Caching
-from conformap.common.points import pointwise
-from conformap.common.results import infinite_where_undefined
+from conformap.common import Array, Caching, Complexes, infinite_where_undefined, pointwise
 from conformap.geometry import Domain
 from conformap.transfer.grids import mesh, natural_grid
 from conformap.transfer.transform import transform

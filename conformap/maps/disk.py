@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arguments import as_integer, as_tolerance
-from conformap.common.results import met
-from conformap.geometry.boundary import Boundary
-from conformap.geometry.shape import boundary_of
+from conformap.common import as_integer, as_tolerance, met
+from conformap.geometry import Boundary, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.marks import boundary_marks, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap

@@ -6,12 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arguments import as_tolerance
-from conformap.common.arrays import Complexes
-from conformap.common.errors import GeometryError
-from conformap.common.results import met
-from conformap.geometry import Domain, as_domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, GeometryError, as_tolerance, met
+from conformap.geometry import Domain, as_domain, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round

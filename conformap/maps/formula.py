@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 from conformap.solver.basis.families import polar_exp
 from conformap.solver.field.field import Field
 from conformap.solver.known import Source

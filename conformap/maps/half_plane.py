@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_tolerance
-from conformap.common.arrays import Complexes
-from conformap.common.results import met
+from conformap.common import Complexes, as_tolerance, met
 from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.marks import boundary_marks, named_points, simply_connected
 from conformap.maps.strip import StripMap, solve_strip

@@ -2,11 +2,18 @@
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Complexes, Floats, Indices, as_pairs
-from conformap.common.errors import ConvergenceWarning, place, warn
-from conformap.common.threads import one_blas_thread
-from conformap.geometry.boundary import Boundary
-from conformap.geometry.scales import rounding_of
+from conformap.common import (
+    EPSILON,
+    Complexes,
+    ConvergenceWarning,
+    Floats,
+    Indices,
+    as_pairs,
+    one_blas_thread,
+    place,
+    warn,
+)
+from conformap.geometry import Boundary, rounding_of
 from conformap.maps.formula import Formula
 from conformap.solver.field.walk import by_cell
 from conformap.transfer.view import Target

@@ -4,11 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conformap.common.errors import GeometryError, place
-from conformap.common.points import as_point, labelled_points
-from conformap.geometry import Domain, as_domain
-from conformap.geometry.edges import Edge
-from conformap.geometry.shape import boundary_of
+from conformap.common import GeometryError, as_point, labelled_points, place
+from conformap.geometry import Domain, Edge, as_domain, boundary_of
 from conformap.solver.conditions import Condition
 from conformap.solver.problem import Problem
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_tolerance
-from conformap.common.results import met
+from conformap.common import as_tolerance, met
 from conformap.maps.formula import Formula
 from conformap.maps.marks import arcs_between, boundary_marks, named_points, problem_on_arcs, simply_connected
 from conformap.maps.solved import SolvedMap

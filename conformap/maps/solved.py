@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from conformap.common.arrays import Complexes
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes
+from conformap.geometry import boundary_of
 from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.formula import Formula
 from conformap.maps.inverse import Inverse

@@ -8,12 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arguments import as_tolerance
-from conformap.common.arrays import Complexes
-from conformap.common.errors import GeometryError, place
-from conformap.common.results import met
-from conformap.geometry import Domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, GeometryError, as_tolerance, met, place
+from conformap.geometry import Domain, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.marks import (
     Mark,

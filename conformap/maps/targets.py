@@ -5,9 +5,8 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
-from conformap.geometry import Circle, Domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, Floats
+from conformap.geometry import Circle, Domain, boundary_of
 from conformap.transfer.view import FEWEST_GRID_CELLS, MOST_GRID_CELLS, Images, Range, Target
 from conformap.transfer.windows import Window
 

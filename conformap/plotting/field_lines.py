@@ -10,10 +10,8 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from conformap.common.arrays import Complexes, Floats, as_pairs
-from conformap.geometry import as_complex
-from conformap.geometry.domain import Domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, Floats, as_complex, as_pairs
+from conformap.geometry import Domain, boundary_of
 from conformap.transfer.windows import Window, area_within
 
 _FEWEST, _MOST = 8, 64  # lines, by default

@@ -9,8 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from conformap.geometry import Domain
-from conformap.geometry.shape import boundary_of
+from conformap.geometry import Domain, boundary_of
 from conformap.plotting.shape_plot import domain_path
 from conformap.transfer.windows import Window
 

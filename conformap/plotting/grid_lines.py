@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from conformap.common.arrays import Complexes, Floats, Indices, Mask, as_pairs, groups
-from conformap.geometry import Domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, Floats, Indices, Mask, as_pairs, groups
+from conformap.geometry import Domain, boundary_of
 from conformap.transfer.bending import Nodes, follow
 from conformap.transfer.grids import Grid
 from conformap.transfer.windows import Window, area_within

@@ -11,7 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 from conformap.plotting.frames import INK, frame, magnification, new_pair, pen
 from conformap.plotting.grid_lines import Lines, chosen_lines, drawn
 from conformap.transfer.grids import Grid, natural_grid

@@ -5,9 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from conformap.common.arrays import Complexes
-from conformap.geometry.boundary import Boundary
-from conformap.geometry.scales import Bounds, extent
+from conformap.common import Complexes
+from conformap.geometry import Boundary, Bounds, extent
 
 _FINENESS = 2e-5  # of the shape's size: a tenth of a dot on a page-wide figure at 600 dpi
 

@@ -11,9 +11,8 @@ from matplotlib.contour import ContourSet
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_count, as_numbers
-from conformap.common.arrays import Complexes, Floats
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, Floats, as_count, as_numbers
+from conformap.geometry import boundary_of
 from conformap.plotting.field_lines import SolutionView, field_lines
 from conformap.plotting.frames import INK, frame, is_wide, new_axes, proportion, quieten
 from conformap.transfer.windows import Window, as_window, boundary_points

@@ -6,11 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON
-from conformap.geometry.boundary import Boundary
-from conformap.geometry.domain import Domain
-from conformap.geometry.edges import Edge
-from conformap.geometry.shape import boundary_of
+from conformap.common import EPSILON
+from conformap.geometry import Boundary, Domain, Edge, boundary_of
 from conformap.problems.data import DataFunction, Given, Neumann, Value
 from conformap.problems.profiles import Marks, Profiler
 from conformap.solver.conditions import Condition, GivenFlux, GivenValue, Profile

@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arrays import Array, Complexes, Floats
-from conformap.common.errors import place
-from conformap.common.points import unmasked
+from conformap.common import Array, Complexes, Floats, place, unmasked
 from conformap.geometry import Domain
 
 Value = float | Callable[..., Any]

@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arguments import as_tolerance
-from conformap.common.arrays import EPSILON, Floats
-from conformap.common.results import met
-from conformap.geometry import as_domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import EPSILON, Floats, as_tolerance, met
+from conformap.geometry import as_domain, boundary_of
 from conformap.problems.boundary_data import BoundaryData, posed
 from conformap.problems.data import Data, conditions_by_side
 from conformap.problems.solution import HarmonicFunction

@@ -7,12 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Complexes, Floats, Indices, groups
-from conformap.geometry.approximation.capture import Captured, capture
-from conformap.geometry.approximation.panels import PanelSeries
-from conformap.geometry.boundary import Boundary
-from conformap.geometry.edges import Edge
-from conformap.geometry.pieces.piece import Piece
+from conformap.common import EPSILON, Complexes, Floats, Indices, groups
+from conformap.geometry import Boundary, Captured, Edge, PanelSeries, Piece, capture
 from conformap.problems.data import DataFunction
 from conformap.solver.conditions import Profile
 

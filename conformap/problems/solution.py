@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_integer
-from conformap.common.arrays import Complexes
-from conformap.common.frozen import Caching
-from conformap.common.points import pointwise
-from conformap.common.results import infinite_where_undefined
-from conformap.common.threads import one_blas_thread
-from conformap.geometry import Domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import (
+    Caching,
+    Complexes,
+    as_integer,
+    infinite_where_undefined,
+    one_blas_thread,
+    pointwise,
+)
+from conformap.geometry import Domain, boundary_of
 from conformap.solver import Field
 
 if TYPE_CHECKING:

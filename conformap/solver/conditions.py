@@ -11,7 +11,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 from conformap.solver.known import Points
 from conformap.solver.periods import Known, Network, Step
 

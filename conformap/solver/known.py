@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 
 
 class Points(NamedTuple):

@@ -22,7 +22,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from conformap.common.arrays import Floats
+from conformap.common import Floats
 
 Known = Floats | float  # one value for each set of data, or one for all
 _GROUND = "ground"

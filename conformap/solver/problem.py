@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from conformap.geometry.boundary import Boundary
-from conformap.geometry.edges import Edge, Loop
+from conformap.geometry import Boundary, Edge, Loop
 from conformap.solver.conditions import Condition, GivenValue
 from conformap.solver.known import Source
 from conformap.solver.periods import Known

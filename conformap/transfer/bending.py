@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats, Indices
-from conformap.geometry.pieces.spans import foot_on_chord
+from conformap.common import Complexes, Floats, Indices
+from conformap.geometry import foot_on_chord
 
 _MOST_ADDED = 2_000_000
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_count, as_numbers
-from conformap.common.arrays import Complexes, Floats
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, Floats, as_count, as_numbers
+from conformap.geometry import boundary_of
 from conformap.transfer.view import FEWEST_GRID_CELLS, MOST_GRID_CELLS, MapView, Range
 from conformap.transfer.windows import Window
 

@@ -3,12 +3,18 @@
 import numpy as np
 import shapely
 
-from conformap.common.arrays import Complexes, Floats, Indices, as_pairs
-from conformap.common.errors import ConvergenceWarning, GeometryError, place, warn
-from conformap.common.points import as_complex
-from conformap.geometry.pieces.spans import foot_on_chord
-from conformap.geometry.scales import extent
-from conformap.geometry.shape import boundary_of
+from conformap.common import (
+    Complexes,
+    ConvergenceWarning,
+    Floats,
+    GeometryError,
+    Indices,
+    as_complex,
+    as_pairs,
+    place,
+    warn,
+)
+from conformap.geometry import boundary_of, extent, foot_on_chord
 from conformap.transfer.bending import Nodes, follow
 from conformap.transfer.view import MapView
 from conformap.transfer.windows import boundary_lines

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from conformap.common.arrays import Array, Complexes, Floats
+from conformap.common import Array, Complexes, Floats
 from conformap.geometry import Domain
 from conformap.transfer.windows import Window
 

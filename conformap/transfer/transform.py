@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from conformap.common.arguments import as_measure
-from conformap.common.arrays import Floats
-from conformap.common.errors import GeometryError, place
-from conformap.geometry import Domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import Floats, GeometryError, as_measure, place
+from conformap.geometry import Domain, boundary_of
 from conformap.transfer.polylines import ADVICE, carry
 from conformap.transfer.view import MapView
 from conformap.transfer.windows import Window, area_within

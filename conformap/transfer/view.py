@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
-from conformap.common.points import pointwise
-from conformap.geometry.domain import Domain
+from conformap.common import Complexes, Floats, pointwise
+from conformap.geometry import Domain
 from conformap.transfer.windows import Window, scattered
 
 Images = Callable[[], Complexes]  # of points spread evenly over the domain; only unbounded targets call it

@@ -7,10 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_count
-from conformap.common.arrays import Array, Complexes, Floats
-from conformap.geometry import Domain
-from conformap.geometry.shape import boundary_of
+from conformap.common import Array, Complexes, Floats, as_count
+from conformap.geometry import Domain, boundary_of
 from conformap.transfer.texture import Texture
 from conformap.transfer.view import MapView
 from conformap.transfer.windows import Window, area_within, as_window, boundary_points

@@ -5,12 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conformap.common.arguments import as_numbers
-from conformap.common.arrays import Complexes, as_pairs
-from conformap.common.points import as_complex
-from conformap.geometry import Domain
-from conformap.geometry.scales import Bounds, extent
-from conformap.geometry.shape import boundary_of
+from conformap.common import Complexes, as_complex, as_numbers, as_pairs
+from conformap.geometry import Bounds, Domain, boundary_of, extent
 
 _MOST_TRIED = 2_000_000
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import EPSILON, Array, Floats, Indices, Mask
+from conformap.common import EPSILON, Array, Floats, Indices, Mask
 from conformap.geometry.approximation.panels import (
     DEGREE,
     FRACTIONS,

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import Array, Floats
-from conformap.common.frozen import Caching
+from conformap.common import Array, Caching, Floats
 
 DEGREE = 24
 ORDERS = np.arange(DEGREE + 1)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Floats, Indices
+from conformap.common import EPSILON, Floats, Indices
 
 
 def solve_bracketed(

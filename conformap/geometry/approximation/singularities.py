@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from conformap.common.arrays import EPSILON, Array, Floats, Indices, Mask
+from conformap.common import EPSILON, Array, Floats, Indices, Mask
 from conformap.geometry.approximation.panels import (
     DEGREE,
     SIGNS,

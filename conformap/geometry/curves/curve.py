@@ -6,9 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from conformap.common.arguments import as_count
-from conformap.common.arrays import Complexes
-from conformap.common.errors import GeometryError, place
+from conformap.common import Complexes, GeometryError, as_count, place
 from conformap.geometry.boundary import Boundary
 from conformap.geometry.curves.sides import Line, Side
 from conformap.geometry.edges import Loop, loop_of

@@ -10,10 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_measure
-from conformap.common.arrays import Complexes
-from conformap.common.errors import GeometryError, place
-from conformap.common.points import as_point
+from conformap.common import Complexes, GeometryError, as_measure, as_point, place
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.sides import Side
 from conformap.geometry.pieces.closed_forms import EllipticPiece

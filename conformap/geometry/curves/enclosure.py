@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 from conformap.geometry.curves.curve import Curve
 
 

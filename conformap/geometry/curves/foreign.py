@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arguments import as_numbers
-from conformap.common.errors import GeometryError, place
+from conformap.common import GeometryError, as_numbers, place
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.elementary import PiecewiseCurve, Polygon
 from conformap.geometry.curves.parametric import ParametricCurve

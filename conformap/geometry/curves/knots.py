@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats, Indices
+from conformap.common import Complexes, Floats, Indices
 from conformap.geometry.scales import MOST_VERTICES
 
 _FARTHEST = 4  # no single point is missed by more than this multiple of the allowance

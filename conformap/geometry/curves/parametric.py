@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_numbers
-from conformap.common.errors import GeometryError
+from conformap.common import GeometryError, as_numbers
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.tracing import trace
 from conformap.geometry.curves.user_function import UserFunction

@@ -10,11 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_numbers
-from conformap.common.arrays import EPSILON, Complexes, Floats, groups
-from conformap.common.errors import GeometryError, place
-from conformap.common.frozen import Frozen
-from conformap.common.points import as_point
+from conformap.common import (
+    EPSILON,
+    Complexes,
+    Floats,
+    Frozen,
+    GeometryError,
+    as_numbers,
+    as_point,
+    groups,
+    place,
+)
 from conformap.geometry.pieces.bezier import bezier_pieces
 from conformap.geometry.pieces.closed_forms import EllipticPiece
 from conformap.geometry.pieces.piece import Piece, StraightPiece

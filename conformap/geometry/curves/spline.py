@@ -6,9 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arguments import as_measure
-from conformap.common.arrays import Complexes, Indices
-from conformap.common.errors import GeometryError
+from conformap.common import Complexes, GeometryError, Indices, as_measure
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.knots import smooth
 from conformap.geometry.pieces.bezier import cubic_pieces

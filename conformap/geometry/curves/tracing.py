@@ -5,8 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Complexes, Floats, Indices, Mask
-from conformap.common.errors import GeometryError, place
+from conformap.common import EPSILON, Complexes, Floats, GeometryError, Indices, Mask, place
 from conformap.geometry.approximation.capture import Search, capture
 from conformap.geometry.approximation.panels import interpolate, panel_points, tail
 from conformap.geometry.curves.user_function import UserFunction

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Complexes, Floats, Mask
-from conformap.common.errors import GeometryError, place
+from conformap.common import EPSILON, Complexes, Floats, GeometryError, Mask, place
 from conformap.geometry.approximation.panels import interpolate, panel_points, tail
 from conformap.geometry.scales import bounds_of, check_scale, extent, widest_gap
 

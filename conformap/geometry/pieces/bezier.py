@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from conformap.common.arrays import EPSILON
+from conformap.common import EPSILON
 from conformap.geometry.approximation.panels import FRACTIONS, PanelSeries, interpolate
 from conformap.geometry.pieces.closed_forms import CubicPiece
 from conformap.geometry.pieces.piece import STANDSTILL, Piece, StraightPiece

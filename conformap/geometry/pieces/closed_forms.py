@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import EPSILON, Complexes
+from conformap.common import EPSILON, Complexes
 from conformap.geometry.pieces.piece import Piece
 
 

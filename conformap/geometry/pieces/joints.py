@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Floats
+from conformap.common import Floats
 from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.pieces.closed_forms import EllipticPiece
 from conformap.geometry.pieces.piece import End, Piece

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import EPSILON, Complexes, Floats
-from conformap.common.frozen import Caching
+from conformap.common import EPSILON, Caching, Complexes, Floats
 
 MOST_TURN = 0.25  # radians, between two nodes
 # A zero of the speed that is nearer than this in t moves the curve by no more than rounding.

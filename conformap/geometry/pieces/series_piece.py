@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from conformap.common.arrays import Complexes, Floats, Indices
+from conformap.common import Complexes, Floats, Indices
 from conformap.geometry.approximation.panels import PanelSeries, end_taylor
 from conformap.geometry.approximation.roots import sign_changes, solve_bracketed
 from conformap.geometry.pieces.piece import STANDSTILL, Piece

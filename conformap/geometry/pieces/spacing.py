@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats, groups
+from conformap.common import Complexes, Floats, groups
 from conformap.geometry.approximation.capture import capture
 from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.pieces.piece import Piece

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.pieces.piece import MOST_TURN, Piece
 

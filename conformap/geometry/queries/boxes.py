@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats, Indices
+from conformap.common import Complexes, Floats, Indices
 
 BATCH = 1 << 15
 _BRANCHES = 8

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Array, Complexes, Floats, Mask, groups
+from conformap.common import Array, Complexes, Floats, Mask, groups
 from conformap.geometry.pieces.piece import Piece
 from conformap.geometry.pieces.spans import bulge, foot_on_chord
 from conformap.geometry.queries.boxes import Pairs

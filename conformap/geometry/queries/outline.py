@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Complexes, Floats, Indices, Mask, groups
-from conformap.common.frozen import Caching
+from conformap.common import EPSILON, Caching, Complexes, Floats, Indices, Mask, groups
 from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.pieces.piece import Piece
 from conformap.geometry.pieces.spans import Span, bulge, foot_on_chord, foot_on_piece, spans_of

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 from conformap.io.drawings.drawing import drawing_parts
 from conformap.io.drawings.strokes import (
     Stroke,

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from conformap.common.errors import place
+from conformap.common import place
 from conformap.io.drawings.mending import ROUNDING, SLACK, size_of
 from conformap.io.drawings.strokes import Strokes, length, reverse
 

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 import shapely
 
-from conformap.geometry.scales import bounds_of, extent
+from conformap.geometry import bounds_of, extent
 from conformap.io.drawings.strokes import Stroke, Strokes, length
 
 SLACK = 2e-4  # of the drawing's size: the largest flaw that is mended

@@ -8,8 +8,7 @@ from math import ceil, comb, pi
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
-from conformap.common.errors import place
+from conformap.common import Complexes, Floats, place
 
 MAX_PIECES = 100_000
 

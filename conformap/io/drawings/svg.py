@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 import svgelements
 
-from conformap.common.errors import place
+from conformap.common import place
 from conformap.io.drawings.drawing import drawing_parts
 from conformap.io.drawings.strokes import Stroke, Strokes, check_stroke_count, elliptical_arc
 from conformap.io.drawings.svg_document import Context, Document, is_zero, plain_numbers, size

@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 
-from conformap.common.arrays import Array
+from conformap.common import Array
 from conformap.io.input_file import InputFile
 
 MAX_PIXELS = 50_000_000

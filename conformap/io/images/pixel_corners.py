@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 
 NOISE = 0.33  # pixels: how far, in root mean square, the steps of a straight edge lie from it
 ROUNDED = 2  # points either side of a corner that are rounded off

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import shapely
 
-from conformap.common.arrays import Array, Complexes
+from conformap.common import Array, Complexes
 from conformap.geometry import Domain
 from conformap.io.images.pictures import read_picture
 from conformap.io.images.smooth_traces import traced_domain

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from conformap.common.arrays import Complexes
-from conformap.common.errors import GeometryError
+from conformap.common import Complexes, GeometryError
 from conformap.geometry import Curve, Domain, Polygon, Spline
 from conformap.io.images.pixel_corners import (
     NOISE,

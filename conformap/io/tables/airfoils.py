@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 
 _END_SLACK = 0.02  # of the chord: how far apart in x the two surfaces may start or end
 

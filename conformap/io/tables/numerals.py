@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from conformap.common.arrays import Floats
+from conformap.common import Floats
 from conformap.io.input_file import quoted
 
 _SPACES = " '’\u00a0\u2009\u202f"

@@ -5,10 +5,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from conformap.common.arrays import Complexes
-from conformap.common.errors import GeometryError
-from conformap.geometry import MOST_VERTICES, Polygon
-from conformap.geometry.scales import bounds_of, check_scale, extent
+from conformap.common import Complexes, GeometryError
+from conformap.geometry import MOST_VERTICES, Polygon, bounds_of, check_scale, extent
 from conformap.io.drawings.mending import SLACK, mended
 from conformap.io.drawings.strokes import MAX_PIECES, polyline
 from conformap.io.input_file import InputFile

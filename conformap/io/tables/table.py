@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 from conformap.io.input_file import opened, quoted
 from conformap.io.tables import columns, numerals
 from conformap.io.tables.rows import (

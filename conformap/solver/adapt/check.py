@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Array, Complexes, Floats, Mask
+from conformap.common import EPSILON, Array, Complexes, Floats, Mask
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.known import Points
 from conformap.solver.system.mesh import Cell, Mesh, Seam

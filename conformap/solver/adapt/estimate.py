@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Floats
+from conformap.common import EPSILON, Floats
 from conformap.solver.adapt.check import Check, Misfits
 from conformap.solver.adapt.passes import Pass
 from conformap.solver.adapt.plan import Plan

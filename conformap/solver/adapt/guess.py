@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from conformap.common.arrays import Floats
+from conformap.common import Floats
 from conformap.solver import tuning
 from conformap.solver.partition.sites import Corner
 from conformap.solver.system.mesh import Cell, Mesh

@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common.threads import one_blas_thread
+from conformap.common import one_blas_thread
 from conformap.solver.adapt.estimate import estimate
 from conformap.solver.adapt.passes import Fitter
 from conformap.solver.adapt.plan import Plan

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON, Floats
-from conformap.common.threads import one_blas_thread
+from conformap.common import EPSILON, Floats, one_blas_thread
 from conformap.solver.adapt.check import Misfits
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.partition.tree import Node

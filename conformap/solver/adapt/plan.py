@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from conformap.common.arrays import Floats
+from conformap.common import Floats
 from conformap.solver import tuning
 from conformap.solver.adapt.guess import extra_digits, variations
 from conformap.solver.partition.tree import CAUTIOUS_DIGITS, Node, Partition

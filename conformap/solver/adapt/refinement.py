@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from conformap.common.arrays import EPSILON
+from conformap.common import EPSILON
 from conformap.solver import tuning
 from conformap.solver.adapt.check import Misfits
 from conformap.solver.adapt.passes import Pass

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 from conformap.solver.basis.families import Branch, Family
 from conformap.solver.basis.horner import Polynomial
 from conformap.solver.known import KnownTerm

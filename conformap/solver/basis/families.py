@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 from conformap.solver.basis.horner import FEW, horner
 
 _TINY = 1e-150  # stands in for |w| = 0, where every positive power vanishes to rounding

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.blas import ztrsm
 from scipy.linalg.lapack import zgetrf
 
-from conformap.common.arrays import Complexes
+from conformap.common import Complexes
 from conformap.engine.arnoldi import ArnoldiBasis
 
 FEW = 400  # below this many points NumPy's cost is in the calls, above it in the arithmetic

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats, Indices
-from conformap.common.threads import one_blas_thread
-from conformap.geometry.edges import Edge
+from conformap.common import Complexes, Floats, Indices, one_blas_thread
+from conformap.geometry import Edge
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.integrals import Integrals
 from conformap.solver.field.locate import Groups, Locator

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
-from conformap.geometry.edges import Edge
+from conformap.common import Complexes, Floats
+from conformap.geometry import Edge
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.periods import Known
 from conformap.solver.problem import Problem

@@ -7,11 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Indices, Mask, groups
-from conformap.common.frozen import Caching
-from conformap.geometry.boundary import Boundary
-from conformap.geometry.queries.outline import Outline
-from conformap.geometry.scales import Bounds
+from conformap.common import Caching, Complexes, Indices, Mask, groups
+from conformap.geometry import Boundary, Bounds, Outline
 from conformap.solver.partition.regions import Cut, outline_of
 from conformap.solver.partition.tree import Node
 

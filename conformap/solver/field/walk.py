@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Indices, Mask, groups
-from conformap.geometry.boundary import Boundary
+from conformap.common import Complexes, Indices, Mask, groups
+from conformap.geometry import Boundary
 from conformap.solver.field.locate import CHUNK, Locator
 from conformap.solver.partition.sites import Corner
 from conformap.solver.partition.tree import Node

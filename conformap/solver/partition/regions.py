@@ -11,9 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.geometry.edges import Edge, Loop, Vertex
-from conformap.geometry.pieces.spans import Span, spans_of
-from conformap.geometry.queries.outline import Outline
+from conformap.geometry import Edge, Loop, Outline, Span, Vertex, spans_of
 
 
 class Cut:

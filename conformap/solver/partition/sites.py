@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
-from conformap.geometry.edges import Edge
-from conformap.geometry.pieces.piece import Piece
+from conformap.common import Complexes, Floats
+from conformap.geometry import Edge, Piece
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import Family

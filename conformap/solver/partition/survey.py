@@ -6,7 +6,7 @@ from bisect import bisect
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from conformap.geometry.edges import Edge
+from conformap.geometry import Edge
 from conformap.solver import tuning
 from conformap.solver.basis.families import Branch
 from conformap.solver.conditions import Condition

@@ -8,8 +8,8 @@ from itertools import islice, pairwise, product
 
 import numpy as np
 
-from conformap.common.errors import GeometryError
-from conformap.geometry.edges import Edge
+from conformap.common import GeometryError
+from conformap.geometry import Edge
 from conformap.solver import tuning
 from conformap.solver.known import Source
 from conformap.solver.partition.regions import Region, box_ring, container, ring_of

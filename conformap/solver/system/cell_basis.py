@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 from conformap.engine.arnoldi import ArnoldiBasis, orthogonalize
 from conformap.engine.least_squares import coefficients, real_terms
 from conformap.solver import tuning

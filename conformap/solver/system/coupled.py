@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
 
-from conformap.common.arrays import Floats
+from conformap.common import Floats
 from conformap.solver.system.frontal import Frontal
 from conformap.solver.system.local import LocalSystem
 from conformap.solver.system.mesh import Cell, Mesh

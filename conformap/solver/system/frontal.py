@@ -20,7 +20,7 @@ import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dpotrf
 
-from conformap.common.arrays import Floats, Indices
+from conformap.common import Floats, Indices
 
 
 class _Merge(NamedTuple):

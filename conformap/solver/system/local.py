@@ -17,7 +17,7 @@ from itertools import compress
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
+from conformap.common import Complexes, Floats
 from conformap.engine.least_squares import damped_qr
 from conformap.solver.known import Points
 from conformap.solver.system.mesh import Cell

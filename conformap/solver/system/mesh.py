@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats, Indices
+from conformap.common import Complexes, Floats, Indices
 from conformap.solver import tuning
 from conformap.solver.known import KnownTerm, Points
 from conformap.solver.partition.regions import Cut, Leg

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common.arrays import Complexes, Floats
-from conformap.geometry.edges import Edge
-from conformap.geometry.pieces.piece import Piece
+from conformap.common import Complexes, Floats
+from conformap.geometry import Edge, Piece
 from conformap.solver import tuning
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Points
