@@ -15,9 +15,18 @@ from types import MappingProxyType
 import numpy as np
 
 from conformap.common import Complexes, Floats, GeometryError, as_count, as_measure
-from conformap.geometry import Circle, Curve, Domain, ParametricCurve, Polygon, as_domain, check_count
+from conformap.geometry import (
+    Circle,
+    Curve,
+    Domain,
+    Infinity,
+    ParametricCurve,
+    Polygon,
+    as_domain,
+    check_count,
+)
 
-__all__ = ["blob", "comb", "koch", "l_shape", "naca", "spiral", "star", "text"]
+__all__ = ["blob", "comb", "half_plane", "koch", "l_shape", "naca", "spiral", "star", "text"]
 
 
 def _as_fraction(value: float, name: str) -> float:
@@ -37,6 +46,18 @@ def l_shape() -> Polygon:
     <Polygon with 6 sides, area 3>
     """
     return Polygon([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
+
+
+def half_plane() -> Polygon:
+    """The upper half-plane. Side 0 is the positive real axis, and side 1 the negative.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> cm.shapes.half_plane().contains([1e9j, -1j]).tolist()
+    [True, False]
+    """
+    return Polygon([0, Infinity(1, -1)])
 
 
 def star(points: int = 5, inner_radius: float = 0.4) -> Polygon:

@@ -39,7 +39,7 @@ def derivative(p: Series, landmarks: Array) -> Series:
     natural = np.abs(p(landmarks)).max(axis=0) * p.basis.degree / _width(landmarks)
     if np.all(np.abs(slope.coefficients).max(axis=0) <= _JUMP * natural):
         return slope
-    return LocalDerivative(slope.frame, slope.basis, slope.coefficients, p, 1)
+    return LocalDerivative(slope.scaling, slope.basis, slope.coefficients, p, 1)
 
 
 def antiderivative(p: Series, zero: Array, landmarks: Array) -> Series:
@@ -52,10 +52,10 @@ def antiderivative(p: Series, zero: Array, landmarks: Array) -> Series:
         if np.all(np.abs(P.coefficients).max(axis=0) <= _JUMP * natural):
             return P
 
-    anchors, start = p.frame(landmarks), p.frame(np.reshape(zero, 1))
+    anchors, start = p.scaling(landmarks), p.scaling(np.reshape(zero, 1))
     lower: list[Array] = list(p.table) if isinstance(p, SteppedIntegral) else []
     values = np.zeros((len(anchors), P.coefficients[0].size), np.result_type(P.coefficients, anchors))
-    stepped = SteppedIntegral(P.frame, P.basis, P.coefficients, p, anchors, np.array([values, *lower]))
+    stepped = SteppedIntegral(P.scaling, P.basis, P.coefficients, p, anchors, np.array([values, *lower]))
     root = np.abs(anchors - start).argmin(keepdims=True)
     values[root] -= stepped.rise(root, start)
     parents, children = _spanning_tree(anchors, root.item())
@@ -79,7 +79,7 @@ class LocalDerivative(Series):
         for block in basis.blocks(len(points)):
             Q = basis.replay(points[block])
             for j in range(1, self.order + 1):
-                lower, Q = Q * (j / self.frame.scale), np.zeros_like(Q)
+                lower, Q = Q * (j / self.scaling.scale), np.zeros_like(Q)
                 for k, i in enumerate(first):  # the j-th derivative of z q is z q^(j) + j q^(j - 1)
                     Q[k + 1] = (points[block] * Q[k] + lower[k] - H[i : k + 1, k] @ Q[i : k + 1]) / H[
                         k + 1, k
@@ -93,7 +93,7 @@ class SteppedIntegral(Series):
     """An antiderivative that is evaluated by a step from the nearest anchor, not from its coefficients."""
 
     integrand: Series
-    anchors: Array  # in the frame
+    anchors: Array  # in the scaling
     table: Array  # [j, i, k]: at anchor i, the j-th derivative of column k; one j for each integration
 
     def in_frame(self, z: Array) -> Array:
@@ -126,8 +126,8 @@ class SteppedIntegral(Series):
             pending, count = pending[~agreed.all(axis=1) & (count < exact)], 2 * count
 
         for j in range(m - 1, 0, -1):
-            mean = self.table[j, index] + mean * (h * self.frame.scale / (j + 1))
-        return np.asarray(mean * (h * self.frame.scale))
+            mean = self.table[j, index] + mean * (h * self.scaling.scale / (j + 1))
+        return np.asarray(mean * (h * self.scaling.scale))
 
 
 def _width(points: Array) -> float:
@@ -166,10 +166,10 @@ class Rounding(FrozenArrays):
 
     @classmethod
     def of(cls, p: Series, landmarks: Array, outliers: Array) -> "Rounding":
-        Q = p.basis.replay(p.frame(landmarks))
+        Q = p.basis.replay(p.scaling(landmarks))
         # Very unequal weights make some polynomials huge on the data, and their coefficients as small.
         sizes = np.sqrt(len(Q) * np.maximum(np.mean(np.abs(Q) ** 2, axis=1, keepdims=True), 1))
-        probe = Series(p.frame, p.basis, np.random.default_rng(0).normal(size=(len(Q), 4)) / sizes)
+        probe = Series(p.scaling, p.basis, np.random.default_rng(0).normal(size=(len(Q), 4)) / sizes)
         return cls(probe, float(np.abs(p(landmarks)).max()), outliers)
 
     def derivative(self, landmarks: Array) -> "Rounding":

@@ -11,7 +11,7 @@ from conformap.engine.basis import Basis
 from conformap.engine.lanczos import ThreeTermBasis, lanczos
 from conformap.engine.polynomial import ArnoldiPolynomial
 from conformap.engine.samples import as_samples, as_weighted_samples, require_points
-from conformap.engine.series import Frame, Series
+from conformap.engine.series import Scaling, Series
 
 _ROUNDING = 1e-13  # what a stable recurrence may lose, relative to the values
 _TAME = 1e-8  # what a usable one may
@@ -61,8 +61,8 @@ def polyfit(
     used = w**2 > 0
     points, values = (points if points.imag.any() else points.real)[used], values[used]
     nodes, means, w = _merge_repeats(points, values.reshape(len(points), -1), w[used])
-    frame = Frame.around(nodes)
-    z, holder = frame(nodes), "x" if used.all() else "x, without the points of weight 0,"
+    scaling = Scaling.around(nodes)
+    z, holder = scaling(nodes), "x" if used.all() else "x, without the points of weight 0,"
     require_points(len(np.unique(z)), degree + 1, degree, holder)
 
     with one_blas_thread():
@@ -73,7 +73,7 @@ def polyfit(
             coefficients, fitted, isolated = _project(basis, z, means, w), means, np.zeros(len(z), bool)
 
     shape = (-1, *values.shape[1:])
-    series = Series(frame, basis, coefficients.reshape(shape))
+    series = Series(scaling, basis, coefficients.reshape(shape))
     landmarks = _landmarks(nodes if isolated.all() else nodes[~isolated])
     fit = ArnoldiPolynomial(
         series, degree, np.nan, landmarks, nodes[isolated], fitted.reshape(shape)[isolated]

@@ -23,7 +23,7 @@ from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.fit import Fit
 from conformap.engine.least_squares import coefficients, damped_qr, real_terms
 from conformap.engine.samples import as_samples, require_points
-from conformap.engine.series import Frame, Series
+from conformap.engine.series import Scaling, Series
 
 _DAMPING = 1e-15  # relative to a column's norm
 _USELESS_DRIFT = 1e16  # a polynomial that loses this much can add nothing to a fit
@@ -231,8 +231,8 @@ def _on_circle(x: Floats, middle: float, period: float) -> Complexes:
 
 def _fit_real_part(z: Array, values: Floats, degree: int) -> Series:
     """The polynomial whose real part is nearest the values, with a real constant term."""
-    frame = Frame.around(z)
-    points = frame(z).astype(complex)
+    scaling = Scaling.around(z)
+    points = scaling(z).astype(complex)
     with one_blas_thread():
         Q, basis = orthogonalize(points, degree)
         # On an open arc the real and imaginary parts are nearly dependent, hence the damping. Each
@@ -244,4 +244,4 @@ def _fit_real_part(z: Array, values: Floats, degree: int) -> Series:
         U, R = damped_qr(real_terms(Q[1:], Q[:1]).real.T, _DAMPING * len(z) ** 0.5)
         powers, constant = coefficients(solve_triangular(R, U.T @ values.reshape(len(z), -1)), degree)
     terms = scales * np.concatenate([constant, powers])
-    return Series(frame, basis.truncated(degree), terms.reshape(-1, *values.shape[1:]))
+    return Series(scaling, basis.truncated(degree), terms.reshape(-1, *values.shape[1:]))

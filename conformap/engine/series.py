@@ -11,14 +11,14 @@ from conformap.engine.basis import Basis, FrozenArrays
 
 
 @dataclass(frozen=True)
-class Frame:
+class Scaling:
     """The shift and scaling that take the user's points to where a basis lives."""
 
     center: complex
     scale: float
 
     @classmethod
-    def around(cls, points: Array) -> "Frame":
+    def around(cls, points: Array) -> "Scaling":
         """The median keeps the bulk's digits if one point is far off, and a power of 2 scales exactly."""
         center = np.median(points.real).item()
         if np.iscomplexobj(points):
@@ -31,29 +31,29 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Series(FrozenArrays):
-    """The sum of ``coefficients[k] q[k](frame(x))``. Several columns of coefficients are several sums."""
+    """The sum of ``coefficients[k] q[k](scaling(x))``. Several columns of coefficients are several sums."""
 
-    frame: Frame
+    scaling: Scaling
     basis: Basis
     coefficients: Array
 
     def __call__(self, x: Array) -> Array:
-        return self.in_frame(self.frame(x))
+        return self.in_frame(self.scaling(x))
 
     def in_frame(self, z: Array) -> Array:
         return self.basis.evaluate(self.coefficients, z)
 
     def derivative(self) -> "Series":
         degree = max(self.basis.degree - 1, 0)
-        slopes = (_derivative_matrix(self.basis) @ self.coefficients)[: degree + 1] / self.frame.scale
-        return Series(self.frame, self.basis.truncated(degree), slopes)
+        slopes = (_derivative_matrix(self.basis) @ self.coefficients)[: degree + 1] / self.scaling.scale
+        return Series(self.scaling, self.basis.truncated(degree), slopes)
 
     def integral(self, zero: Array) -> "Series":
         """The antiderivative that vanishes at the point `zero`."""
         basis = self.basis.extended()
         D = _derivative_matrix(basis)[:-1, 1:]
-        rest = solve_triangular(D, self.coefficients, check_finite=False) * self.frame.scale
-        series = Series(self.frame, basis, np.insert(rest, 0, 0, axis=0))
+        rest = solve_triangular(D, self.coefficients, check_finite=False) * self.scaling.scale
+        series = Series(self.scaling, basis, np.insert(rest, 0, 0, axis=0))
         return replace(series, coefficients=np.concatenate([[-series(zero)], rest]))
 
     def roots(self) -> Array:
@@ -65,15 +65,15 @@ class Series(FrozenArrays):
         H = self.basis.truncated(n).recurrence()
         comrade = H[:n].astype(np.result_type(H, c))
         comrade[:, -1] -= H[n, -1] * (c[:n] / c[n])
-        return np.asarray(self.frame.center + self.frame.scale * eigvals(comrade))
+        return np.asarray(self.scaling.center + self.scaling.scale * eigvals(comrade))
 
     def monomials(self) -> Array:
         """The coefficients of 1, x, x², ..., from the recurrence run on coefficient vectors."""
         H, n = self.basis.recurrence(), self.basis.degree
-        rows = np.zeros((n + 1, n + 1), np.result_type(H, self.frame.center))
+        rows = np.zeros((n + 1, n + 1), np.result_type(H, self.scaling.center))
         rows[0, 0] = 1
         for k in range(n):
-            times_z = (np.roll(rows[k], 1) - self.frame.center * rows[k]) / self.frame.scale
+            times_z = (np.roll(rows[k], 1) - self.scaling.center * rows[k]) / self.scaling.scale
             rows[k + 1] = (times_z - H[: k + 1, k] @ rows[: k + 1]) / H[k + 1, k]
         return np.asarray(self.coefficients.ravel() @ rows)
 

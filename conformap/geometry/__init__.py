@@ -9,13 +9,16 @@ from conformap.geometry.boundary import Boundary
 from conformap.geometry.conversion import as_domain
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.elementary import Circle, Ellipse, PiecewiseCurve, Polygon
+from conformap.geometry.curves.entries import has_infinity
 from conformap.geometry.curves.parametric import ParametricCurve
-from conformap.geometry.curves.sides import Arc, Bezier, Line
+from conformap.geometry.curves.sides import Arc, Bezier, Line, Side
+from conformap.geometry.curves.slit import Slit
 from conformap.geometry.curves.spline import Spline
 from conformap.geometry.domain import Domain
-from conformap.geometry.edges import Edge, Loop, Vertex
+from conformap.geometry.edges import Edge, End, Loop, Vertex, beside
 from conformap.geometry.nesting import nest
 from conformap.geometry.pieces.piece import Piece
+from conformap.geometry.pieces.rays import Infinity, RayPiece, apex
 from conformap.geometry.pieces.spans import Span, foot_on_chord, spans_of
 from conformap.geometry.queries.outline import Outline
 from conformap.geometry.scales import (
@@ -27,6 +30,5 @@ from conformap.geometry.scales import (
     check_scale,
     distinct,
     extent,
-    rounding_of,
 )
 from conformap.geometry.shape import boundary_of

@@ -2,8 +2,12 @@
 
 from typing import Any
 
-from conformap.geometry.curves.foreign import curves_of, several_shapes
+from conformap.common import GeometryError
+from conformap.geometry.curves.foreign import curves_of, is_path, path_chains, several_shapes
+from conformap.geometry.curves.sides import Side
 from conformap.geometry.domain import Domain
+from conformap.geometry.faces import domains_of
+from conformap.geometry.graph.planar import PlanarGraph, Strand
 from conformap.geometry.nesting import nest
 
 
@@ -14,7 +18,8 @@ def as_domain(x: Any) -> Domain:
     ----------
     x : object
         A `Domain`; a curve; a list of vertices; a list of sides; a function of ``t`` in [0, 2π]; a
-        matplotlib ``Path``, whose Béziers stay curves and whose inner parts become holes; or a GeoJSON
+        matplotlib ``Path``, whose Béziers stay curves and whose inner parts become holes and whose
+        overlapping parts are united; or a GeoJSON
         mapping or anything with ``__geo_interface__``, such as a shapely polygon.
 
     Returns
@@ -34,6 +39,22 @@ def as_domain(x: Any) -> Domain:
     """
     if isinstance(x, Domain):
         return x
+    try:
+        return _nested(x)
+    except GeometryError:
+        # The contours of a letter may overlap. They are then united, as they are when they are filled.
+        if is_path(x) and len(parts := _filled(path_chains(x))) == 1:
+            return parts[0]
+        raise
+
+
+def _filled(chains: list[list[Side]]) -> list[Domain]:
+    sides = [side for chain in chains for side in chain]
+    strands = [Strand(piece, 0, k) for k, side in enumerate(sides) for piece in side._pieces]
+    return domains_of(PlanarGraph(strands), lambda face: bool(face.winding)) if strands else []
+
+
+def _nested(x: Any) -> Domain:
     curves, outer_first = curves_of(x)
     if outer_first or len(curves) == 1:
         return Domain(curves[0], curves[1:])

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,8 +11,10 @@ from conformap.geometry.boundary import Boundary
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.enclosure import enclosing_curves
 from conformap.geometry.curves.foreign import curves_of
-from conformap.geometry.pieces.piece import Piece
-from conformap.geometry.queries.contacts import find_contact
+from conformap.geometry.curves.slit import Slit
+from conformap.geometry.graph.layout import Layout, find_overlap
+from conformap.geometry.pieces.chains import Chain
+from conformap.geometry.queries.contacts import Contact, find_contact
 from conformap.geometry.scales import check_count
 from conformap.geometry.shape import Shape
 
@@ -26,7 +27,8 @@ class Domain(Shape):
     outer : curve
         A curve, or anything that `as_domain` takes for one: vertices, a function, a path, a shapely ring.
     holes : sequence of curves, optional
-        They must lie inside `outer`, and touch neither it nor each other.
+        They lie inside `outer`, and may meet it or each other at points. A `Slit` may also cross them.
+        The domain must stay connected.
 
     Attributes
     ----------
@@ -47,14 +49,15 @@ class Domain(Shape):
     """
 
     curves: tuple[Curve, ...]
-    _bounded: bool
+    _has_outer: bool
+    _plain: bool  # whether each curve is one loop of the boundary
 
     def __init__(self, outer: Any, holes: Iterable[Any] = ()) -> None:
         if not isinstance(holes, Iterable) or isinstance(holes, str):
             raise TypeError(
                 f"holes must be a list of curves, not a {type(holes).__name__}; write holes=[...]"
             )
-        self._enclose([outer, *holes], bounded=True)
+        self._enclose([outer, *holes], has_outer=True)
 
     @classmethod
     def outside(cls, *curves: Any) -> "Domain":
@@ -65,7 +68,7 @@ class Domain(Shape):
         Parameters
         ----------
         *curves : curve
-            They must neither touch nor enclose each other.
+            They may meet at points, but must not overlap. A `Slit` may cross the others.
 
         Examples
         --------
@@ -76,11 +79,11 @@ class Domain(Shape):
         if not curves:
             raise GeometryError("Domain.outside needs at least one curve")
         domain = cls.__new__(cls)
-        domain._enclose(curves, bounded=False)
+        domain._enclose(curves, has_outer=False)
         return domain
 
-    def _enclose(self, shapes: Sequence[Any], bounded: bool) -> None:
-        self._set(_bounded=bounded)
+    def _enclose(self, shapes: Sequence[Any], has_outer: bool) -> None:
+        self._set(_has_outer=has_outer)
         curves, count = [], 0
         for k, shape in enumerate(shapes):
             try:
@@ -91,21 +94,52 @@ class Domain(Shape):
                 raise type(error)(f"{self._name(k)}: {error}") from error
             count += len(curves[-1]._pieces)
             check_count(count)
-        self._set(curves=tuple(curves))
-        if len(curves) > 1:
-            self._check_layout()
+        if has_outer and isinstance(curves[0], Slit):
+            raise GeometryError("a Slit has no inside; use it as a hole, or in Domain.outside")
+        contact = None
+        self._set(curves=tuple(curves), _plain=all(curve._plain for curve in curves))
+        if self._plain and len(curves) > 1:
+            contact = find_contact([curve._spans for curve in curves], self._rounding / 2)
+            self._set(_plain=not contact)
+        if not self._plain:
+            self._check_meetings(contact)
+        elif len(curves) > 1:
+            self._check_nesting()
 
     def _name(self, k: int) -> str:
-        if not self._bounded:
+        if not self._has_outer:
             return f"curve {k}"
         return f"hole {k - 1}" if k else "the outer curve"
 
-    def _check_layout(self) -> None:
-        if contact := find_contact([curve._spans for curve in self.curves], self._rounding / 2):
-            first, second = map(self._name, contact.rings)
-            raise GeometryError(f"{second} crosses or touches {first} at {place(contact.place)}")
+    def _layout(self, points: Sequence[complex] = ()) -> Layout:
+        return Layout(
+            [c._track(self._name(k), self._has_outer and not k) for k, c in enumerate(self.curves)], points
+        )
+
+    def _check_meetings(self, contact: Contact | None) -> None:
+        layout = self._layout()
+        if overlap := find_overlap(layout):
+            first, second, where = overlap
+            where = contact.place if contact and contact.rings == (first, second) else where
+            raise GeometryError(
+                f"{self._name(second)} crosses or overlaps {self._name(first)} at {place(where)}; "
+                "to combine shapes use |, & and -"
+            )
+        seen = {
+            strand.owner
+            for dart in layout.graph.darts
+            if layout.in_domain(dart.face)
+            for strand, _ in dart.strands
+        }
+        self._set(_boundary=layout.boundary())
+        for k in set(range(len(self.curves))) - seen:
+            raise GeometryError(
+                f"{self._name(k)}, at {place(self.curves[k]._first_point)}, lies outside the domain"
+            )
+
+    def _check_nesting(self) -> None:
         probes = np.array([[curve._first_point] for curve in self.curves])
-        expected = [0] if self._bounded else []
+        expected = [0] if self._has_outer else []
         for k, around in list(enumerate(enclosing_curves(self.curves, probes)))[len(expected) :]:
             if around != expected:
                 other = [j for j in around if j not in expected]
@@ -114,29 +148,33 @@ class Domain(Shape):
 
     @property
     def bounded(self) -> bool:
-        return self._bounded
+        return self._has_outer and not self.curves[0]._endless
 
     @property
     def holes(self) -> tuple[Curve, ...]:
-        return self.curves[1:] if self._bounded else self.curves
+        return self.curves[1:] if self._has_outer else self.curves
 
     @property
     def area(self) -> float:
-        return (
-            self.curves[0].area - math.fsum(hole.area for hole in self.holes) if self._bounded else math.inf
-        )
+        return self.curves[0].area - math.fsum(hole.area for hole in self.holes) if self.bounded else math.inf
 
     @property
-    def _chains(self) -> Sequence[Sequence[Piece]]:
+    def _chains(self) -> Sequence[Chain]:
         return [curve._pieces for curve in self.curves]
 
-    @cached_property
-    def _boundary(self) -> Boundary:
-        loops = [curve._loop(k, self._bounded and k == 0) for k, curve in enumerate(self.curves)]
-        return Boundary(loops, self._bounded, self.bounds)
+    def _boundary_around(self, points: Sequence[complex]) -> Boundary:
+        if not self._plain:
+            return self._layout(points).boundary()
+        loops = [curve._loop(k, self._has_outer and k == 0) for k, curve in enumerate(self.curves)]
+        return Boundary(loops, self._has_outer, self.bounds)
+
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        domain = type(self).__new__(type(self))
+        domain._enclose([curve._moved(factor, shift) for curve in self.curves], self._has_outer)
+        return domain
 
     def __repr__(self) -> str:
-        if not self._bounded:
+        if not self._has_outer:
             return f"<Domain outside {_counted(len(self.curves), 'curve')}>"
         sides = sum(max(1, len(curve._corner_pieces)) for curve in self.curves)
         holes = f" and {_counted(len(self.holes), 'hole')}" if self.holes else ""
@@ -149,7 +187,7 @@ def _counted(count: int, noun: str) -> str:
 
 def as_curve(shape: Any) -> Curve:
     """The one curve of anything that `as_domain` takes."""
-    if isinstance(shape, Domain) and not shape.bounded:
+    if isinstance(shape, Domain) and not shape._has_outer:
         raise GeometryError(
             "one closed curve is needed here, not an unbounded domain; pass one of its curves"
         )

@@ -5,9 +5,13 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
+from conformap.common import EPSILON, Complexes, Floats, Mask
 from conformap.geometry.pieces.chains import Chain
 from conformap.geometry.pieces.joints import Joint
 from conformap.geometry.pieces.piece import Piece
+from conformap.geometry.pieces.rays import Frame, RayPiece
 
 
 class Vertex:
@@ -27,6 +31,8 @@ class Edge:
     end: Vertex
     angle: float = math.pi  # of the domain at the start, from 0 to 2π
     smoothness: float = math.inf  # at the start, as in Joint
+    bank: int = 0  # 1 on the left bank of a slit or a crack, and -1 on the right
+    on_ray: bool = False  # whether its side runs to infinity
 
     def place(self, t: float) -> Hashable:
         """The identity of its point t."""
@@ -39,8 +45,16 @@ class Edge:
         stops = [(0.0, self.piece.start), *marks, (1.0, self.piece.end)]
         vertices = [self.start, *(Vertex() for _ in marks), self.end]
         parts = [
-            Edge(self.piece.portion(t0, t1, a, b), self.curve, self.side, *ends)
-            for ((t0, a), (t1, b)), ends in zip(pairwise(stops), pairwise(vertices))
+            Edge(
+                self.piece.portion(t0, t1, a, b),
+                self.curve,
+                self.side,
+                first,
+                last,
+                bank=self.bank,
+                on_ray=self.on_ray,
+            )
+            for ((t0, a), (t1, b)), (first, last) in zip(pairwise(stops), pairwise(vertices))
         ]
         parts[0].angle, parts[0].smoothness = self.angle, self.smoothness
         return parts
@@ -61,3 +75,36 @@ def loop_of(pieces: Chain, curve: int, sides: Sequence[int], joints: Sequence[Jo
             pieces, sides, vertices, vertices[1:] + vertices[:1], joints
         )
     ]
+
+
+@dataclass(frozen=True, eq=False)
+class End:
+    """The part of the domain that lies beyond the frame, between two rays."""
+
+    before: Edge  # each is what lies beyond the frame of its ray
+    after: Edge
+    frame: Frame
+    path: list[complex]  # along the frame, from the first ray to the second
+
+    @property
+    def rays(self) -> tuple[RayPiece, RayPiece]:
+        assert isinstance(self.before.piece, RayPiece) and isinstance(self.after.piece, RayPiece)
+        return self.before.piece, self.after.piece
+
+    @property
+    def angle(self) -> float:
+        return self.after.angle
+
+    def holds(self, z: Complexes, margin: float) -> Mask:
+        """By the winding of its outline round each point. One on a ray may go either way."""
+        leaving, arriving = self.rays
+        a, b = leaving.start - z, arriving.start - z
+        turn = np.angle(a / b) + np.angle(leaving.bearing / a) + self.angle + np.angle(b / arriving.bearing)
+        return np.asarray(self.frame.excludes(z, margin) & (turn > np.pi))
+
+
+def beside(ray: RayPiece, z: Complexes, distance: float | Floats) -> Mask:
+    """Whether the points are this near the ray, up to the rounding of a point so far out."""
+    w, chord = ray.seen(z), z - ray.start
+    rounding = 4 * EPSILON * (np.abs(chord.real * ray.bearing.imag) + np.abs(chord.imag * ray.bearing.real))
+    return np.asarray((w.real >= 0) & (np.abs(w.imag) <= distance + rounding) & np.isfinite(z))

@@ -16,6 +16,7 @@ from conformap.common import (
     place,
 )
 
+SLIT_HINT = "for an open line use Slit"
 MOST_VERTICES = 20_000
 
 Bounds = tuple[float, float, float, float]
@@ -52,7 +53,10 @@ def distinct(points: Complexes) -> Indices:
         if abs(points[kept[-1]] - points[0]) <= close:
             kept = kept[: max(1, len(kept) - 1)]
     if len(kept) < 3:
-        raise GeometryError(f"an outline needs at least 3 distinct points, but this one has {len(kept)}")
+        raise GeometryError(
+            f"an outline needs at least 3 distinct points, but this one has {len(kept)}"
+            + f"; {SLIT_HINT}" * (len(kept) == 2)
+        )
     return kept
 
 

@@ -1,14 +1,14 @@
 """What a closed curve and a domain have in common."""
 
+import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import Frozen, GeometryError, Mask, as_points
+from conformap.common import Frozen, GeometryError, Mask, as_measure, as_pairs, as_point, as_points
 from conformap.geometry.boundary import Boundary
 from conformap.geometry.pieces.chains import Chain, bounds_of_chains, rounding_of_chains
 from conformap.geometry.pieces.spacing import flatten
@@ -16,6 +16,8 @@ from conformap.geometry.scales import Bounds, extent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from conformap.geometry.domain import Domain
 
 
 class Shape(Frozen, ABC):
@@ -26,13 +28,19 @@ class Shape(Frozen, ABC):
     def _chains(self) -> Sequence[Chain]:
         """The pieces of each curve as the user gave it, the outer one first."""
 
-    @property
     @abstractmethod
-    def _boundary(self) -> Boundary: ...
+    def _boundary_around(self, points: Sequence[complex]) -> Boundary: ...
+
+    @abstractmethod
+    def _moved(self, factor: complex, shift: complex) -> Self: ...
+
+    @cached_property
+    def _boundary(self) -> Boundary:
+        return self._boundary_around(())
 
     @cached_property
     def bounds(self) -> Bounds:
-        """``(xmin, ymin, xmax, ymax)`` of the boundary."""
+        """``(xmin, ymin, xmax, ymax)`` of the boundary, without any rays."""
         return bounds_of_chains(self._chains)
 
     @cached_property
@@ -62,6 +70,55 @@ class Shape(Frozen, ABC):
         result: Mask = self._boundary.contains(points.ravel()).reshape(points.shape)[()]
         return result
 
+    def moved(self, by: Any = 0, *, turn: float = 0, scale: float = 1, about: Any = 0) -> Self:
+        """A copy that is scaled and turned about a point, and then shifted.
+
+        Parameters
+        ----------
+        by : complex, optional
+            The shift.
+        turn : float, optional
+            Counter-clockwise, in radians.
+        scale : float, optional
+            A positive factor.
+        about : complex, optional
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> cm.Circle(1, 1).moved(1j, scale=2).bounds
+        (0.0, -1.0, 4.0, 3.0)
+        """
+        if (size := as_measure(scale, "scale")) <= 0:
+            raise GeometryError(f"scale must be positive, not {size:g}")
+        axis, pivot = cmath.exp(1j * as_measure(turn, "turn")), as_point(about, "about")
+        # Quarter turns are exact, so that level sides stay level.
+        factor = size * complex(*(part if abs(part) > 1e-15 else 0.0 for part in (axis.real, axis.imag)))
+        return self._moved(factor, as_point(by, "by") + (pivot - factor * pivot))
+
+    __array_ufunc__ = None  # so that an array of vertices may stand on the left of an operator
+
+    def __or__(self, other: Any) -> "Domain":
+        """The union, as a `Domain`. Curved sides stay exact."""
+        return _combined(self, "|", other)
+
+    def __and__(self, other: Any) -> "Domain":
+        """The intersection."""
+        return _combined(self, "&", other)
+
+    def __sub__(self, other: Any) -> "Domain":
+        """The difference."""
+        return _combined(self, "-", other)
+
+    def __ror__(self, other: Any) -> "Domain":
+        return _combined(other, "|", self)
+
+    def __rand__(self, other: Any) -> "Domain":
+        return _combined(other, "&", self)
+
+    def __rsub__(self, other: Any) -> "Domain":
+        return _combined(other, "-", self)
+
     def to_shapely(self) -> Any:
         """A shapely polygon. Curved sides become chords that stay within a millionth of the shape's size.
 
@@ -79,8 +136,11 @@ class Shape(Frozen, ABC):
 
         if not self._boundary.bounded:
             raise GeometryError("shapely has no unbounded polygon; convert the domain's curves instead")
-        rings = [flatten(chain, 1e-6 * extent(bounds_of_chains([chain]))) for chain in self._chains]
-        shell, *holes = (np.column_stack([ring.real, ring.imag]) for ring in rings)
+        if self._boundary.has_banks or len(self._boundary.loops) != len(self._chains):
+            return self._boundary.polygon(1e-6 * extent(self.bounds))
+        shell, *holes = (
+            as_pairs(flatten(chain, 1e-6 * extent(bounds_of_chains([chain])))) for chain in self._chains
+        )
         return shapely.Polygon(shell, holes)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -102,8 +162,15 @@ class Shape(Frozen, ABC):
         """
         from conformap.plotting.shape_plot import plot_shape
 
-        return plot_shape(self._boundary, ax)
+        return plot_shape(self, ax)
 
 
-def boundary_of(shape: Shape) -> Boundary:
-    return shape._boundary
+def boundary_of(shape: Shape, around: Sequence[complex] = ()) -> Boundary:
+    """If the shape has rays, the frame is well clear of the points `around` too."""
+    return shape._boundary_around(around) if len(around) and shape._boundary.ends else shape._boundary
+
+
+def _combined(first: Any, operator: str, second: Any) -> "Domain":
+    from conformap.geometry.operations import combined
+
+    return combined(first, operator, second)

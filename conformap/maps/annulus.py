@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from conformap.common import GeometryError, as_tolerance, met
 from conformap.geometry import as_domain, boundary_of
 from conformap.maps.formula import Formula
@@ -49,14 +47,12 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
     0.54121
     """
     domain, tol = as_domain(domain), as_tolerance(tol)
-    if not domain.bounded:
-        raise GeometryError("annulus_map needs a bounded domain with one hole, but this one is unbounded")
-    if len(domain.holes) != 1:
-        instead = "solve_laplace" if domain.holes else "disk_map"
-        raise GeometryError(
-            f"annulus_map needs one hole, but the domain has {len(domain.holes)}; use {instead}"
-        )
     boundary = boundary_of(domain)
+    if boundary.exterior:
+        raise GeometryError("annulus_map needs a bounded domain with one hole, but this one is unbounded")
+    if (holes := len(boundary.loops) - 1) != 1:
+        instead = "solve_laplace" if holes else "disk_map"
+        raise GeometryError(f"annulus_map needs one hole, but the domain has {holes}; use {instead}")
     outer, inner = boundary.loops
     conditions = dict.fromkeys(outer, GivenValue.constant(0)) | dict.fromkeys(inner, GivenValue.constant(-1))
 
@@ -68,7 +64,7 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
         return 2 * abs(rate(field)) * field.error + 4e-15
 
     (field,) = solve(Problem(boundary, boundary.loops, conditions), tol, judge=error, progress=progress)
-    start = field(np.array([outer[0].piece.start]))[0, 0]
+    start = field.on_edge(outer[0])
     formula = Formula(field, rate(field), -1j * rate(field) * start.imag, exponential=True)
     radius, converged = math.exp(-rate(field)), met(error(field), tol, field.worst_place)
     return AnnulusMap(domain, error(field), converged, Round(radius), formula, radius)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common import as_integer, as_tolerance, met
-from conformap.geometry import Boundary, boundary_of
+from conformap.common import GeometryError, as_integer, as_tolerance, met
+from conformap.geometry import Boundary, Edge, Infinity, boundary_of
 from conformap.maps.formula import Formula
-from conformap.maps.marks import boundary_marks, interior_point, simply_connected
+from conformap.maps.marks import Marked, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
 from conformap.solver import Field, Problem, solve
@@ -34,7 +34,7 @@ def disk_map(
     domain: Any,
     center: complex | None = None,
     *,
-    boundary_point: complex | None = None,
+    boundary_point: complex | Infinity | None = None,
     degree: int | None = None,
     tol: float = 1e-8,
     progress: bool | None = None,
@@ -81,23 +81,30 @@ def disk_map(
     """
     domain, tol = simply_connected(domain, "disk_map"), as_tolerance(tol)
     center = interior_point(domain, center)
+    boundary, anchor = boundary_of(domain, [center]), None
     if boundary_point is not None:
-        boundary_point = boundary_marks(domain, {"boundary_point": boundary_point})[0].point
-    problem = Problem.green(boundary_of(domain), center)
+        marked = Marked(domain, {"boundary_point": boundary_point}, [center])
+        boundary, anchor = (
+            marked.boundary,
+            (marked.boundary.loops[0][marked.marks[0].edge], marked.marks[0].t),
+        )
+    if degree is not None and (boundary.ends or boundary.has_banks):
+        raise GeometryError("one polynomial cannot serve a domain with a slit or a ray; leave degree out")
+    problem = Problem.green(boundary, center)
     if degree is None:
         # Turning the disk to suit a boundary point adds that point's error to every other.
         gain = 1.0 if boundary_point is None else 1.5
         (field,) = solve(problem, tol / gain, progress=progress)
-        formula, error = _normalized(field, center, boundary_point), gain * field.error
+        formula, error = _normalized(field, center, anchor), gain * field.error
         converged = met(error, tol, field.worst_place)
     else:
         (field,) = solve(
             problem, tol, progress=progress, degree=as_integer(degree, "degree", 0, _MOST_DEGREE)
         )
-        formula = _normalized(field, center, boundary_point)
+        formula = _normalized(field, center, anchor)
         (reference,) = solve(problem, min(1e-6, max(1e-13, 1e-3 * field.error)), progress=progress)
         error = (
-            _distance(formula, _normalized(reference, center, boundary_point), problem.boundary)
+            _distance(formula, _normalized(reference, center, anchor), problem.boundary)
             + 1.5 * reference.error
         )
         converged = error <= tol
@@ -106,10 +113,9 @@ def disk_map(
     )
 
 
-def _normalized(field: Field, center: complex, boundary_point: complex | None) -> Formula:
-    if boundary_point is None:
-        return Formula(field, 1, -1j * field.fitted_at(center).imag, exponential=True)
-    return Formula(field, 1, -1j * field(np.array([boundary_point]))[0, 0].imag, exponential=True)
+def _normalized(field: Field, center: complex, anchor: tuple[Edge, float] | None) -> Formula:
+    turn = field.on_edge(*anchor) if anchor else field.fitted_at(center)
+    return Formula(field, 1, -1j * turn.imag, exponential=True)
 
 
 def _distance(polynomial: Formula, reference: Formula, boundary: Boundary) -> float:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common import Complexes, GeometryError, as_tolerance, met
-from conformap.geometry import Domain, as_domain, boundary_of
+from conformap.common import Complexes, GeometryError, as_tolerance, met, place
+from conformap.geometry import Curve, Domain, Slit, as_domain, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
@@ -37,7 +37,7 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     Parameters
     ----------
     curve : curve, or anything that `as_domain` takes
-        One closed curve.
+        One closed curve or `Slit`, or the `Domain.outside` of curves that all meet.
     tol : float, default 1e-8
         The error sought, relative to ``abs(w)``.
     progress : bool, optional
@@ -55,13 +55,13 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     >>> print(round(g.capacity, 6), round(abs(g(1j)), 6))
     1.5 1.0
     """
-    curves, tol = as_domain(curve).curves, as_tolerance(tol)
-    if len(curves) != 1:
+    shape = curve if isinstance(curve, Slit) else as_domain(curve)
+    domain, tol, given = outside_of(shape), as_tolerance(tol), getattr(shape, "curves", ())
+    if (count := len(boundary_of(domain).loops)) != 1 or len(given) > len(domain.curves):
         raise GeometryError(
-            f"exterior_map needs one curve and no holes, but this shape has {len(curves)} curves; "
+            f"exterior_map needs one curve and no holes, but this shape has {max(count, len(given))} curves; "
             "map one of its curves, or use capacity or solve_laplace for several"
         )
-    domain = Domain.outside(*curves)
     (field,) = solve(Problem.green(boundary_of(domain), math.inf), tol, progress=progress)
     at_infinity = field.fitted_at(math.inf)
     formula = Formula(field, 1, -1j * at_infinity.imag, exponential=True)
@@ -77,7 +77,7 @@ def capacity(*curves: Any, tol: float = 1e-8, progress: bool | None = None) -> f
     Parameters
     ----------
     *curves : curve, or anything that `as_domain` takes
-        Shapes that do not touch. Their holes make no difference.
+        Shapes and slits. Closed ones must not overlap. Their holes make no difference.
     tol : float, default 1e-8
         The relative error sought.
     progress : bool, optional
@@ -94,11 +94,21 @@ def capacity(*curves: Any, tol: float = 1e-8, progress: bool | None = None) -> f
     0.5901703
     """
     tol = as_tolerance(tol)
-    shapes = [as_domain(curve) for curve in curves]
-    domain = Domain.outside(
-        *(c for shape in shapes for c in (shape.curves[:1] if shape.bounded else shape.curves))
-    )
+    domain = outside_of(*curves)
     problem = Problem.green(boundary_of(domain), math.inf, conjugate_counts=False)
     (field,) = solve(problem, tol, progress=progress)
     met(field.error, tol, field.worst_place)
     return math.exp(-field.fitted_at(math.inf).real)
+
+
+def outside_of(*shapes: Any) -> Domain:
+    curves: list[Curve] = []
+    for shape in shapes:
+        domain = Domain.outside(shape) if isinstance(shape, Slit) else as_domain(shape)
+        curves += domain.curves[:1] if domain.bounded else domain.curves
+    if ends := boundary_of(outside := Domain.outside(*curves)).ends:
+        raise GeometryError(
+            f"the shape runs to infinity through {place(ends[0].path[0])}, so it has no exterior map and no "
+            "capacity; use disk_map or half_plane_map"
+        )
+    return outside

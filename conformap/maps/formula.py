@@ -20,11 +20,11 @@ class Formula(NamedTuple):
         """A row of values, and if `rows` is 2, a row of derivatives."""
         return self.field(z, rows, self.in_cell)
 
-    def in_cell(self, cell: int, z: Complexes, rows: int) -> Complexes:
+    def in_cell(self, cell: int, z: Complexes, rows: int, inward: Complexes | None = None) -> Complexes:
         if not self.exponential or self.factor != 1:
-            return self.applied(self.field.in_cell(cell, z, rows))
+            return self.applied(self.field.in_cell(cell, z, rows, inward))
         # The exponential of a unit source is z - position, which is quicker and has a derivative there.
-        w = self.applied(self.field.fitted(cell, z, rows))
+        w = self.applied(self.field.fitted(cell, z, rows, inward))
         for source in self.field.known(cell):
             assert isinstance(source, Source) and source.strength == 1
             w[1:] = w[1:] * (z - source.position) + w[0]

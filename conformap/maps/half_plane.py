@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, as_tolerance, met
+from conformap.geometry import Infinity
 from conformap.maps.conformal_map import ConformalMap
-from conformap.maps.marks import boundary_marks, named_points, simply_connected
+from conformap.maps.marks import Marked, named_points, simply_connected
 from conformap.maps.strip import StripMap, solve_strip
 from conformap.maps.targets import Box
 
@@ -40,7 +41,11 @@ class HalfPlaneMap(ConformalMap):
 
 
 def half_plane_map(
-    domain: Any, points: ArrayLike, *, tol: float = 1e-8, progress: bool | None = None
+    domain: Any,
+    points: ArrayLike | Sequence[complex | Infinity],
+    *,
+    tol: float = 1e-8,
+    progress: bool | None = None,
 ) -> HalfPlaneMap:
     """Map a domain without holes conformally onto the half-plane ``Im w > 0``.
 
@@ -66,8 +71,9 @@ def half_plane_map(
     0.800000+0.600000j
     """
     domain, tol = simply_connected(domain, "half_plane_map"), as_tolerance(tol)
-    zero, one, infinity = boundary_marks(domain, named_points(points, 3, "points"))
-    formula, error = solve_strip(domain, [zero, infinity], one.point, tol / _GAIN, progress)
-    converged = met(_GAIN * error, tol, formula.field.worst_place)
-    strip = StripMap(domain, error, converged, Box(top=1), formula, (zero.point, infinity.point))
-    return HalfPlaneMap(domain, _GAIN * error, converged, Box(), strip)
+    marked = Marked(domain, named_points(points, 3, "points"))
+    strip = solve_strip(
+        domain, marked, 2, lambda field: field.on_edge(marked.arcs[1][0]), tol / _GAIN, progress
+    )
+    error = _GAIN * strip.error
+    return HalfPlaneMap(domain, error, met(error, tol, strip._formula.field.worst_place), Box(), strip)

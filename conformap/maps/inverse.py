@@ -13,7 +13,6 @@ from conformap.common import (
     place,
     warn,
 )
-from conformap.geometry import Boundary, rounding_of
 from conformap.maps.formula import Formula
 from conformap.solver.field.walk import by_cell
 from conformap.transfer.view import Target
@@ -28,11 +27,12 @@ _STARTS = [(1, 0j), (2, 0j), (5, 0j), *((1, miss * 1j**k) for miss in (1e-4, 1e-
 
 
 class Inverse:
-    def __init__(self, formula: Formula, boundary: Boundary, target: Target, error: float) -> None:
+    def __init__(self, formula: Formula, target: Target, error: float) -> None:
         from scipy.spatial import cKDTree
 
-        self._formula, self._boundary, self._target, self._error = formula, boundary, target, error
+        self._formula, self._target, self._error = formula, target, error
         self._walker = formula.field.atlas.walker
+        self._boundary = self._walker.locator.boundary
         points, h, cells = formula.field.samples
         images = formula.applied(h[None].copy())[0]
         usable = np.isfinite(images)
@@ -105,7 +105,7 @@ class Inverse:
         z, active = np.full(len(w), complex(np.nan, np.nan)), np.arange(len(w))
         for _ in range(5):
             positions, trials = [np.empty(0, np.intp)], [np.empty(0, complex)]
-            for cell, chosen, points in self._walker.locator.groups(trial):
+            for cell, chosen, points, _ in self._walker.locator.groups(trial):
                 chosen = active[chosen]
                 sought = w[chosen]
                 image, slope = self._formula.in_cell(cell, points, 2)
@@ -146,10 +146,11 @@ class Inverse:
             misfit[moved] = w[moved] - image[better]
             # Next to a logarithm, Newton's step may be some hundred times the distance to the corner.
             reach = np.maximum(np.abs(aim - here), 1e-3 * np.abs(step))
+            reach -= 4 * EPSILON * np.abs(here) * bool(self._boundary.ends)
             at_rounding = (reach <= self._boundary.rounding) & (damping[active] == 1)
             settled[active] |= at_rounding
             stalled = (after > 0.5 * before) & (
-                (at_rounding & (reach <= 4 * rounding_of(self._boundary.bounds)))
+                (at_rounding & (reach <= 4 * 4 * EPSILON * self._boundary.magnitude))
                 | (before <= np.minimum(0.4 * allowed[active], 1e-7))
             )
             wedged[active] ^= ~(after < 0.7 * before)

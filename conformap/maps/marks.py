@@ -1,11 +1,16 @@
 """Check the domain and the points that a map is given, and mark points on the boundary."""
 
+import math
+import operator
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from conformap.common import GeometryError, as_point, labelled_points, place
-from conformap.geometry import Domain, Edge, as_domain, boundary_of
+from conformap.geometry import Domain, Edge, Infinity, Outline, as_domain, boundary_of, has_infinity
 from conformap.solver.conditions import Condition
 from conformap.solver.problem import Problem
 
@@ -14,21 +19,25 @@ _SNAP = 2e-3  # of the domain's size: a point typed with three or four digits is
 
 def simply_connected(domain: Any, function: str) -> Domain:
     shape = as_domain(domain)
-    if not shape.bounded:
+    boundary = boundary_of(shape)
+    if boundary.exterior:
         raise GeometryError(
-            f"{function} needs a bounded domain; use exterior_map or solve_laplace outside a curve"
+            f"{function} needs a bounded domain, or one with sides that run to infinity; "
+            "use exterior_map or solve_laplace outside a curve"
         )
-    if count := len(shape.holes):
+    if count := len(boundary.loops) - 1:
         instead = "annulus_map or solve_laplace" if count == 1 else "solve_laplace"
         raise GeometryError(
             f"{function} needs a domain without holes, but this one has {count}, the first near "
-            f"{place(shape.holes[0].sides[0].start)}; use {instead}, or map domain.curves[0] alone"
+            f"{place(boundary.loops[1][0].piece.start)}; use {instead}, or map domain.curves[0] alone"
         )
     return shape
 
 
 def named_points(values: Any, count: int, name: str) -> dict[str, Any]:
-    values = values if (located := labelled_points(values)) is None else located.ravel()
+    values = (
+        values if has_infinity(values) or (located := labelled_points(values)) is None else located.ravel()
+    )
     given = len(values) if hasattr(values, "__len__") else 1
     if given != count:
         raise GeometryError(f"{name} must be {count} points of the boundary, not {given}")
@@ -41,66 +50,100 @@ def interior_point(domain: Domain, center: Any, name: str = "center") -> complex
     point = as_point(center, name)
     if not domain.contains(point):
         raise GeometryError(f"{name} {place(point)} lies outside the domain")
-    boundary = boundary_of(domain)
+    boundary = boundary_of(domain, [point])
     if boundary.outline.touches(np.array([point]), 64 * boundary.rounding + boundary.slack)[0]:
         raise GeometryError(f"{name} {place(point)} lies on the boundary; it must be inside the domain")
     return point
 
 
 class Mark(NamedTuple):
-    """A point of the boundary. Marks sort counter-clockwise."""
+    """A point of the outer loop. Marks sort counter-clockwise."""
 
-    piece: int
+    edge: int
     t: float
     point: complex
 
 
-def boundary_marks(domain: Domain, points: dict[str, Any]) -> list[Mark]:
-    """Move each point onto the outer curve, and check that they are distinct and counter-clockwise."""
-    boundary = boundary_of(domain)
-    loop = boundary.loops[0]
-    pieces = [edge.piece for edge in loop]
-    given = np.array([as_point(value, name) for name, value in points.items()])
-    limit, rounding = _SNAP * boundary.size, 4 * boundary.rounding
-    marks: dict[str, Mark] = {}
-    for name, z, foot, index, t in zip(points, given, *boundary.outline.nearest(given)):
-        miss = abs(foot - z)
-        if miss > limit:
+class Marked:
+    """Points, moved onto the outer loop. They must be distinct, and counter-clockwise."""
+
+    def __init__(self, domain: Domain, points: dict[str, Any], around: Sequence[complex] = ()) -> None:
+        """If the domain has rays, the frame is well clear of the points `around` too."""
+        given = {name: p if isinstance(p, Infinity) else as_point(p, name) for name, p in points.items()}
+        finite = [z for z in given.values() if not isinstance(z, Infinity)]
+        self.boundary = boundary_of(domain, [*finite, *around])
+        self._loop = self.boundary.loops[0]
+        choices = [
+            self._ends(z, name) if isinstance(z, Infinity) else self._feet(z, name)
+            for name, z in given.items()
+        ]
+        # A point of a slit may mean either bank, and the order of the points says which.
+        faults = [(self._fault(dict(zip(given, marks))), marks) for marks in product(*choices)]
+        fault, self.marks = min(faults, key=lambda pair: bool(pair[0]))
+        if fault:
+            raise GeometryError(fault)
+
+    def _ends(self, infinity: Infinity, name: str) -> list[Mark]:
+        for matches in (operator.is_, operator.eq):
+            ends = [
+                end for end in self.boundary.ends if any(matches(ray.infinity, infinity) for ray in end.rays)
+            ]
+            if ends:
+                return [Mark(self._loop.index(end.after), 0.0, complex(math.inf)) for end in ends]
+        raise GeometryError(f"{name} is {infinity}, which is not a vertex of this domain")
+
+    def _feet(self, z: complex, name: str) -> list[Mark]:
+        """The places that the point may mean, the likeliest first."""
+        boundary, loop = self.boundary, self._loop
+        limit, rounding = _SNAP * boundary.size, 4 * boundary.rounding
+        foot = complex(boundary.outline.nearest(np.array([z]))[0][0])
+        if (miss := abs(foot - z)) > limit:
             raise GeometryError(
                 f"{name} {place(z)} is not on the boundary; the nearest point of it is {place(foot)}"
             )
-        k = loop.index(boundary.edge_of_span[index])
-        mark = Mark(k, float(t), complex(z if miss <= boundary.rounding else foot))
-        # A point that misses the boundary by about as much as it misses a vertex means that vertex.
-        end = min((k, (k + 1) % len(pieces)), key=lambda j: abs(pieces[j].start - foot))
-        if abs(pieces[end].start - foot) <= max(rounding, min(limit, 10 * miss)):
-            mark = Mark(end, 0.0, pieces[end].start)
-        for other, earlier in marks.items():
-            if abs(earlier.point - mark.point) <= rounding:
-                raise GeometryError(f"{name} repeats {other}: both are {place(mark.point)}")
-        marks[name] = mark
-    ordered = list(marks.values())
-    if sum(b[:2] < a[:2] for a, b in zip(ordered, ordered[1:] + ordered[:1])) > 1:
-        names = sorted(marks, key=lambda name: (marks[name][:2] < ordered[0][:2], marks[name][:2]))
-        raise GeometryError(
-            f"the points must be in counter-clockwise order, but that order is {', '.join(names)}"
-        )
-    return ordered
+        found: dict[object, tuple[bool, bool, int, Mark]] = {}
+        for span, edge in zip(boundary.outline.spans, boundary.edge_of_span):
+            if abs(span.a - foot) + abs(span.b - foot) > 1.1 * abs(span.b - span.a) + rounding:
+                continue
+            (point,), _, (t,) = Outline([span]).nearest(np.array([foot]))
+            if abs(point - foot) > boundary.slack:
+                continue
+            k = loop.index(edge)
+            mark = Mark(k, float(t), z if miss <= boundary.rounding else foot)
+            # A point that misses the boundary by about as much as it misses a vertex means that vertex.
+            end = min((k, (k + 1) % len(loop)), key=lambda j: abs(loop[j].piece.start - foot))
+            if abs(loop[end].piece.start - foot) <= max(rounding, min(limit, 10 * miss)):
+                mark = Mark(end, 0.0, loop[end].piece.start)
+            behind = miss > boundary.rounding and ((z - foot) / edge.piece.direction(t)).imag < 0
+            found.setdefault(
+                mark[:2] if mark.t == 0 else k, (bool(edge.bank) and behind, edge.bank < 0, k, mark)
+            )
+        return [mark for *_, mark in sorted(found.values(), key=lambda entry: entry[:3])]
 
+    def _fault(self, marks: dict[str, Mark]) -> str:
+        for (first, a), (second, b) in combinations(marks.items(), 2):
+            if a.edge == b.edge and (a.t == b.t or abs(a.point - b.point) <= 4 * self.boundary.rounding):
+                return f"{second} repeats {first}: both are {place(b.point)}"
+        keys = [mark[:2] for mark in marks.values()]
+        if sum(b < a for a, b in pairwise([*keys, keys[0]])) > 1:
+            names = sorted(marks, key=lambda name: (marks[name][:2] < keys[0], marks[name][:2]))
+            return f"the points must be in counter-clockwise order, but that order is {', '.join(names)}"
+        return ""
 
-def arcs_between(domain: Domain, marks: list[Mark]) -> list[list[Edge]]:
-    """The edges from each mark to the next."""
-    loop: list[Edge] = []
-    starts: dict[Mark, int] = {}
-    for k, edge in enumerate(boundary_of(domain).loops[0]):
-        here = sorted((mark for mark in marks if mark.piece == k), key=lambda mark: mark.t)
-        inside = [mark for mark in here if mark.t]
-        starts |= {mark: len(loop) + (inside.index(mark) + 1 if mark.t else 0) for mark in here}
-        loop += edge.divided([(mark.t, mark.point) for mark in inside])
-    stops = [starts[mark] for mark in marks]
-    return [(loop + loop)[a : b if b > a else b + len(loop)] for a, b in zip(stops, stops[1:] + stops[:1])]
+    @cached_property
+    def arcs(self) -> list[list[Edge]]:
+        """The edges from each mark to the next."""
+        loop: list[Edge] = []
+        starts: dict[Mark, int] = {}
+        for k, edge in enumerate(self._loop):
+            here = sorted((mark for mark in self.marks if mark.edge == k), key=lambda mark: mark.t)
+            inside = [mark for mark in here if mark.t]
+            starts |= {mark: len(loop) + (inside.index(mark) + 1 if mark.t else 0) for mark in here}
+            loop += edge.divided([(mark.t, mark.point) for mark in inside])
+        stops = [starts[mark] for mark in self.marks]
+        return [(loop + loop)[a : b if b > a else b + len(loop)] for a, b in pairwise([*stops, stops[0]])]
 
-
-def problem_on_arcs(domain: Domain, arcs: list[list[Edge]], conditions: list[Condition]) -> Problem:
-    chosen = {edge: condition for arc, condition in zip(arcs, conditions) for edge in arc}
-    return Problem(boundary_of(domain), [list(chosen)], chosen)
+    def problem(self, conditions: list[Condition]) -> Problem:
+        """With a condition for each arc."""
+        chosen = {edge: condition for arc, condition in zip(self.arcs, conditions) for edge in arc}
+        return Problem(self.boundary, [list(chosen)], chosen)

@@ -1,14 +1,15 @@
 """The map to a rectangle: g = h, where u is 0 and 1 on two opposite arcs and the other two are insulated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common import as_tolerance, met
+from conformap.geometry import Infinity
 from conformap.maps.formula import Formula
-from conformap.maps.marks import arcs_between, boundary_marks, named_points, problem_on_arcs, simply_connected
+from conformap.maps.marks import Marked, named_points, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
 from conformap.solver import solve
@@ -25,7 +26,11 @@ class RectangleMap(SolvedMap):
 
 
 def rectangle_map(
-    domain: Any, corners: ArrayLike, *, tol: float = 1e-8, progress: bool | None = None
+    domain: Any,
+    corners: ArrayLike | Sequence[complex | Infinity],
+    *,
+    tol: float = 1e-8,
+    progress: bool | None = None,
 ) -> RectangleMap:
     """Map a domain without holes conformally onto a rectangle of width 1.
 
@@ -54,12 +59,10 @@ def rectangle_map(
     1.173366
     """
     domain, tol = simply_connected(domain, "rectangle_map"), as_tolerance(tol)
-    marks = boundary_marks(domain, named_points(corners, 4, "corners"))
+    marked = Marked(domain, named_points(corners, 4, "corners"))
     conditions = [GivenFlux.constant(), GivenValue.constant(1), GivenFlux.constant(), GivenValue.constant(0)]
-    (field,) = solve(
-        problem_on_arcs(domain, arcs_between(domain, marks), conditions), tol / _GAIN, progress=progress
-    )
-    low, high = field(np.array([marks[0].point, marks[3].point]))[0].imag.tolist()
+    (field,) = solve(marked.problem(conditions), tol / _GAIN, progress=progress)
+    low, high = (field.on_edge(marked.arcs[k][0]).imag for k in (0, 3))
     error, modulus = _GAIN * field.error, high - low
     converged = met(error, tol, field.worst_place)
     return RectangleMap(domain, error, converged, Box(0, 1, modulus), Formula(field, 1, -1j * low), modulus)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from conformap.common import Complexes
-from conformap.geometry import boundary_of
 from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.formula import Formula
 from conformap.maps.inverse import Inverse
@@ -22,4 +21,4 @@ class SolvedMap(ConformalMap):
 
     @cached_property
     def _inverse(self) -> Inverse:
-        return Inverse(self._formula, boundary_of(self.domain), self._target, self.error)
+        return Inverse(self._formula, self._target, self.error)

@@ -1,42 +1,45 @@
 """The map to a strip: g = i h, where u is 0 on one arc between the ends and 1 on the other."""
 
 import cmath
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, GeometryError, as_tolerance, met, place
-from conformap.geometry import Domain, boundary_of
+from conformap.geometry import Boundary, Domain, Edge, Infinity
 from conformap.maps.formula import Formula
-from conformap.maps.marks import (
-    Mark,
-    arcs_between,
-    boundary_marks,
-    interior_point,
-    problem_on_arcs,
-    simply_connected,
-)
+from conformap.maps.marks import Marked, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
 from conformap.solver import solve
-from conformap.solver.conditions import GivenValue
+from conformap.solver.conditions import Condition, GivenValue
+from conformap.solver.field.field import Field
+
+
+class Gate(NamedTuple):
+    """An end of the strip. Beyond `point`, the map is ±log(z - end) / angle plus a constant, to rounding."""
+
+    end: complex
+    point: complex
+    image: complex
+    angle: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StripMap(SolvedMap):
-    _ends: tuple[complex, complex]
+    _gates: Sequence[Gate]
 
     @property
     def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
-        return [(end, True) for end in self._ends]
+        return [(gate.end, True) for gate in self._gates]
 
     def _forward(self, z: Complexes, rows: int) -> Complexes:
         values = self._formula(z, rows)
-        for end, infinity in zip(self._ends, (-np.inf, np.inf)):
-            values[0, z == end] = complex(infinity, 0.5)
+        for gate, infinity in zip(self._gates, (-np.inf, np.inf)):
+            values[0, (z == gate.end) & np.isfinite(z)] = complex(infinity, 0.5)
         return values
 
     def _backward(self, w: Complexes) -> Complexes:
@@ -47,32 +50,16 @@ class StripMap(SolvedMap):
             far = sign * w.real > sign * image.real
             size = np.exp(-sign * angle * (w.real[far] - image.real))
             z[far] = end + (point - end) * size * np.exp(-1j * sign * angle * (height[far] - image.imag))
+            z[far & np.isinf(end) & np.isfinite(height)] = math.inf
             beyond |= far
         z[~beyond] = super()._backward(w[~beyond])
         return z
 
-    @cached_property
-    def _gates(self) -> list[tuple[complex, complex, complex, float]]:
-        """For each end: itself, a point beside it, that point's image, and the angle there.
-
-        Any nearer, the map is ±log(z - end) / angle plus a constant, up to the rounding of z.
-        """
-        gates = []
-        wedges = {wedge.position: wedge for some in self._formula.field.atlas.walker.wedges for wedge in some}
-        for end in self._ends:
-            _, tangent, angle, _, reach = wedges[end]
-            distance = min(
-                0.01 * reach, max(1e-12 * reach, 100 * boundary_of(self.domain).rounding / min(angle, 1))
-            )
-            point = end + distance * tangent * cmath.exp(0.5j * angle)
-            gates.append((end, point, complex(self._formula(np.array([point]))[0, 0]), angle))
-        return gates
-
 
 def strip_map(
     domain: Any,
-    left: complex,
-    right: complex,
+    left: complex | Infinity,
+    right: complex | Infinity,
     center: complex | None = None,
     *,
     tol: float = 1e-8,
@@ -85,7 +72,7 @@ def strip_map(
     Parameters
     ----------
     domain : Domain, or anything that `as_domain` takes
-    left, right : complex
+    left, right : complex or Infinity
         The points of the boundary that go to minus and plus infinity.
     center : complex, optional
         A point inside that goes to ``Re w = 0``. The default is that of `disk_map`.
@@ -106,23 +93,40 @@ def strip_map(
     0.349699+0.500000j
     """
     domain, tol = simply_connected(domain, "strip_map"), as_tolerance(tol)
-    ends = boundary_marks(domain, {"left": left, "right": right})
-    formula, error = solve_strip(domain, ends, interior_point(domain, center), tol, progress)
-    converged = met(error, tol, formula.field.worst_place)
-    return StripMap(domain, error, converged, Box(top=1), formula, (ends[0].point, ends[1].point))
+    center = interior_point(domain, center)
+    marked = Marked(domain, {"left": left, "right": right}, [center])
+    strip = solve_strip(domain, marked, 1, lambda field: field(np.array([center]))[0, 0], tol, progress)
+    return replace(strip, converged=met(strip.error, tol, strip._formula.field.worst_place))
 
 
 def solve_strip(
-    domain: Domain, ends: list[Mark], origin: complex, tol: float, progress: bool | None
-) -> tuple[Formula, float]:
-    """The formula that gives `origin` the real part 0, and its error."""
-    arcs = arcs_between(domain, ends)
-    for edge, *_ in arcs:
-        if edge.angle < 1e-9:
+    domain: Domain,
+    marked: Marked,
+    top: int,
+    origin: Callable[[Field], complex],
+    tol: float,
+    progress: bool | None,
+) -> StripMap:
+    """The arcs from number `top` on go to the top. `origin` gives h where the real part is to be 0."""
+    leaving = marked.arcs[0][0], marked.arcs[top][0]
+    for edge in leaving:
+        if edge.angle < 1e-9 and not edge.piece.endless:
             raise GeometryError(
                 f"the marked point {place(edge.piece.start)} is the tip of an outward cusp, "
                 "where the map grows too fast to follow; mark a point beside it"
             )
-    problem = problem_on_arcs(domain, arcs, [GivenValue.constant(0), GivenValue.constant(1)])
-    (field,) = solve(problem, tol, progress=progress)
-    return Formula(field, 1j, field(np.array([origin]))[0, 0].imag), field.error
+    conditions: list[Condition] = [GivenValue.constant(value) for value in [0] * top + [1]]
+    (field,) = solve(marked.problem(conditions), tol, progress=progress)
+    formula = Formula(field, 1j, origin(field).imag)
+    arriving = marked.arcs[-1][-1], marked.arcs[top - 1][-1]
+    gates = [_gate(formula, marked.boundary, *edges) for edges in zip(arriving, leaving, (-1, 1))]
+    return StripMap(domain, field.error, field.error <= tol, Box(top=1), formula, gates)
+
+
+def _gate(formula: Formula, boundary: Boundary, before: Edge, after: Edge, sign: int) -> Gate:
+    if after.piece.endless:  # further on, the preimages overflow
+        return Gate(complex(math.inf), 0j, complex(sign * 600 / max(after.angle, 1e-297)), after.angle)
+    reach = min(before.piece.length, after.piece.length)
+    distance = min(0.01 * reach, max(1e-12 * reach, 100 * boundary.rounding / min(after.angle, 1)))
+    point = after.piece.start + distance * after.piece.tangents[0] * cmath.exp(0.5j * after.angle)
+    return Gate(after.piece.start, point, complex(formula(np.array([point]))[0, 0]), after.angle)

@@ -140,4 +140,4 @@ class OtherDomain(Target):
         return self.domain
 
     def scale(self, w: Complexes) -> Floats | float:
-        return math.sqrt(self.domain.area)
+        return math.sqrt(self.domain.area) if self.domain.bounded else boundary_of(self.domain).size

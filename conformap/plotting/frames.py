@@ -6,14 +6,12 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from conformap.geometry import Domain, boundary_of
-from conformap.plotting.shape_plot import domain_path
+from conformap.plotting.shape_plot import INK, domain_paths, sides_cut_off
 from conformap.transfer.windows import Window
 
-INK = "#1b2a3a"
 _GREY = "#6b7785"
 _TRUE_UP_TO = 25  # a longer shape is drawn with its short side magnified,
 _STRETCHED = 10  # to about this proportion
@@ -76,18 +74,15 @@ def new_pair(windows: Sequence[Window]) -> tuple[Axes, Axes]:
 
 def pen(domain: Domain, window: Window) -> float:
     """A factor on line widths, so that the lines of a thin channel do not fill it."""
-    breadth = 2 * domain.area / sum(curve.length for curve in domain.curves)
+    breadth = 2 * domain.area / boundary_of(domain).length
     aspect = magnification(window)
     return min(1.0, max(0.5, 20 * breadth * max(aspect, 1 / aspect) / window.size))
 
 
 def frame(ax: Axes, domain: Domain, window: Window, fill: str) -> PathPatch:
     """Draw the domain and set the view. Returns the patch to clip with."""
-    beyond = window.joined(Window.of(domain)).widened(window.size)
-    path = domain_path(boundary_of(domain), beyond.bounds)
+    path, edge = domain_paths(domain, window)
     inside = PathPatch(path, facecolor=fill, edgecolor="none", zorder=0.5)
-    rings = path.to_polygons()[0 if domain.bounded else 1 :]
-    edge = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
     ax.add_patch(inside)
     width = 1.1 * pen(domain, window)
     ax.add_patch(PathPatch(edge, fill=False, edgecolor=INK, linewidth=width, joinstyle="round", zorder=2.5))
@@ -97,12 +92,11 @@ def frame(ax: Axes, domain: Domain, window: Window, fill: str) -> PathPatch:
 
 def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
     # Only where the domain ends is there a margin. Elsewhere the frame would look like a boundary.
-    aspect, box = magnification(window), Window.of(domain)
+    aspect = magnification(window)
     across = 0.035 * math.sqrt(window.width * window.height * aspect)
     margins = [-across, across, -across / aspect, across / aspect]
     view = [
-        side + margin if domain.bounded and (side - end) * margin >= 0 else side
-        for side, end, margin in zip(window, box, margins)
+        side + margin * (not cut) for side, margin, cut in zip(window, margins, sides_cut_off(domain, window))
     ]
     ax.set(xlim=view[:2], ylim=view[2:], aspect=aspect)
     ratio = proportion(window)

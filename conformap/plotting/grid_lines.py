@@ -48,7 +48,7 @@ def chosen_lines(grid: Grid, region: Domain, crowds: list[Complexes]) -> Lines:
     # The outline is drawn anyway, and the centre of a polar grid is no line.
     every = np.arange(len(lines.level))
     first, second = (lines.points(grid, every, np.full(len(every), t)) for t in (0.382, 0.707))
-    gaps = np.maximum(*(boundary_of(region).outline.distances(w) for w in (first, second)))
+    gaps = np.maximum(*(np.abs(boundary_of(region).nearest(w) - w) for w in (first, second)))
     return lines.only((gaps > 1e-13 * np.abs(first)) & (first != second))
 
 

@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, Floats
-from conformap.plotting.frames import INK, frame, magnification, new_pair, pen
+from conformap.plotting.frames import frame, magnification, new_pair, pen
 from conformap.plotting.grid_lines import Lines, chosen_lines, drawn
+from conformap.plotting.shape_plot import INK
 from conformap.transfer.grids import Grid, natural_grid
 from conformap.transfer.view import MapView
 from conformap.transfer.windows import Window

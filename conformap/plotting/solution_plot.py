@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from conformap.common import Complexes, Floats, as_count, as_numbers
 from conformap.geometry import boundary_of
 from conformap.plotting.field_lines import SolutionView, field_lines
-from conformap.plotting.frames import INK, frame, is_wide, new_axes, proportion, quieten
+from conformap.plotting.frames import frame, is_wide, new_axes, proportion, quieten
+from conformap.plotting.shape_plot import INK
 from conformap.transfer.windows import Window, as_window, boundary_points
 
 # With so many, the outline's stroke hides the one row of samples that straddles a wall or a slit.

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from conformap.common import EPSILON
+from conformap.common import EPSILON, place
 from conformap.geometry import Boundary, Domain, Edge, boundary_of
 from conformap.problems.data import DataFunction, Given, Neumann, Value
 from conformap.problems.profiles import Marks, Profiler
@@ -28,6 +28,11 @@ class BoundaryData:
             given = by_side[edge.curve][edge.side]
             kind, value = (GivenFlux, given.value) if isinstance(given, Neumann) else (GivenValue, given)
             self.kinds[edge] = kind
+            if edge.on_ray and (callable(value) or (kind is GivenFlux and value)):
+                raise ValueError(
+                    f"side {edge.side} of curve {edge.curve}, at {place(edge.piece.start)}, is endless, "
+                    "so its condition must be a number or Neumann()"
+                )
             if callable(value) or (kind is GivenFlux and value):
                 groups.setdefault((kind, id(value) if callable(value) else (value,)), (value, []))[1].append(
                     edge

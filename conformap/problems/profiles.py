@@ -27,7 +27,7 @@ class Profiler:
         self, function: DataFunction, edges: list[Edge], integrated: bool, boundary: Boundary
     ) -> None:
         self._given, self._edges, self.integrated = function, edges, integrated
-        self._perimeter, self._ulp = boundary.length, math.ulp(max(map(abs, boundary.bounds)))
+        self._perimeter, self._ulp = boundary.length, math.ulp(boundary.magnitude)
         self.largest = self.noise = self.throughput = self._level = 0.0
         self.doubts: list[tuple[float, complex]] = []  # fluxes that may have been missed, and where
         self._gauge(edges)

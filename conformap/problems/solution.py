@@ -193,15 +193,17 @@ class HarmonicFunction(Caching):
 
     def _values(self, z: Complexes) -> Complexes:
         values: Complexes = self._field(z)[0]
-        if not self.domain.bounded:
+        boundary = boundary_of(self.domain)
+        if boundary.exterior:
             values[np.isinf(z)] = self._field.fitted_at(math.inf)
+        elif len(boundary.ends) == 1 and np.isinf(z).any():
+            values[np.isinf(z)] = self._field.on_edge(self._field.atlas.locator.boundary.ends[0].after)
         return values
 
     @cached_property
     def _conjugate_level(self) -> float:
-        return self._field.fitted_at(
-            boundary_of(self.domain).center if self.domain.bounded else math.inf
-        ).imag
+        boundary = boundary_of(self.domain)
+        return self._field.fitted_at(math.inf if boundary.exterior else boundary.center).imag
 
 
 def _index(value: int, count: int, name: str) -> int:

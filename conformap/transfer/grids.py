@@ -86,7 +86,11 @@ def mesh(grid: Grid) -> Complexes:
         nudges = 8 * np.spacing(np.abs(w)) * np.array([1, 1j, -1, -1j])[:, None, None]
         probes = (w + nudges).ravel()
         rim = (g.target.nearest(probes) != probes).reshape(nudges.shape).any(axis=0) & np.isfinite(z)
-        z[rim] = boundary_of(g.domain).nearest(z[rim])
+        boundary = boundary_of(g.domain)
+        feet = boundary.nearest(z[rim])
+        if boundary.has_banks:  # a point on a slit would mean its left bank
+            feet = np.where(np.abs(g(feet) - w[rim]) > 2 * np.abs(g(z[rim]) - w[rim]) + g.error, z[rim], feet)
+        z[rim] = feet
     if grid.closed:
         z[:, -1] = z[:, 0]
     return z

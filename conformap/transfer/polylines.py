@@ -1,5 +1,7 @@
 """The images of polylines that lie in the domain, or along its boundary."""
 
+import cmath
+
 import numpy as np
 import shapely
 
@@ -14,10 +16,10 @@ from conformap.common import (
     place,
     warn,
 )
-from conformap.geometry import boundary_of, extent, foot_on_chord
+from conformap.geometry import boundary_of, bounds_of, extent, foot_on_chord
 from conformap.transfer.bending import Nodes, follow
 from conformap.transfer.view import MapView
-from conformap.transfer.windows import boundary_lines
+from conformap.transfer.windows import Window, boundary_lines
 
 ADVICE = "pass clip=True to cut off what lies outside"
 _FINENESS = 1e-4  # the default tolerance, relative
@@ -65,7 +67,8 @@ def carry(g: MapView, lines: list[Floats], tolerance: float | None) -> list[Floa
 class _Segments:
     def __init__(self, g: MapView, a: Complexes, b: Complexes) -> None:
         self._g, self._a, self._b = g, a, b
-        self._boundary = boundary = boundary_of(g.domain)
+        self._window = Window.spanning(bounds_of(a))
+        self._boundary = boundary = boundary_of(g.domain, self._window.corners)
         self._outline, self._size = boundary.outline, boundary.size
         sizes = [extent(curve.bounds) for curve in g.domain.curves]
         self._curve_sizes = np.array(
@@ -110,7 +113,7 @@ class _Segments:
         every = np.arange(len(self._a))
         long = np.flatnonzero(self._lengths)
         found = [(every, np.zeros(len(every))), (long, np.ones(len(long))), self._crossings(long)]
-        for point, is_pole in self._g.hot_spots:
+        for point, is_pole in (spot for spot in self._g.hot_spots if cmath.isfinite(spot[0])):
             t, gaps = foot_on_chord(np.array([point]), self._a, self._b)
             if is_pole and gaps.min() <= 4 * self._boundary.rounding:
                 raise _no_image(point)
@@ -122,7 +125,7 @@ class _Segments:
 
     def _crossings(self, among: Indices) -> tuple[Indices, Floats]:
         """Where segments cut the boundary, as they do on either bank of a narrow slit."""
-        rings = boundary_lines(self._g.domain, _BESIDE_ANY_SIDE / 2 * self._size).geoms
+        rings = boundary_lines(self._g.domain, _BESIDE_ANY_SIDE / 2 * self._size, self._window).geoms
         points = [as_complex(shapely.get_coordinates(ring)) for ring in rings]
         walls = np.concatenate([np.column_stack([ring[:-1], ring[1:]]) for ring in points])
         ours = shapely.linestrings(as_pairs(np.column_stack([self._a[among], self._b[among]])))
@@ -133,6 +136,17 @@ class _Segments:
         k, t = k[cuts], ((start - self._a[k]) * along.conj()).imag[cuts] / turn[cuts]
         inner = (t > 1e-12) & (t < 1 - 1e-12)
         return k[inner], t[inner]
+
+    def _check_banks(self, k: Indices, before: Floats, after: Floats) -> None:
+        """A segment that passes through a slit has its images on either side of it far apart."""
+        steps = self.shortest[k] * 64
+        far = [self.images(k, np.clip(t, 0, 1)) for t in (before - steps, before, after, after + steps)]
+        torn = (
+            np.abs(far[2] - far[1])
+            > 4 * (np.abs(far[1] - far[0]) + np.abs(far[3] - far[2])) + 4 * self._g.error
+        )
+        if torn.any():
+            raise GeometryError(f"geometry crosses a slit at {place(self._at(k, before)[torn][0])}; {ADVICE}")
 
     def check_for_leaps(self, nodes: Nodes) -> None:
         """Look at the intervals that could not be divided further."""
@@ -146,6 +160,8 @@ class _Segments:
                 "so deep an inlet or so sharp a corner of its target; a smaller tol may help"
             )
             warn(message, ConvergenceWarning)
+        if self._boundary.has_banks and len(stuck):
+            self._check_banks(k[stuck], t[stuck], t[stuck + 1])
         # Moving points onto the boundary must not carry a line over a slit thinner than the slack.
         stuck = stuck[~self._is_chord[k[stuck]]]
         before, after = (self._admitted(k[stuck], t[stuck + step]) for step in (0, 1))

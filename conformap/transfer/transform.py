@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from conformap.common import Floats, GeometryError, as_measure, place
-from conformap.geometry import Domain, boundary_of
+from conformap.geometry import Domain, Slit, boundary_of
 from conformap.transfer.polylines import ADVICE, carry
 from conformap.transfer.view import MapView
 from conformap.transfer.windows import Window, area_within
@@ -24,8 +24,7 @@ def transform(g: MapView, geometry: Any, tolerance: float | None, clip: bool) ->
     if not np.isfinite(shapely.get_coordinates(geometry)).all():
         raise GeometryError("geometry has coordinates that are not finite")
     if clip and not geometry.is_empty:
-        left, bottom, right, top = geometry.bounds
-        geometry = _clipped(geometry, g.domain, area_within(g.domain, Window(left, right, bottom, top)))
+        geometry = _clipped(geometry, g.domain, area_within(g.domain, Window.spanning(geometry.bounds)))
     if geometry.is_empty:
         return geometry
     simple = list(_simple_parts(geometry))
@@ -93,7 +92,9 @@ def _clipped(geometry: Any, domain: Domain, area: Any) -> Any:
 
 def _check_holes(domain: Domain, polygons: list[Any]) -> None:
     """A polygon can cover a hole although its rings stay in the domain."""
-    for hole in domain.holes if polygons else ():
-        point = boundary_of(hole).center
+    boundary = boundary_of(domain)
+    for loop in boundary.loops[not boundary.exterior :] if polygons else ():
+        hole = domain.curves[loop[0].curve]
+        point = loop[0].piece.point_at(0.5) if isinstance(hole, Slit) else boundary_of(hole).center
         if shapely.contains_xy(polygons, point.real, point.imag).any():
             raise GeometryError(f"geometry covers {place(point)}, which is outside the domain; {ADVICE}")

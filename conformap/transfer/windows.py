@@ -4,9 +4,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from conformap.common import Complexes, as_complex, as_numbers, as_pairs
-from conformap.geometry import Bounds, Domain, boundary_of, extent
+from conformap.geometry import Bounds, Domain, boundary_of
 
 _MOST_TRIED = 2_000_000
 
@@ -19,9 +20,17 @@ class Window(NamedTuple):
 
     @classmethod
     def of(cls, domain: Domain) -> "Window":
-        """The bounding box; for an unbounded domain, that of its curves with a margin of half its size."""
-        left, bottom, right, top = domain.bounds
-        return cls(left, right, bottom, top).widened(0 if domain.bounded else extent(domain.bounds) / 2)
+        """The bounding box, or for an unbounded domain, the part of it round everything finite."""
+        window, boundary = cls.spanning(domain.bounds), boundary_of(domain)
+        if not boundary.ends:
+            return window.widened(0 if domain.bounded else boundary.size / 2)
+        window = window.widened(boundary.size)
+        return cls.spanning(area_within(domain, window).intersection(shapely.box(*window.bounds)).bounds)
+
+    @classmethod
+    def spanning(cls, bounds: Bounds) -> "Window":
+        left, bottom, right, top = bounds
+        return cls(left, right, bottom, top)
 
     @property
     def width(self) -> float:
@@ -38,6 +47,10 @@ class Window(NamedTuple):
     @property
     def bounds(self) -> Bounds:
         return self.left, self.bottom, self.right, self.top
+
+    @property
+    def corners(self) -> list[complex]:
+        return [complex(self.left, self.bottom), complex(self.right, self.top)]
 
     def widened(self, margin: float) -> "Window":
         return Window(self.left - margin, self.right + margin, self.bottom - margin, self.top + margin)
@@ -83,27 +96,23 @@ def scattered(domain: Domain, count: int) -> Complexes:
 
 def boundary_points(domain: Domain, spacing: float, window: Window) -> Complexes:
     """Points along the part of the boundary that crosses the window, at most `spacing` apart."""
-    import shapely
-
-    lines = shapely.intersection(boundary_lines(domain, spacing / 50), shapely.box(*window.bounds))
+    lines = shapely.intersection(boundary_lines(domain, spacing / 50, window), shapely.box(*window.bounds))
     return as_complex(shapely.get_coordinates(shapely.segmentize(lines, spacing)))
 
 
-def boundary_lines(domain: Domain, tolerance: float) -> Any:
-    """The boundary as a shapely MultiLineString, within the tolerance or a billionth of its size."""
-    import shapely
-
-    rings = boundary_of(domain).polylines(max(tolerance, 1e-9 * extent(domain.bounds)))
+def boundary_lines(domain: Domain, tolerance: float, window: Window) -> Any:
+    """The boundary as a MultiLineString, within the tolerance. Rays end far beyond the window."""
+    boundary = boundary_of(domain, window.corners)
+    rings = boundary.polylines(max(tolerance, 1e-9 * boundary.size))
     return shapely.MultiLineString([as_pairs(np.append(ring, ring[0])) for ring in rings])
 
 
 def area_within(domain: Domain, window: Window) -> Any:
-    """The domain as a shapely polygon. An unbounded one is cut off beyond the window."""
-    import shapely
-
-    if domain.bounded:
-        area = domain.to_shapely()
-    else:
-        frame = shapely.box(*window.joined(Window.of(domain)).widened(window.size).bounds)
-        area = shapely.Polygon(frame.exterior, [curve.to_shapely().exterior for curve in domain.curves])
-    return area if area.is_valid else area.buffer(0)  # at a cusp, chords can cross
+    """The domain as a shapely polygon, with a hair's width for each slit, cut off well beyond the window."""
+    boundary = boundary_of(domain, window.corners)
+    fineness = 1e-6 * boundary.size
+    beyond = window.joined(Window.spanning(domain.bounds)).widened(window.size + boundary.size)
+    area = boundary.polygon(fineness, beyond.bounds)
+    if banks := [as_pairs(line) for line in boundary.banks(fineness / 10)]:
+        return area.difference(shapely.MultiLineString(banks).buffer(fineness / 2, quad_segs=1))
+    return area

@@ -13,7 +13,6 @@ import conformap as cm
 from conformap.geometry import MOST_VERTICES
 from conformap.geometry.nesting import nest
 from conformap.geometry.shape import boundary_of
-from conformap.plotting.shape_plot import domain_path
 
 L = np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])

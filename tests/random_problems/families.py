@@ -8,7 +8,7 @@ import zlib
 import numpy as np
 import shapely
 
-from . import domains, exact_maps, exact_shapes, formulas, potentials, tighter_solves
+from . import domains, exact_maps, exact_shapes, formulas, open_shapes, potentials, tighter_solves
 from .precision import rounded
 from .problem import Problem, Recipe
 from .schwarz_christoffel import schwarz_christoffel
@@ -319,7 +319,44 @@ def coax(rng, tol):
     return Recipe(potentials.coax, _pick(rng, [_circles, _circles, _ring])(rng), offset=_pick(rng, OFFSETS))
 
 
+# Slits, rays and set operations
+
+
+def slit(rng, tol):
+    focus = complex(_uniform(rng, -0.5, 0.5), _uniform(rng, -0.5, 0.5))
+    recipes = [
+        Recipe(open_shapes.arc_slit, bulge=_pick(rng, [0, _scale(rng, 1e-3, 5)]), angle=_angle(rng)),
+        Recipe(open_shapes.star_of_slits, arms=_whole(rng, 2, 9), angle=_angle(rng)),
+        Recipe(open_shapes.cut_disk, tip=_uniform(rng, 0.02, 0.99), focus=_pick(rng, [0, focus])),
+    ]
+    return _pick(rng, recipes)
+
+
+def unbounded_polygon(rng, tol):
+    if rng.random() < 0.4:
+        count = _whole(rng, 1, 4)
+        poles = np.round(np.cumsum(10 ** rng.uniform(-1, 0.5, count)), 2).tolist()
+        strengths = [_scale(rng, 0.05, 2) for _ in poles]
+        return Recipe(open_shapes.parallel_rays, poles=poles, strengths=strengths, angle=_angle(rng))
+    opening = _pick(rng, [0, 0.5, 1, 2, _scale(rng, 0.01, 0.3), _uniform(rng, 0.2, 2), _uniform(rng, 0.2, 2)])
+    form = {"insulated": (rng.random(2) < 0.3).tolist(), "hole": _pick(rng, [None, "slit", "circle"])}
+    return Recipe(open_shapes.blunt_wedge, opening=opening, angle=_angle(rng), **form)
+
+
+def set_operation(rng, tol):
+    return Recipe(open_shapes.set_operations, count=_whole(rng, 1, 4), seed=_whole(rng, 0, 99999))
+
+
 # No exact answer
+
+
+def cracks(rng, tol):
+    form = {
+        "curved": bool(rng.random() < 0.5),
+        "bounded": bool(rng.random() < 0.6),
+        "seed": _whole(rng, 0, 99999),
+    }
+    return Recipe(tighter_solves.against_tighter, Recipe(open_shapes.cracks, count=_whole(rng, 1, 4), **form))
 
 
 def tighter_solve(rng, tol):
@@ -335,8 +372,11 @@ EXACT_POTENTIALS = [
     awkward_domain, small_or_close_holes, regular_array, short_handles, float32_ring, pulse, jump, conductor,
     coax,
 ]  # fmt: skip
-WITHOUT_EXACT_ANSWER = [tighter_solve]
-FAMILIES = {family.__name__: family for family in EXACT_MAPS + EXACT_POTENTIALS + WITHOUT_EXACT_ANSWER}
+OPEN_SHAPES = [slit, unbounded_polygon, set_operation]
+WITHOUT_EXACT_ANSWER = [tighter_solve, cracks]
+FAMILIES = {
+    family.__name__: family for family in EXACT_MAPS + EXACT_POTENTIALS + OPEN_SHAPES + WITHOUT_EXACT_ANSWER
+}
 
 # The families that hold many kinds of shape get more turns.
 _TURNS = [*FAMILIES, *["awkward_domain"] * 3, "polygon", "lens_or_sector", "airfoil", "tighter_solve"]

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+import conformap as cm
+
 from .domains import size_of
 from .precision import LONG_EPSILON, POINT_ROUNDING, cis, long, rounded
 
@@ -13,7 +15,9 @@ _SKIN = 16 * LONG_EPSILON  # keeps a model point of the wall on the right side o
 def wall_points(domain, rng):
     """The corners, and points on every side that crowd towards them."""
     t = np.r_[0, 1e-6, 1e-3, rng.random(max(4, 600 // sum(len(c.sides) for c in domain.curves))), 1 - 1e-4]
-    return np.concatenate([side(t) for curve in domain.curves for side in curve.sides])
+    z = np.concatenate([side(t) for curve in domain.curves for side in curve.sides])
+    has_slits = any(isinstance(curve, cm.Slit) for curve in domain.curves)
+    return z[domain.contains(z)] if has_slits else z  # a slit may stick out
 
 
 def probe_points(domain, rng):

@@ -16,7 +16,7 @@ TOO_LOW = "`error` too low"
 REFUSED = "valid shape refused"
 NAN = "NaN in the domain"
 INVERSE_MISSED = "inverse missed"
-INTEGRAL_WRONG = "energy or flux wrong"
+INTEGRAL_WRONG = "energy, flux or area wrong"
 SLOW = "over 30 s"
 FAULTS = [TOO_LOW, REFUSED, NAN, INVERSE_MISSED, INTEGRAL_WRONG, SLOW]
 

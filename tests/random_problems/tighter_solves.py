@@ -3,6 +3,7 @@
 import numpy as np
 
 import conformap as cm
+from conformap.geometry.shape import boundary_of
 
 from .domains import domain_on_left
 from .measures import compare, error_scale, inverse_excess, note_inverse
@@ -12,11 +13,13 @@ from .problem import Case
 
 def natural_solution(domain, tol):
     """The domain's own map, or if it has none, the potential of its curves."""
-    if len(domain.curves) == 1:
+    loops = boundary_of(domain).loops
+    if len(loops) == 1:
         return cm.disk_map(domain, tol=tol) if domain.bounded else cm.exterior_map(domain, tol=tol)
-    if len(domain.curves) == 2 and domain.bounded:
+    if len(loops) == 2 and domain.bounded:
         return cm.annulus_map(domain, tol=tol)
-    return cm.solve_laplace(domain, np.cos(np.arange(len(domain.curves))), tol=tol)
+    levels = {edge.curve: np.cos(k) for k, loop in enumerate(loops) for edge in loop}
+    return cm.solve_laplace(domain, [levels.get(k, 0) for k in range(len(domain.curves))], tol=tol)
 
 
 def marked_map(domain, seed, tol):

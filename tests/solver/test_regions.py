@@ -18,7 +18,7 @@ PLATE = cm.Domain([0, 4, 4 + 2j, 2j], [cm.Circle(1 + 1j, 0.5), [2.5 + 0.5j, 3.5 
 
 
 def region_of(shape):
-    return Region([ring_of(loop) for loop in boundary_of(cm.as_domain(shape)).loops])
+    return Region([ring_of(loop, {}) for loop in boundary_of(cm.as_domain(shape)).loops])
 
 
 def area(region):

@@ -7,7 +7,8 @@ import conformap as cm
 from conformap.geometry.shape import boundary_of
 from conformap.solver.adapt.loop import solve
 from conformap.solver.basis import exponents
-from conformap.solver.basis.families import Branch, Family
+from conformap.solver.basis.families import Family
+from conformap.solver.basis.logarithms import Branch
 from conformap.solver.conditions import GivenValue, Profile
 from conformap.solver.known import Points, Source
 from conformap.solver.problem import Problem

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from conformap.common import Complexes, GeometryError, as_count, place
 from conformap.geometry.boundary import Boundary
-from conformap.geometry.curves.sides import Line, Side
+from conformap.geometry.curves.sides import Side, side_of, start_of
 from conformap.geometry.edges import Loop, loop_of
+from conformap.geometry.graph.layout import Layout, Track, bounds_one_area
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.joints import Joint, measure_joint
 from conformap.geometry.pieces.piece import Piece
@@ -17,15 +19,15 @@ from conformap.geometry.pieces.spacing import equally_spaced
 from conformap.geometry.pieces.spans import spans_of
 from conformap.geometry.queries.contacts import SpanTable, find_contact
 from conformap.geometry.queries.outline import Outline
-from conformap.geometry.scales import check_count, check_scale, extent
+from conformap.geometry.scales import SLIT_HINT, check_count, check_scale, extent
 from conformap.geometry.shape import Shape
 
 
 class Curve(Shape):
-    """A closed curve that does not cross or touch itself.
+    """A closed curve that does not cross itself. It may touch itself, or retrace itself inwards as a crack.
 
-    This is the base class of `Polygon`, `Circle`, `Ellipse`, `ParametricCurve`, `Spline` and
-    `PiecewiseCurve`. A curve keeps the direction and the order of sides that it was given.
+    This is the base class of `Polygon`, `Circle`, `Ellipse`, `ParametricCurve`, `Spline`,
+    `PiecewiseCurve` and `Slit`. A curve keeps the direction and the order of sides that it was given.
 
     Attributes
     ----------
@@ -50,6 +52,7 @@ class Curve(Shape):
     _corner_pieces: tuple[int, ...]  # the piece with which each side starts
     _joints: tuple[Joint, ...]
     _spans: SpanTable
+    _plain = True  # whether it is bounded, and does not meet itself
 
     def __init__(
         self, pieces: Sequence[Piece], corner_pieces: Sequence[int], joints: Sequence[Joint] | None = None
@@ -57,21 +60,48 @@ class Curve(Shape):
         check_count(len(pieces))
         self._set(_pieces=tuple(pieces), _corner_pieces=tuple(corner_pieces))
         check_scale(self.bounds)
-        if extent(self.bounds) <= 100 * self._rounding:
-            raise GeometryError(f"the outline at {place(self._first_point)} is too small for its coordinates")
         if joints is None:
             joints = [measure_joint(pieces[k - 1], pieces[k]) for k in range(len(pieces))]
+        self._set(_joints=tuple(joints))
+        if self._endless:
+            self._set(_plain=False)
+            if (fault := bounds_one_area(self._track("", True))) is not None:
+                raise GeometryError(
+                    f"the outline crosses itself at {place(fault)}, counting its rays; the domain must be "
+                    "on the left of every side"
+                )
+            return
+        if extent(self.bounds) <= 100 * self._rounding:
+            raise GeometryError(f"the outline at {place(self._first_point)} is too small for its coordinates")
         tolerance = self._rounding / 2
-        self._set(
-            _joints=tuple(joints), _spans=SpanTable(pieces, [joint.fused for joint in joints], tolerance)
-        )
-        flat = self.area <= tolerance * extent(self.bounds)
-        if flat and self._on_one_line():
+        self._set(_spans=SpanTable(pieces, [joint.fused for joint in joints], tolerance))
+        if self.area <= tolerance * extent(self.bounds) and self._on_one_line():
             raise GeometryError(
-                f"the outline has no area: it lies on one line through {place(pieces[0].start)}"
+                f"the outline has no area: it lies on one line through {place(pieces[0].start)}; {SLIT_HINT}"
             )
         if contact := find_contact([self._spans], tolerance):
-            raise GeometryError(f"the outline crosses or touches itself at {place(contact.place)}")
+            self._set(_plain=False)
+            if bounds_one_area(self._track("", True)) is not None:
+                closing = Outline(spans_of(pieces[-1])).touches(np.array([contact.place]), 8 * tolerance)[0]
+                hint = f"; {SLIT_HINT}" if closing or self.area <= tolerance * extent(self.bounds) else ""
+                raise GeometryError(f"the outline crosses or touches itself at {place(contact.place)}{hint}")
+
+    @cached_property
+    def _endless(self) -> bool:
+        return any(piece.endless for piece in self._pieces)
+
+    def _track(self, name: str, inside: bool) -> Track:
+        facing = 1 if inside == (self._signed_area > 0) else -1
+        smoothness = [joint.smoothness for joint in self._joints]
+        return Track(name, self._pieces, self._side_of_piece, smoothness, facing, inside)
+
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        curve = type(self).__new__(type(self))
+        joints = [joint._replace(fused=abs(factor) * joint.fused) for joint in self._joints]
+        Curve.__init__(
+            curve, [piece.moved(factor, shift) for piece in self._pieces], self._corner_pieces, joints
+        )
+        return curve
 
     def _on_one_line(self) -> bool:
         offsets = self._spans.spans["a"] - self._first_point
@@ -98,9 +128,10 @@ class Curve(Shape):
             self._pieces, number, self._side_of_piece, self._joints, inside != (self._signed_area > 0)
         )
 
-    @cached_property
-    def _boundary(self) -> Boundary:
-        return Boundary([self._loop(0, True)], True, self.bounds)
+    def _boundary_around(self, points: Sequence[complex]) -> Boundary:
+        if self._plain:
+            return Boundary([self._loop(0, True)], True, self.bounds)
+        return Layout([self._track("the outline", True)], points).boundary()
 
     @cached_property
     def _outline(self) -> Outline:
@@ -110,14 +141,11 @@ class Curve(Shape):
     def sides(self) -> tuple[Side, ...]:
         starts, twice_round = self._corner_pieces or (0,), self._pieces * 2
         runs = [twice_round[a:b] for a, b in zip(starts, [*starts[1:], starts[0] + len(self._pieces)])]
-        return tuple(
-            (Line(run[0].start, run[0].end) if len(run) == 1 and run[0].straight else _side(run))
-            for run in runs
-        )
+        return tuple(map(side_of, runs))
 
     @property
     def corners(self) -> Complexes:
-        corners = np.array([self._pieces[k].start for k in self._corner_pieces], dtype=complex)
+        corners = np.array([start_of(self._pieces[k]) for k in self._corner_pieces], dtype=complex)
         corners.flags.writeable = False
         return corners
 
@@ -131,7 +159,7 @@ class Curve(Shape):
 
     @cached_property
     def _signed_area(self) -> float:
-        return signed_area(self._pieces)
+        return math.inf if self._endless else signed_area(self._pieces)
 
     def sample(self, n: int) -> Complexes:
         """Points at equal distances along the curve, from its first point, which is not repeated.
@@ -151,12 +179,12 @@ class Curve(Shape):
         >>> cm.Polygon([0, 2, 2 + 2j, 2j]).sample(8)[:4].tolist()
         [0j, (1+0j), (2+0j), (2+1j)]
         """
+        if self._endless:
+            raise GeometryError(
+                "a curve that runs to infinity has no points at equal distances; sample its sides"
+            )
         return equally_spaced(self._pieces, as_count(n, "n", 1))
 
     def __repr__(self) -> str:
         count = max(1, len(self._corner_pieces))
         return f"<{type(self).__name__} with {count} side{'s' * (count > 1)}, area {self.area:.6g}>"
-
-
-def _side(pieces: Sequence[Piece]) -> Side:
-    return Side(pieces[0].start, pieces[-1].end, pieces)

@@ -4,29 +4,30 @@ import cmath
 import math
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import accumulate
-from typing import Any
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any, Self
 
 from conformap.common import Complexes, GeometryError, as_measure, as_point, place
 from conformap.geometry.curves.curve import Curve
+from conformap.geometry.curves.entries import (
+    Entry,
+    as_entries,
+    has_infinity,
+    joined,
+    moved_entries,
+    sides_along,
+)
 from conformap.geometry.curves.sides import Side
 from conformap.geometry.pieces.closed_forms import EllipticPiece
 from conformap.geometry.pieces.joints import Joint
 from conformap.geometry.pieces.piece import StraightPiece
+from conformap.geometry.pieces.rays import Infinity
 from conformap.geometry.scales import (
     Bounds,
     as_vertices,
-    bounds_of,
     check_count,
     check_scale,
     distinct,
-    extent,
-    repeat_distance,
     roughly_closed,
-    widest_gap,
 )
 
 
@@ -37,7 +38,8 @@ class Polygon(Curve):
     ----------
     vertices : array_like
         Complex numbers or an ``(n, 2)`` array, in either direction. Side ``k`` starts at vertex ``k``.
-        A repeated vertex, the closing one included, makes no side; a collinear one does.
+        A repeated vertex, the closing one included, makes no side; a collinear one does. A list may
+        hold vertices at `Infinity`; the domain is then on the left.
 
     Examples
     --------
@@ -46,7 +48,13 @@ class Polygon(Curve):
     <Polygon with 4 sides, area 2>
     """
 
-    def __init__(self, vertices: ArrayLike) -> None:
+    _entries: tuple[Entry, ...] = ()  # if some are at infinity
+
+    def __init__(self, vertices: Any) -> None:
+        if has_infinity(vertices):
+            self._set(_entries=as_entries(vertices, "vertices"))
+            super().__init__(*joined(sides_along(self._entries, closed=True), closed=True)[1:])
+            return
         points = as_vertices(vertices, "vertices")
         corners = points[distinct(points)]
         check_count(len(corners))
@@ -57,6 +65,9 @@ class Polygon(Curve):
                 raise
             vars(self).clear()
             self._join(corners[:-1].tolist())
+
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        return type(self)(moved_entries(self._entries or self.corners.tolist(), factor, shift))
 
     def _join(self, corners: list[complex]) -> None:
         super().__init__(list(map(StraightPiece, corners, corners[1:] + corners[:1])), range(len(corners)))
@@ -95,6 +106,12 @@ class Ellipse(Curve):
         self._set(angle=as_measure(angle, "angle"))
         super().__init__([_whole_ellipse(self.center, self.a, self.b, self.angle)], (), _SEAMLESS)
 
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        scale = abs(factor)
+        return type(self)(
+            factor * self.center + shift, scale * self.a, scale * self.b, self.angle + cmath.phase(factor)
+        )
+
 
 class Circle(Curve):
     """A circle, traced counter-clockwise from its rightmost point.
@@ -117,6 +134,9 @@ class Circle(Curve):
     def __init__(self, center: Any = 0, radius: float = 1) -> None:
         self._set(center=as_point(center, "center"), radius=_as_radius(radius, "radius"))
         super().__init__([_whole_ellipse(self.center, self.radius, self.radius, 0)], (), _SEAMLESS)
+
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        return type(self)(factor * self.center + shift, abs(factor) * self.radius)
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -151,7 +171,8 @@ class PiecewiseCurve(Curve):
     ----------
     sides : sequence of Line, Arc or Bezier
         Each starts where the one before ends, and the last ends where the first starts. Sides taken from
-        other curves serve too. A side with no length is dropped.
+        other curves serve too. A side with no length is dropped. An `Infinity` in the list joins its two
+        neighbours by way of rays, which are sides too.
 
     Examples
     --------
@@ -160,42 +181,24 @@ class PiecewiseCurve(Curve):
     <PiecewiseCurve with 2 sides, area 1.5708>
     """
 
+    _entries: tuple[Entry, ...]
     _given: tuple[Side, ...]
 
-    def __init__(self, sides: Iterable[Side]) -> None:
+    def __init__(self, sides: Iterable[Side | Infinity]) -> None:
         if not isinstance(sides, Iterable):
             raise TypeError(f"sides must be a list of Line, Arc and Bezier, not {type(sides).__name__}")
-        kept = _connected(list(sides))
-        pieces = [piece for side in kept for piece in side._pieces]
-        check_count(len(pieces))
-        for k, (piece, following) in enumerate(zip(pieces, pieces[1:] + pieces[:1])):
-            if piece.end != following.start:
-                pieces[k] = piece.joined_to(following.start)
-        super().__init__(pieces, list(accumulate((len(side._pieces) for side in kept[:-1]), initial=0)))
-        self._set(_given=tuple(kept))
+        entries = tuple(sides)
+        for k, side in enumerate(entries):
+            if not isinstance(side, Side | Infinity):
+                raise TypeError(f"sides[{k}] must be a Line, an Arc or a Bezier, not {type(side).__name__}")
+        kept, pieces, starts = joined(sides_along(entries, closed=True) if entries else [], closed=True)
+        super().__init__(pieces, starts)
+        self._set(_entries=entries, _given=tuple(kept))
 
     @cached_property
     def sides(self) -> tuple[Side, ...]:
         return self._given
 
-
-def _connected(sides: list[Side]) -> list[Side]:
-    """The sides that have a length, once it is sure that they form a closed chain."""
-    for k, side in enumerate(sides):
-        if not isinstance(side, Side):
-            raise TypeError(f"sides[{k}] must be a Line, an Arc or a Bezier, not {type(side).__name__}")
-    pieces = [piece for side in sides for piece in side._pieces]
-    if not pieces:
-        raise GeometryError("an outline needs at least one side that has a length")
-    check_count(len(pieces))
-    bounds = bounds_of(np.array([point for piece in pieces for point in piece.node_points]))
-    check_scale(bounds)
-    for k, side in enumerate(sides):
-        following = (k + 1) % len(sides)
-        if (gap := abs(side.end - sides[following].start)) > widest_gap(bounds):
-            raise GeometryError(
-                f"the outline does not close: side {k} ends at {place(side.end)}, but side {following} "
-                f"starts {gap:.3g} away, at {place(sides[following].start)}"
-            )
-    shortest = min(repeat_distance(bounds), extent(bounds) / 4)
-    return [side for side in sides if abs(side.end - side.start) > shortest or side.length > shortest]
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        entries = moved_entries(self._entries, factor, shift)
+        return type(self)(entry for entry in entries if isinstance(entry, Side | Infinity))

@@ -12,7 +12,7 @@ from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.elementary import PiecewiseCurve, Polygon
 from conformap.geometry.curves.parametric import ParametricCurve
 from conformap.geometry.curves.sides import Bezier, Line, Side
-from conformap.geometry.scales import as_vertices, check_count
+from conformap.geometry.scales import SLIT_HINT, as_vertices, check_count
 
 _MOVETO, _LINETO, _CURVE3, _CURVE4, _CLOSEPOLY = 1, 2, 3, 4, 79  # matplotlib's path codes
 
@@ -23,9 +23,8 @@ def curves_of(shape: Any) -> tuple[list[Curve], bool]:
         return [shape], True
     if isinstance(shape, Side):
         return [PiecewiseCurve([shape])], True
-    # Whoever holds a Path has imported its module.
-    if isinstance(shape, getattr(sys.modules.get("matplotlib.path"), "Path", ())):
-        return _path_curves(shape), False
+    if is_path(shape):
+        return [_closed(chain) for chain in path_chains(shape)], False
     if isinstance(shape, Mapping) or hasattr(shape, "__geo_interface__"):
         return _geo_curves(shape), True
     if callable(shape):
@@ -37,7 +36,7 @@ def curves_of(shape: Any) -> tuple[list[Curve], bool]:
             "a shape must be a Domain, a curve, a list of vertices, a function, a matplotlib Path "
             f"or a shapely polygon, not {type(shape).__name__}"
         )
-    if isinstance(shape, list | tuple) and shape and isinstance(shape[0], Side):
+    if isinstance(shape, list | tuple) and any(isinstance(entry, Side) for entry in shape[:2]):
         return [PiecewiseCurve(shape)], True
     if isinstance(shape, list | tuple) and shape and isinstance(shape[0], Curve):
         raise TypeError(
@@ -46,10 +45,16 @@ def curves_of(shape: Any) -> tuple[list[Curve], bool]:
     return [Polygon(shape)], True
 
 
-def _path_curves(path: Any) -> list[Curve]:
+def is_path(shape: Any) -> bool:
+    """Whoever holds a Path has imported its module."""
+    return isinstance(shape, getattr(sys.modules.get("matplotlib.path"), "Path", ()))
+
+
+def path_chains(path: Any) -> list[list[Side]]:
     """As when matplotlib fills a path, a part that is left open is closed by a line."""
     if path.codes is None:
-        return [Polygon(path.vertices)]
+        corners = as_vertices(path.vertices, "the path's vertices").tolist()
+        return [list(map(Line, corners, corners[1:] + corners[:1]))]
     used = (path.codes != _CLOSEPOLY) & (path.codes != 0)  # the others' vertices mean nothing
     check_count(int(np.count_nonzero(path.codes == _LINETO) + np.count_nonzero(path.codes > _LINETO) // 4))
     points = as_vertices(np.where(used[:, None], path.vertices, 0), "the path's vertices").tolist()
@@ -67,16 +72,16 @@ def _path_curves(path: Any) -> list[Curve]:
             chains[-1].append(Bezier(here, *controls) if count > 1 else Line(here, controls[0]))
             here = controls[-1]
         k += count
-    curves = [_closed(chain) for chain in chains if any(side._pieces for side in chain)]
-    if not curves:
+    chains = [[*c, Line(c[-1].end, c[0].start)] for c in chains if any(side._pieces for side in c)]
+    if not chains:
         raise GeometryError("the path has no outline")
-    return curves
+    return chains
 
 
 def _closed(chain: list[Side]) -> Curve:
     if all(isinstance(side, Line) for side in chain):
-        return Polygon([chain[0].start, *(side.end for side in chain)])
-    return PiecewiseCurve([*chain, Line(chain[-1].end, chain[0].start)])
+        return Polygon([side.start for side in chain])
+    return PiecewiseCurve(chain)
 
 
 def _geo_curves(shape: Any) -> list[Curve]:
@@ -107,7 +112,7 @@ def _geo_polygons(shape: Any) -> list[Any]:
         ring = _geo_ring(coordinates)
         if kind == "LineString" and len(ring) and ring[0] != ring[-1]:
             raise GeometryError(
-                f"the line does not close: it runs from {place(ring[0])} to {place(ring[-1])}"
+                f"the line does not close: it runs from {place(ring[0])} to {place(ring[-1])}; {SLIT_HINT}"
             )
         polygons = [[coordinates]]
     elif kind in ("Polygon", "MultiPolygon"):
@@ -123,8 +128,10 @@ def _geo_ring(coordinates: Any) -> Any:
     return as_vertices(array[:, :2] if array.ndim == 2 else array, "coordinates")
 
 
-def several_shapes(places: list[complex]) -> GeometryError:
+def several_shapes(places: list[complex], subject: str = "there are") -> GeometryError:
     return GeometryError(
-        f"there are {len(places)} separate shapes, at {', '.join(map(place, places[:3]))}"
-        f"{' and elsewhere' * (len(places) > 3)}, but a domain is connected; pass one of them"
+        f"{subject} {len(places)} separate shapes, at {', '.join(map(place, places[:3]))}"
+        f"{' and elsewhere' * (len(places) > 3)}, but a domain is connected"
+        + "; pass one of them"
+        * (subject == "there are")
     )

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,8 +22,10 @@ from conformap.common import (
     place,
 )
 from conformap.geometry.pieces.bezier import bezier_pieces
+from conformap.geometry.pieces.chains import Chain
 from conformap.geometry.pieces.closed_forms import EllipticPiece
 from conformap.geometry.pieces.piece import Piece, StraightPiece
+from conformap.geometry.pieces.rays import RayPiece
 
 _MOST_CONTROLS = 25
 
@@ -78,6 +80,12 @@ class Side(Frozen):
                 low, high = self._breaks[k : k + 2]
                 points[at] = self._pieces[k]((flat[at] - low) / (high - low))
         return points.reshape(values.shape)[()]
+
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        side = type(self).__new__(type(self))
+        pieces = [piece.moved(factor, shift) for piece in self._pieces]
+        Side.__init__(side, factor * self.start + shift, factor * self.end + shift, pieces)
+        return side
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} from {place(self.start)} to {place(self.end)}>"
@@ -171,3 +179,42 @@ class Bezier(Side):
         while len(points) > 1:
             points = [(1 - values) * a + values * b for a, b in pairwise(points)]
         return np.asarray(points[0], dtype=complex)[()]
+
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        return type(self)(*(factor * control + shift for control in self._controls))
+
+
+class Ray(Side):
+    """A side between a vertex and infinity. Its point t is t / (1 - t) from the vertex, or the reverse."""
+
+    def __init__(self, piece: RayPiece) -> None:
+        super().__init__(start_of(piece), start_of(piece.reversed()), [piece])
+
+    def _moved(self, factor: complex, shift: complex) -> Self:
+        (ray,) = self._pieces
+        assert isinstance(ray, RayPiece)
+        turn = factor / abs(factor)
+        return type(self)(RayPiece(factor * ray.start + shift, turn * ray.bearing, ray.leaving, ray.infinity))
+
+    def __call__(self, t: ArrayLike) -> Complexes:
+        (piece,), values = self._pieces, _as_parameter(t)
+        assert isinstance(piece, RayPiece)
+        near, far = (values, 1 - values) if piece.leaving else (1 - values, values)
+        return np.where(
+            far == 0, math.inf, piece.start + piece.bearing * (near / np.where(far == 0, 1, far))
+        )[()]
+
+
+def start_of(piece: Piece) -> complex:
+    return complex(math.inf) if isinstance(piece, RayPiece) and not piece.leaving else piece.start
+
+
+def side_of(pieces: Chain) -> Side:
+    first = pieces[0]
+    if isinstance(first, RayPiece):
+        return Ray(first)
+    return (
+        Line(first.start, first.end)
+        if len(pieces) == 1 and first.straight
+        else Side(first.start, pieces[-1].end, pieces)
+    )

@@ -54,6 +54,12 @@ class CubicPiece(Piece):
             start, end, (t1 - t0) * self._derivative_at(t0), (t1 - t0) * self._derivative_at(t1)
         ).strayed(self.stray)
 
+    def moved(self, factor: complex, shift: complex) -> Piece:
+        ends = factor * self.start + shift, factor * self.end + shift
+        return CubicPiece(*ends, factor * self._leaving, factor * self._arriving).strayed(
+            abs(factor) * self.stray
+        )
+
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
         first = (self._arriving, self._square + 3 * self._cube) if at_end else (self._leaving, self._square)
         doubt = 3 * self.rounding + 4 * EPSILON * abs(self._cube)
@@ -119,6 +125,12 @@ class EllipticPiece(Piece):
 
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
         return EllipticPiece(start, end, *self._arms(t0), self._sweep * (t1 - t0)).strayed(self.stray)
+
+    def moved(self, factor: complex, shift: complex) -> Piece:
+        ends = factor * self.start + shift, factor * self.end + shift
+        return EllipticPiece(*ends, factor * self._p, factor * self._q, self._sweep).strayed(
+            abs(factor) * self.stray
+        )
 
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
         terms = self._derivative_at(at_end), -(self._sweep**2) / 2 * sum(self._arms(at_end))

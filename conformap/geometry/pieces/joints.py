@@ -10,7 +10,7 @@ import numpy as np
 from conformap.common import Floats
 from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.pieces.closed_forms import EllipticPiece
-from conformap.geometry.pieces.piece import End, Piece
+from conformap.geometry.pieces.piece import Heading, Piece
 
 _NEARLY_A_CUSP = 1e-5
 
@@ -43,7 +43,7 @@ def measure_joint(before: Piece, after: Piece, known_smoothness: float = 0) -> J
     return Joint(math.pi, math.inf if one_circle else 2)
 
 
-def _same_curvature(first: End, second: End) -> bool:
+def _same_curvature(first: Heading, second: Heading) -> bool:
     return abs(first.curvature - second.curvature) <= first.curvature_slack + second.curvature_slack
 
 

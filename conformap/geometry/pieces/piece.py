@@ -23,7 +23,7 @@ _WHOLE_AND_HALVES = np.r_[2 + 2 * _GAUSS_POINTS, 1 + _GAUSS_POINTS, 3 + _GAUSS_P
 _RULES = np.kron([[0.5, 0], [0, 0.25], [0, 0.25]], _GAUSS_WEIGHTS[:, None])
 
 
-class End(NamedTuple):
+class Heading(NamedTuple):
     """How a piece leaves its start, or reaches its end."""
 
     tangent: complex
@@ -45,6 +45,7 @@ class Piece(Caching, ABC):
     """One analytic arc z(t), t in [0, 1]. Its speed may vanish at the ends only."""
 
     straight = False
+    endless = False
     start: complex
     end: complex
     noise = 0.0  # the error of its approximation, beyond rounding
@@ -73,6 +74,16 @@ class Piece(Caching, ABC):
     @abstractmethod
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
         """The Taylor coefficients from the first on, in any multiple of t, and the doubt in each."""
+
+    @abstractmethod
+    def moved(self, factor: complex, shift: complex) -> "Piece":
+        """Its image under factor z + shift."""
+
+    def point_at(self, t: float) -> complex:
+        return self.start + self._offset_at(t)
+
+    def velocity_at(self, t: float) -> complex:
+        return self._derivative_at(t)
 
     def _landmarks(self) -> Iterable[float]:
         """The extrema of x and of y, and the inflections. Those outside (0, 1) are ignored."""
@@ -110,10 +121,10 @@ class Piece(Caching, ABC):
         return self
 
     @cached_property
-    def ends(self) -> tuple[End, End]:
+    def ends(self) -> tuple[Heading, Heading]:
         return self._end(False), self._end(True)
 
-    def _end(self, at_end: bool) -> End:
+    def _end(self, at_end: bool) -> Heading:
         terms, doubts = self._taylor(at_end)
         lead = 0
         while lead + 1 < len(terms):
@@ -124,9 +135,9 @@ class Piece(Caching, ABC):
         speed = abs(terms[lead])
         tangent = terms[lead] / speed * (-1 if at_end and lead % 2 else 1)
         if lead:
-            return End(tangent, doubts[lead] / speed + STANDSTILL, True, math.nan, 0.0)
+            return Heading(tangent, doubts[lead] / speed + STANDSTILL, True, math.nan, 0.0)
         curvature = 2 * (terms[1] / tangent).imag / speed / speed
-        return End(tangent, doubts[0] / speed, False, curvature, 4 * doubts[1] / speed / speed)
+        return Heading(tangent, doubts[0] / speed, False, curvature, 4 * doubts[1] / speed / speed)
 
     @property
     def tangents(self) -> tuple[complex, complex]:
@@ -274,6 +285,13 @@ class StraightPiece(Piece):
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
         return StraightPiece(start, end).strayed(self.stray)
 
+    def moved(self, factor: complex, shift: complex) -> Piece:
+        piece = StraightPiece(factor * self.start + shift, factor * self.end + shift)
+        return piece.strayed(abs(factor) * self.stray)
+
+    def direction(self, t: float) -> complex:
+        return self.tangents[0]
+
     def _offset_at(self, t: float) -> complex:
         return t * (self.end - self.start)
 
@@ -284,9 +302,9 @@ class StraightPiece(Piece):
         return (self.end - self.start, 0), (0, 0)
 
     @property
-    def ends(self) -> tuple[End, End]:
+    def ends(self) -> tuple[Heading, Heading]:
         chord = self.end - self.start
-        end = End(chord / abs(chord), self.rounding / abs(chord), False, 0.0, 0.0)
+        end = Heading(chord / abs(chord), self.rounding / abs(chord), False, 0.0, 0.0)
         return end, end
 
     @property

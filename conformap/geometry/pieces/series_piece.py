@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from conformap.common import Complexes, Floats, Indices
+from conformap.common import EPSILON, Complexes, Floats, Indices
 from conformap.geometry.approximation.panels import PanelSeries, end_taylor
 from conformap.geometry.approximation.roots import sign_changes, solve_bracketed
 from conformap.geometry.pieces.piece import STANDSTILL, Piece
@@ -77,6 +77,17 @@ class SeriesPiece(Piece):
             self._errors_at(t0 + (t1 - t0) * shape.breaks),
         )
         return SeriesPiece(start, end, shape, noise, errors).strayed(self.stray)
+
+    def moved(self, factor: complex, shift: complex) -> Piece:
+        start, end, scale, old = (
+            factor * self.start + shift,
+            factor * self.end + shift,
+            abs(factor),
+            self._offset,
+        )
+        shape = PanelSeries(old.breaks, factor * old.coefficients, factor * old.starts)
+        noise = max(scale * self.noise, 4 * EPSILON * max(abs(start), abs(end)))
+        return SeriesPiece(start, end, shape, noise, scale * self._errors).strayed(scale * self.stray)
 
     def _panel(self, t: Floats) -> Indices:
         return self.panel_breaks[1:-1].searchsorted(t, "right")

@@ -32,7 +32,7 @@ class Contact(NamedTuple):
 
 
 class SpanTable:
-    """A closed chain of pieces as a table of spans. `fused` is `Joint.fused` at the start of each piece."""
+    """Pieces as a table of spans. `fused` is `Joint.fused` at the start of each piece."""
 
     def __init__(self, pieces: Sequence[Piece], fused: Sequence[float], tolerance: float) -> None:
         self.pieces, self.fused = pieces, fused
@@ -72,7 +72,7 @@ def find_contact(rings: Sequence[SpanTable], tolerance: float) -> Contact | None
         firsts = owners.searchsorted(np.arange(len(rings)))
         spans["piece"] += np.repeat(firsts, [len(ring.spans) for ring in rings])
     search = _Search(pieces, rings[0].fused if len(rings) == 1 else (), tolerance)
-    for i, j in _nearby_pairs(spans, tolerance):
+    for i, j in nearby_pairs(spans, tolerance):
         if len(rings) > 1:
             different = owners[spans["piece"][i]] != owners[spans["piece"][j]]
             i, j, joined = i[different], j[different], np.zeros(np.count_nonzero(different), dtype=bool)
@@ -87,7 +87,7 @@ def find_contact(rings: Sequence[SpanTable], tolerance: float) -> Contact | None
     return None
 
 
-def _nearby_pairs(spans: Array, margin: float) -> Pairs:
+def nearby_pairs(spans: Array, margin: float) -> Pairs:
     """Indices i < j that include all the spans which come within the margin of each other."""
     a, b, bulges = spans["a"].copy(), spans["b"].copy(), spans["bulge"].copy()
     left, right = np.minimum(a.real, b.real) - margin, np.maximum(a.real, b.real) + margin
@@ -127,9 +127,9 @@ class _Search:
             if len(first) > _BATCH:  # depth first, so that curves which coincide are caught early
                 stack += zip(*(np.array_split(part, 2) for part in (first, second, joined)))
                 continue
-            gaps = _chord_gaps(first, second, self.tolerance / 2)
+            gaps = chord_gaps(first, second, self.tolerance / 2)
             close = gaps <= first["bulge"] + second["bulge"] + self.tolerance
-            close = np.where(joined, _may_fold(first, second, self.tolerance), close)
+            close = np.where(joined, may_fold(first, second, self.tolerance), close)
             if self.fused is not None:
                 close &= ~(self._in_cusp(first, second) | self._in_cusp(second, first))
             if not close.any():
@@ -182,7 +182,7 @@ def _heights(z: Complexes, a: Complexes, b: Complexes) -> Floats:
     return heights
 
 
-def _chord_gaps(first: Array, second: Array, margin: float) -> Floats:
+def chord_gaps(first: Array, second: Array, margin: float) -> Floats:
     """The distances between chords. One that crosses by less than the margin has an end that close."""
     arguments = _ends_and_chords(first, second)
     heights = _heights(*arguments)
@@ -191,7 +191,7 @@ def _chord_gaps(first: Array, second: Array, margin: float) -> Floats:
     return np.where(crossed, 0, foot_on_chord(*arguments)[1].min(axis=0))
 
 
-def _may_fold(first: Array, second: Array, tolerance: float) -> Mask:
+def may_fold(first: Array, second: Array, tolerance: float) -> Mask:
     """Whether two spans that share a joint leave it in overlapping fans of directions."""
     back, forth = first["a"] - first["b"], second["b"] - second["a"]
     between = np.angle(forth * back.conj())

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import EPSILON, Array, Complexes, Floats, Mask
+from conformap.solver.adapt.plan import Plan
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.known import Points
 from conformap.solver.system.mesh import Cell, Mesh, Seam
-from conformap.solver.system.walls import Wall
+from conformap.solver.system.walls import Wall, normals
 
 _SAMPLE_STRIDE = 2
 
@@ -27,8 +28,12 @@ class Misfits(NamedTuple):
 class Check:
     """Each cell's largest misfit on a wall or across a seam, in units of the scales, and where it is."""
 
-    def __init__(self, mesh: Mesh, expansions: list[Expansion], periods: Floats, scales: Floats) -> None:
-        self._periods, self._scales = periods, scales[:, None]
+    def __init__(self, mesh: Mesh, expansions: list[Expansion], periods: Floats, plan: Plan) -> None:
+        self._periods, self._scales, self._rounding = (
+            periods,
+            plan.scales[:, None],
+            plan.problem.boundary.rounding,
+        )
         self.sizes, self.places = np.zeros(len(mesh.cells)), np.zeros(len(mesh.cells), complex)
         self.samples: list[tuple[Complexes, Complexes]] = []  # in each cell, points other than corners, and h
         self.wall_shifts: list[tuple[int, int, Floats]] = []  # a cell, a wall, and its mean shift
@@ -39,7 +44,10 @@ class Check:
 
     def _measure(self, cell: Cell, expansion: Expansion) -> None:
         paths, places, points = cell.paths(check=True)
-        h, z = expansion.fitted(points.base, 1, slice(None), points.offset)[0], points.base + points.offset
+        h, z = (
+            expansion.fitted(points.base, 1, slice(None), points.offset, cell.inward(paths))[0],
+            points.base + points.offset,
+        )
         if cell.known:
             h += cell.known_on(paths)
         misfits = []
@@ -60,8 +68,13 @@ class Check:
             else:
                 drop = np.reshape(seam.step.value(self._periods), (-1, 1))
                 self._record(found + other - 1j * drop, z[at], seam.left, seam.right)
-        on_walls = places[len(misfits) - 1].stop if misfits else 0
-        kept = np.flatnonzero((points.offset != 0) | (np.arange(len(z)) >= on_walls))[::_SAMPLE_STRIDE]
+        usable = points.offset != 0
+        for at in places[len(cell.walls) :]:
+            usable[at.start + 1 : at.stop - 1] = True
+        for wall, path, at in zip(cell.walls, paths, places):
+            if wall.edge.bank:  # a point on a slit would mean its left bank
+                z[at] += self._rounding / 2 * normals(wall.edge.piece, path.t)
+        kept = np.flatnonzero(usable)[::_SAMPLE_STRIDE]
         self.samples.append((z[kept], h[:, kept]))
 
     def _record(self, misfits: Array, z: Complexes, *cells: int) -> None:

@@ -34,7 +34,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
         local.sampled.expansion(x, plan.negligible * scales, cell.known)
         for cell, local, x in zip(mesh.cells, system.systems, fitted.unknowns)
     ]
-    check = Check(mesh, expansions, fitted.periods, scales)
+    check = Check(mesh, expansions, fitted.periods, plan)
     response, to_doubt = _responses(plan, current, check)
     floor, largest = max(to_doubt, check.largest_shift), float(check.sizes.max())
     sizes = np.abs(np.concatenate([h for _, h in check.samples], axis=1)).max(axis=1, initial=0)

@@ -54,7 +54,7 @@ def variations(mesh: Mesh, sets: int) -> tuple[Floats, Floats]:
             if conductance:
                 holders += [k, k]
                 given.append(ends)
-        unknown[k] = bool(cell.known) or any(len(wall.condition.details) for wall in cell.walls)
+        unknown[k] = bool(cell.known or node.end) or any(len(wall.condition.details) for wall in cell.walls)
         for source in node.survey.sources:
             load[k] += math.tau * source.strength * (1 if node.outer else -(source in node.own))
     every = np.arange(count)

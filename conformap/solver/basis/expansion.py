@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Complexes
-from conformap.solver.basis.families import Branch, Family
+from conformap.solver.basis.families import Family
 from conformap.solver.basis.horner import Polynomial
+from conformap.solver.basis.logarithms import AnyBranch, Branch
 from conformap.solver.known import KnownTerm
 
 
@@ -25,7 +26,7 @@ class Chart(NamedTuple):
 class SiteSum(NamedTuple):
     """The terms at one site."""
 
-    branch: Branch
+    branch: AnyBranch
     known_log: Complexes | None
     families: list[tuple[Family, Complexes]]  # with their coefficients, spread
 
@@ -36,7 +37,14 @@ class Expansion(NamedTuple):
     sums: list[SiteSum]
     known: Sequence[KnownTerm]
 
-    def fitted(self, z: Complexes, rows: int, sets: slice, offset: Complexes | None = None) -> Complexes:
+    def fitted(
+        self,
+        z: Complexes,
+        rows: int,
+        sets: slice,
+        offset: Complexes | None = None,
+        inward: Complexes | None = None,
+    ) -> Complexes:
         """h less the known terms at z + offset, and if `rows` is 2, h' too: an array (rows, sets, points)."""
 
         def seen_from(point: complex) -> Complexes:
@@ -49,17 +57,16 @@ class Expansion(NamedTuple):
             total[1] *= s * s / -chart.radius if chart.inverted else 1 / chart.radius
         for branch, known_log, families in self.sums:
             w = seen_from(branch.position)
-            log_size, arg = branch.log(w)
+            log_size, arg = branch.log(w, inward)
             parts = [family.sum(spread[:rows, sets], log_size, arg) for family, spread in families]
             if known_log is not None:
                 logs = np.array([log_size + 1j * arg, np.ones(len(w))][:rows])
                 parts.append(known_log[sets, None] * logs[:, None])
             part = sum(parts[1:], parts[0])
             if rows > 1:
-                if (at_site := w == 0).any():
-                    w[at_site] = branch.smallest_offset
-                    if known_log is not None or any(family.start < 1 - 1e-9 for family, _ in families):
-                        part[1][:, at_site] = np.nan
-                part[1] /= w
+                singular = known_log is not None or any(family.start < 1 - 1e-9 for family, _ in families)
+                if singular and isinstance(branch, Branch):
+                    part[1][:, w == 0] = np.nan
+                part[1] /= branch.stretch(w, log_size + 1j * arg)
             total += part
         return total

@@ -104,3 +104,13 @@ def bay(digits: float) -> tuple[Family, ...]:
 
 
 JUMP = Family(0, 1, (0,), 1)
+
+
+def slit_tip(power: float, digits: float) -> tuple[Family, ...]:
+    """Both banks are one analytic curve, so only the powers that are odd multiples of the first appear."""
+    return (Family(power, 2 * power, tuple(range(int(tuning.TOP_POWER * digits / (2 * power)) + 2))),)
+
+
+def far_end(power: float, angle: float, digits: float) -> tuple[Family, ...]:
+    """The frame is three times as far out as anything finite, which a narrow end feels the most."""
+    return (Family(power, 1, tuple(range(int((0.8 + 0.6 * angle) * digits) + 2))),)

@@ -1,44 +1,11 @@
 """Singular functions about one point: powers and logarithms of the offset w from it."""
 
-import cmath
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
 from conformap.solver.basis.horner import FEW, horner
-
-_TINY = 1e-150  # stands in for |w| = 0, where every positive power vanishes to rounding
-
-
-class Branch(NamedTuple):
-    """A branch of log w that is continuous over one cell, with arg w = 0 along `tangent`.
-
-    The cut leaves opposite to the angle `middle`. It turns by `bend` radians a unit of length,
-    which lets it stay between the two banks of a curved cusp.
-    """
-
-    position: complex
-    tangent: complex
-    middle: float
-    reach: float  # the unit of |w|
-    bend: float = 0.0
-
-    @property
-    def smallest_offset(self) -> complex:
-        """The offset that `log` puts in the place of zero."""
-        return _TINY * self.reach * self.tangent * cmath.exp(1j * self.middle)
-
-    def log(self, offset: Complexes) -> tuple[Floats, Floats]:
-        """log |w| and arg w, from z - position."""
-        w = offset * (cmath.exp(-1j * self.middle) / (self.tangent * self.reach))
-        size = np.abs(w)
-        turn: float | Floats = self.middle
-        if self.bend:
-            spiral = self.bend * self.reach * size
-            w, turn = w * np.exp(-1j * spiral), turn + spiral
-        # Adding zero clears a negative zero, so that w = 0 gets the middle angle.
-        return np.log(np.maximum(size, _TINY)), np.arctan2(w.imag, w.real + 0.0) + turn
 
 
 class Family(NamedTuple):

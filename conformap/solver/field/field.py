@@ -1,6 +1,6 @@
 """The solver's result: h everywhere in the domain. It holds no function of the user's, so it pickles."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from conformap.common import Complexes, Floats, Indices, one_blas_thread
 from conformap.geometry import Edge
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.integrals import Integrals
-from conformap.solver.field.locate import Groups, Locator
+from conformap.solver.field.locate import Group, Locator
 from conformap.solver.field.walk import Walker
 from conformap.solver.known import KnownTerm
 from conformap.solver.partition.tree import Partition
@@ -17,7 +17,7 @@ from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
 
 _BATCH = 1 << 20
-InCell = Callable[[int, Complexes, int], Complexes]  # from a cell, its points and a number of rows
+InCell = Callable[[int, Complexes, int, Complexes | None], Complexes]  # as `Field.in_cell`
 
 
 class Atlas:
@@ -35,7 +35,7 @@ class Atlas:
         nodes = [cell.node for cell in mesh.cells]
         self.expansions = expansions
         self.locator = Locator(partition.root, nodes, problem.boundary)
-        self.walker = Walker(self.locator, nodes, problem.boundary)
+        self.walker = Walker(self.locator, nodes)
         self.integrals = Integrals(problem, mesh, expansions, periods)
         self.sample_points = np.concatenate([z for z, _ in samples])
         self.sample_values = np.concatenate([h for _, h in samples], axis=1)
@@ -54,23 +54,25 @@ class Field:
         """Points of the walls and seams other than corners, h there, and their cells."""
         return self.atlas.sample_points, self.atlas.sample_values[self.index], self.atlas.sample_cells
 
-    def fitted(self, cell: int, z: Complexes, rows: int = 1) -> Complexes:
+    def fitted(self, cell: int, z: Complexes, rows: int = 1, inward: Complexes | None = None) -> Complexes:
         """h less the cell's known terms: a row of values, and if `rows` is 2, a row of derivatives."""
-        return self.atlas.expansions[cell].fitted(z, rows, slice(self.index, self.index + 1))[:, 0]
+        return self.atlas.expansions[cell].fitted(z, rows, slice(self.index, self.index + 1), None, inward)[
+            :, 0
+        ]
 
     def known(self, cell: int) -> Sequence[KnownTerm]:
         return self.atlas.expansions[cell].known
 
-    def in_cell(self, cell: int, z: Complexes, rows: int = 1) -> Complexes:
-        return sum((term.at(z, rows) for term in self.known(cell)), self.fitted(cell, z, rows))
+    def in_cell(self, cell: int, z: Complexes, rows: int = 1, inward: Complexes | None = None) -> Complexes:
+        return sum((term.at(z, rows) for term in self.known(cell)), self.fitted(cell, z, rows, inward))
 
     def __call__(self, z: Complexes, rows: int = 1, in_cell: InCell | None = None) -> Complexes:
         """h, or another function of the cells, at a flat array of points, with NaN outside the domain."""
         result, locator = np.full((rows, len(z)), complex(np.nan, np.nan)), self.atlas.locator
 
-        def fill(batch: Complexes, groups: Groups) -> None:
-            for cell, positions, points in groups:
-                for row, values in zip(batch, (in_cell or self.in_cell)(cell, points, rows)):
+        def fill(batch: Complexes, groups: Iterator[Group]) -> None:
+            for cell, positions, points, inward in groups:
+                for row, values in zip(batch, (in_cell or self.in_cell)(cell, points, rows, inward)):
                     row[positions] = values
 
         with one_blas_thread(), np.errstate(all="ignore"):
@@ -79,14 +81,20 @@ class Field:
                 fill(batch, locator.groups(some))
                 if len(missing := np.flatnonzero(np.isnan(batch[0]))):
                     fill(batch, locator.groups_beside(some, missing))
+                if locator.boundary.has_banks:
+                    fill(batch, locator.groups_on_banks(some))
         return result
 
     def fitted_at(self, z: complex) -> complex:
-        """h less the known terms at one point, or in an unbounded domain at infinity."""
+        """h less the known terms at one point, or in an exterior at infinity."""
         if np.isinf(z):
             far = self.atlas.expansions[-1].polynomial(np.zeros(1, complex), 1, slice(None))
             return complex(far[0, self.index, 0])
         return complex(self(np.array([z], complex), 1, self.fitted)[0, 0])
+
+    def on_edge(self, edge: Edge, t: float = 0.0) -> complex:
+        """h at a point of the boundary, which may be on either bank of a slit, or at infinity."""
+        return self.atlas.integrals.value(edge, t, self.index)
 
     def flux(self, chosen: Callable[[Edge], bool]) -> float:
         """The integral of the outward derivative of u along these edges."""

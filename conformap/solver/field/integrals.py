@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge
+from conformap.geometry import Edge, RayPiece
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.periods import Known
 from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
-from conformap.solver.system.walls import located
+from conformap.solver.system.walls import located, normals
 
 
 class _Trace(NamedTuple):
@@ -31,8 +31,13 @@ class _Trace(NamedTuple):
     panels: int  # how many Gauss rules it needs, apart from its ends
 
     def h(self, index: int, early: Floats, late: Floats, rows: int = 1) -> Complexes:
-        base, offset = located(self.edge.piece, early, late)
-        return self.expansion.fitted(base, rows, slice(index, index + 1), offset)[:, 0]
+        piece, t = self.edge.piece, np.concatenate([early, 1 - late])
+        base, offset = located(piece, early, late)
+        inward = normals(piece, t) if self.edge.bank else None
+        h = self.expansion.fitted(base, rows, slice(index, index + 1), offset, inward)[:, 0]
+        if isinstance(piece, RayPiece):  # at infinity only the constant is left
+            h[0, t == piece.leaving] = self.expansion.polynomial.coefficients[0, index, 0]
+        return h
 
     def ends(self, index: int) -> Complexes:
         return np.asarray(self.h(index, np.array([self.t0]), np.array([1 - self.t1]))[0])
@@ -64,6 +69,13 @@ class Integrals:
             for loop in problem.loops
         ]
 
+    def value(self, edge: Edge, t: float, index: int) -> complex:
+        trace = next(trace for loop in self._loops for trace in loop if trace.edge is edge and t <= trace.t1)
+        if edge.piece.endless and t == 0 and trace.jump(index, 0):
+            return complex(math.nan, math.nan)
+        known = sum(term.at(edge.piece([t]), 1)[0, 0] for term in trace.expansion.known)
+        return complex(trace.h(index, np.array([t]), np.empty(0))[0, 0] + known)
+
     def has_jump(self, index: int) -> bool:
         return any(trace.jump(index, 0) for loop in self._loops for trace in loop)
 
@@ -86,6 +98,9 @@ class Integrals:
     def energy(self, index: int) -> float:
         """The value of u at each end of a wall takes the part where dv may be unbounded."""
         terms = []
+        for trace in (trace for loop in self._loops for trace in loop if trace.edge.piece.endless):
+            start, end = trace.ends(index)
+            terms.append(start.real * (end - start).imag)  # one of u and v is constant
         for trace, weights, (h, slope), velocity in self._nodes(index, 2):
             start, end = trace.ends(index)
             middle = trace.h(index, np.array([(trace.t0 + trace.t1) / 2]), np.empty(0))[0, 0]
@@ -95,17 +110,20 @@ class Integrals:
         return math.fsum(terms)
 
     def mean(self, index: int) -> float:
-        """Of u, by arc length."""
+        """Of u, by arc length along the finite sides."""
         sums = [
             (weights * np.abs(velocity)) @ np.stack([h[0].real, np.ones(len(weights))], 1)
-            for _, weights, h, velocity in self._nodes(index, 1)
+            for trace, weights, h, velocity in self._nodes(index, 1)
+            if not trace.edge.on_ray
         ]
-        total, length = np.sum(sums, axis=0)
+        total, length = (
+            np.sum(sums, axis=0) if sums else (self.value(self._loops[0][0].edge, 0, index).real, 1)
+        )
         return float(total / length)
 
     def _nodes(self, index: int, rows: int) -> Iterator[tuple[_Trace, Floats, Complexes, Complexes]]:
         """For each wall the weights in t, and h and dz/dt at the nodes: its first half, then its second."""
-        for trace in (trace for loop in self._loops for trace in loop):
+        for trace in (trace for loop in self._loops for trace in loop if not trace.edge.piece.endless):
             nodes, weights = _half_rule(trace.panels)
             width = trace.t1 - trace.t0
             early, late = trace.t0 + width * nodes, 1 - trace.t1 + width * nodes

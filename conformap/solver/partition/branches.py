@@ -3,7 +3,9 @@
 import cmath
 import math
 
-from conformap.solver.basis.families import Branch
+import numpy as np
+
+from conformap.solver.basis.logarithms import Bank, Branch
 from conformap.solver.partition.regions import Ring, starting_at
 from conformap.solver.partition.sites import Bay, Corner
 
@@ -16,6 +18,15 @@ def outside_branch(site: Corner | Bay, ring: Ring, arg: float | None = None) -> 
 def own_branch(corner: Corner, ring: Ring, radius: float) -> Branch | None:
     """For a corner on the ring."""
     points = [leg.a for leg in starting_at(corner.after, ring)[1:]]
+    if corner.is_tip:
+        slit, offsets = Bank(corner.after.piece), np.array(points) - corner.position
+        args = np.array(_args(corner.position, corner.tangent, points, 0.0)) - slit.turn(offsets)
+        wraps = args.min() < -1e-6 or args.max() > math.tau + 1e-6
+        return (
+            None
+            if wraps
+            else Branch(corner.position, corner.tangent, math.pi, np.abs(offsets).max(), slit=slit)
+        )
     if corner.straight or corner.angle < 1.8 * math.pi:
         return _branch(corner.position, corner.tangent, points, 0.0, wedge=corner.angle)
     # At a cusp the cut has no room: it must leave along the tangent and then bend with the banks.

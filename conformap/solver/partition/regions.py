@@ -5,8 +5,9 @@ parts the leg's ends, and a crossing point is computed once and then copied.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -72,8 +73,15 @@ class Leg(NamedTuple):
 Ring = list[Leg]  # a closed chain of legs
 
 
-def ring_of(loop: Loop) -> Ring:
-    return [Leg(s.a, s.b, edge, s.t0, s.t1) for edge in loop for s in spans_of(edge.piece)]
+def ring_of(loop: Loop, closings: Mapping[Edge, Ring]) -> Ring:
+    """Where the loop goes to infinity, the ring takes the closing that is filed under its first far edge."""
+    ring = []
+    for edge in loop:
+        if edge.piece.endless:
+            ring += closings.get(edge, [])
+        else:
+            ring += [Leg(span.a, span.b, edge, span.t0, span.t1) for span in spans_of(edge.piece)]
+    return ring
 
 
 def starting_at(edge: Edge, ring: Ring) -> Ring:
@@ -81,16 +89,23 @@ def starting_at(edge: Edge, ring: Ring) -> Ring:
     return ring[start:] + ring[:start]
 
 
+def cuts_along(path: Sequence[complex], first: Vertex, last: Vertex) -> Ring:
+    """For a path of horizontal and vertical steps."""
+    legs = []
+    for (a, b), ends in zip(pairwise(path), pairwise([first, *(Vertex() for _ in path[2:]), last])):
+        axis = int(a.imag == b.imag)
+        value, along = (a.imag, (a.real, b.real)) if axis else (a.real, (a.imag, b.imag))
+        legs.append(Cut(axis, value, dict(zip(along, ends))).leg())
+    return legs
+
+
 def box_ring(center: complex, half_width: float) -> Ring:
-    left, right = center.real - half_width, center.real + half_width
-    bottom, top = center.imag - half_width, center.imag + half_width
-    a, b, c, d = (Vertex() for _ in range(4))
-    return [
-        Cut(1, bottom, {left: a, right: b}).leg(),
-        Cut(0, right, {bottom: b, top: c}).leg(),
-        Cut(1, top, {right: c, left: d}).leg(),
-        Cut(0, left, {top: d, bottom: a}).leg(),
-    ]
+    corners = [center + half_width * z for z in (-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j)]
+    return cuts_along(corners, start := Vertex(), start)
+
+
+def reversed_ring(ring: Ring) -> Ring:
+    return [leg.reversed() for leg in reversed(ring)]
 
 
 def outline_of(ring: Ring) -> Outline:

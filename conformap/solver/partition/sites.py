@@ -39,7 +39,7 @@ class Corner:
         jump = None if first is second and not varies else second.jump_from(first, problem.least_jump)
         if after.smoothness == math.inf and not (varies or mixed) and jump is None:
             return None
-        piece, angle = after.piece, after.angle
+        piece, angle = after.piece, math.pi if before.piece.endless else after.angle
         straight = piece.straight and before.piece.straight
         return cls(
             position=piece.start,
@@ -54,6 +54,11 @@ class Corner:
             power=math.pi / max(angle, 1e-9) / (2 if mixed else 1),
             jump=jump,
         )
+
+    @property
+    def is_tip(self) -> bool:
+        """Of a slit or a crack."""
+        return self.angle == math.tau and self.before.bank * self.after.bank < 0
 
     @property
     def known_log(self) -> Complexes | None:
@@ -89,8 +94,12 @@ class Corner:
         before, after, (first, second) = self.before, self.after, self.conditions
         mixed = first.phase != second.phase
         unit = 0.5 if before.piece.stationary[1] or after.piece.stationary[0] else 1.0
-        if self.straight:
+        if after.piece.endless:
+            families = exponents.far_end(self.power, after.angle, digits)
+        elif self.straight:
             families = exponents.straight_corner(self.power, self.power * (1 + mixed), self.forced, digits)
+        elif self.is_tip and unit == 1 and not self.forced:
+            families = exponents.slit_tip(self.power, digits)
         elif after.smoothness and unit == 1 and not mixed:
             families = exponents.smooth_joint(after.smoothness, self.forced, digits)
         else:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from conformap.geometry import Edge
 from conformap.solver import tuning
-from conformap.solver.basis.families import Branch
+from conformap.solver.basis.logarithms import AnyBranch
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Source
 from conformap.solver.partition.branches import outside_branch, own_branch
@@ -18,7 +18,7 @@ from conformap.solver.partition.sites import Bay, Corner, Knob, Site
 
 class Carried(NamedTuple):
     site: Corner | Bay
-    branch: Branch
+    branch: AnyBranch
     own: bool
 
 

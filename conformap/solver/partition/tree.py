@@ -9,12 +9,22 @@ from itertools import islice, pairwise, product
 import numpy as np
 
 from conformap.common import GeometryError
-from conformap.geometry import Edge
+from conformap.geometry import Edge, End
 from conformap.solver import tuning
+from conformap.solver.basis.logarithms import FarBranch
 from conformap.solver.known import Source
-from conformap.solver.partition.regions import Region, box_ring, container, ring_of
+from conformap.solver.partition.regions import (
+    Leg,
+    Region,
+    Ring,
+    box_ring,
+    container,
+    cuts_along,
+    reversed_ring,
+    ring_of,
+)
 from conformap.solver.partition.sites import Bay, Knob, Site, find_bays, find_corners, find_knobs
-from conformap.solver.partition.survey import Survey, is_plain, survey
+from conformap.solver.partition.survey import Carried, Survey, is_plain, survey
 from conformap.solver.problem import Problem
 
 MOST_CELLS = 60_000
@@ -29,7 +39,8 @@ class Node:
     region: Region
     own: list[Site]
     foreign: list[Site]
-    outer: bool = False  # whether it is the outside of its ring
+    outer: bool = False  # whether it reaches infinity, and lies outside its ring
+    end: End | None = None  # if it does so between two rays
     failures: int = 0  # how often it or its ancestors were divided for missing the tolerance
     children: list["Node"] = field(default_factory=list)
     line: tuple[int, float] = (0, 0.0)  # the axis and the value that part the children
@@ -50,7 +61,7 @@ class Partition:
     def __init__(self, problem: Problem, digits: float, single: bool = False) -> None:
         """With `single`, the whole domain is one cell, and carries the sources alone."""
         boundary, self._conditions = problem.boundary, problem.conditions
-        self._rounding = 4 * math.ulp(max(map(abs, boundary.bounds)))
+        self._rounding = 4 * math.ulp(boundary.magnitude)
         self.corners = {} if single else find_corners(problem)
         self._beside: dict[Edge, list[Bay | Knob]] = {}
         for edge in [] if single else problem.conditions:
@@ -59,14 +70,18 @@ class Partition:
         self._count = 1
         # Large cells need large coefficients, whose cancellation costs the last digits.
         self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - CAUTIOUS_DIGITS)
-        rings = [ring_of(loop) for loop in problem.loops]
-        self.outer: Node | None = None
-        if not boundary.bounded:
+        closings = {
+            end.before: cuts_along(end.path, end.before.start, end.after.end) for end in boundary.ends
+        }
+        rings = [ring_of(loop, closings) for loop in problem.loops]
+        self.outer = [self._end_cell(end, closings[end.before]) for end in boundary.ends]
+        if boundary.exterior:
             curves = Region([[leg for ring in rings for leg in ring]])
             rings.insert(0, box_ring(curves.center, tuning.OUTER_BOX * curves.radius))
             far = [replace(s, position=curves.center) for s in problem.sources if cmath.isinf(s.position)]
-            beyond = Region([[leg.reversed() for leg in reversed(rings[0])]])
-            self.outer = Node(beyond, [], [], outer=True, survey=Survey(True, sources=far))
+            self.outer = [
+                Node(Region([reversed_ring(rings[0])]), [], [], True, survey=Survey(True, sources=far))
+            ]
         sources = [
             replace(source, depth=float(boundary.outline.distances(np.array([source.position]))[0]))
             for source in problem.sources
@@ -78,8 +93,13 @@ class Partition:
         else:
             self._settle([self.root])
 
+    def _end_cell(self, end: End, closing: Ring) -> Node:
+        rays = [Leg(edge.piece.start, edge.piece.start, edge, 0.0, 1.0) for edge in (end.before, end.after)]
+        survey = Survey(True, [Carried(self.corners[end.after], FarBranch(end), True)])
+        return Node(Region([rays + reversed_ring(closing)]), [], [], True, end, survey=survey)
+
     def cells(self) -> list[Node]:
-        return [*self.root.leaves(), *([self.outer] if self.outer else [])]
+        return [*self.root.leaves(), *self.outer]
 
     def refine(self, node: Node, toward: complex, levels: int) -> bool:
         """Divide a cell, and then its part nearest to a point, so many times. Say if that was possible."""

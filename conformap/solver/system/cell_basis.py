@@ -12,15 +12,16 @@ from conformap.engine.least_squares import coefficients, real_terms
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
 from conformap.solver.basis.expansion import Chart, Expansion, SiteSum
-from conformap.solver.basis.families import Branch, Family
+from conformap.solver.basis.families import Family
 from conformap.solver.basis.horner import Polynomial
+from conformap.solver.basis.logarithms import AnyBranch
 from conformap.solver.known import KnownTerm, Points
 from conformap.solver.partition.sites import Bay
 from conformap.solver.partition.tree import Node
 
 
 class SiteTerms(NamedTuple):
-    branch: Branch
+    branch: AnyBranch
     families: tuple[Family, ...]
     phase: complex | None  # each coefficient is a real multiple of this, or else any complex number
     known_log: Complexes | None
@@ -33,11 +34,12 @@ class SiteTerms(NamedTuple):
 class CellBasis:
     def __init__(self, node: Node, degree: int | None = None) -> None:
         region, survey = node.region, node.survey
-        self.chart = Chart(region.center, region.radius / (math.sqrt(2) if node.outer else 1), node.outer)
+        inverted = node.outer and not node.end
+        self.chart = Chart(region.center, region.radius / (math.sqrt(2) if inverted else 1), inverted)
         self.chosen_for = node.digits, node.oversampling
         digits = round(4 * node.digits) / 4  # so that the choice of terms can be cached
         self.degree = int(tuning.DEGREE_SLOPE * digits + tuning.DEGREE_OFFSET) if degree is None else degree
-        if survey.flat:
+        if survey.flat or node.end:
             self.degree = 0
         self.sites = []
         for site, branch, own in survey.carried:
@@ -52,9 +54,14 @@ class CellBasis:
         sliver = max(1.0, 1.4 - region.depth / region.radius)
         columns = sum(terms.columns for terms in self.sites)
         order = self.degree + tuning.TERM_ORDER * columns if degree is None else 3.0 * degree + 30
-        self.order = order * sliver * node.oversampling  # what its walls and seams are sampled for
+        self.two_faced = any(terms.branch.two_faced for terms in self.sites)
+        self.order = (
+            1.3 * columns if node.end else order * sliver
+        ) * node.oversampling  # what its walls and seams are sampled for
 
-    def sample(self, points: Points) -> tuple["Sampled", Complexes, list[Complexes]]:
+    def sample(
+        self, points: Points, inward: Complexes | None
+    ) -> tuple["Sampled", Complexes, list[Complexes]]:
         """Orthogonalize on these points. Also returns the `real_terms` there, and the jumps' logarithms."""
         base, offset = points.base, points.offset
         count, size = len(base), self.degree + 1
@@ -67,7 +74,7 @@ class CellBasis:
         )
         free, tied, jumps = [rows[:, :count]], [np.empty((0, count), complex)], []
         for branch, families, phase, known_log in self.sites:
-            log_size, arg = branch.log(base - branch.position + offset)
+            log_size, arg = branch.log(base - branch.position + offset, inward)
             if known_log is not None:
                 jumps.append(known_log[:, None] * (log_size + 1j * arg))
             for family in families:

@@ -49,7 +49,7 @@ class LocalSystem:
         self.seam_rows = slice(first, 2 * len(points.t) - first)
         self.v_rows = [slice(2 * at.start - first + 1, 2 * at.stop - first, 2) for at in self._places[walls:]]
 
-        self.sampled, terms, self._jumps = cell.basis.sample(points)
+        self.sampled, terms, self._jumps = cell.basis.sample(points, cell.inward(self._paths))
         matrix = self._rows(terms).T
         self.q, self.r = damped_qr(matrix, damping * len(matrix) ** 0.5)
         self.matrix = matrix if keep_matrix else None

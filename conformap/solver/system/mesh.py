@@ -18,7 +18,7 @@ from conformap.solver.partition.tree import Node, Partition
 from conformap.solver.periods import Known, Network, Step
 from conformap.solver.problem import Problem
 from conformap.solver.system.cell_basis import CellBasis
-from conformap.solver.system.walls import Wall, chebyshev_fractions, point_count, walls_of
+from conformap.solver.system.walls import Wall, chebyshev_fractions, normals, point_count, walls_of
 
 
 @dataclass(eq=False, slots=True)
@@ -55,6 +55,19 @@ class Cell:
         paths += [seam.points(check) for seam in self.seams]
         places = [slice(*pair) for pair in pairwise(accumulate((len(path.t) for path in paths), initial=0))]
         return paths, places, Points(*map(np.concatenate, zip(*paths)))
+
+    def inward(self, paths: list[Points]) -> Complexes | None:
+        """If it lies on both banks of a slit, a direction into it from each of those points on a bank."""
+        if not self.basis.two_faced:
+            return None
+        directions = [normals(wall.edge.piece, path.t) for wall, path in zip(self.walls, paths)]
+        for seam, path in zip(self.seams, paths[len(self.walls) :]):
+            directions.append(
+                (seam.leg.b - seam.leg.a)
+                / abs(seam.leg.b - seam.leg.a)
+                * ((path.t < 1e-9) * 1.0 - (path.t > 1 - 1e-9))
+            )
+        return np.concatenate(directions)
 
     def known_on(self, paths: list[Points]) -> Complexes:
         """The sum of the known terms at all those points."""
@@ -145,6 +158,12 @@ def _connect(cells: list[Cell]) -> list[Seam]:
 
 def _points_needed(leg: Leg, cell: Cell) -> int:
     half = (leg.b - leg.a) / 2
+    if cell.node.end:  # what counts is its length in log w
+        branch = cell.basis.sites[0].branch
+        ends = np.array([leg.a + 1e-3 * half, leg.b - 1e-3 * half]) - branch.position
+        return point_count(
+            float(np.hypot(*np.diff(branch.log(ends)))[0]), cell.basis.order, tuning.SEAM_DENSITY
+        )
     count = point_count(2 * abs(half) / cell.node.region.radius, cell.basis.order, tuning.SEAM_DENSITY)
     # Chebyshev points resolve a nearby singularity at the rate of its Bernstein ellipse.
     rates = (cmath.acosh((terms.branch.position - leg.a) / half - 1).real for terms in cell.basis.sites)

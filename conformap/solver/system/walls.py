@@ -45,6 +45,8 @@ class Wall(NamedTuple):
     def points(self, radius: float, order: float, check: bool) -> Points:
         piece, landmarks = self.edge.piece, self.condition.landmarks
         t0, t1 = self.legs[0].t0, self.legs[-1].t1
+        if piece.endless:  # its cell's terms meet the condition already, up to a constant
+            return Points(np.array([piece.start]), np.zeros(1, complex), np.zeros(1))
         if piece.straight:
             count = point_count((t1 - t0) * piece.length / radius, order, tuning.WALL_DENSITY)
             early, late = self._halves(count, check)
@@ -153,6 +155,14 @@ def located(piece: Piece, early: Floats, late: Floats) -> tuple[Complexes, Compl
         t = origin[near, None] + steps[near, None] * _GAUSS_T
         offset[near] = steps[near] * (piece.derivative(t) @ _GAUSS_WEIGHTS)
     return base, offset
+
+
+def normals(piece: Piece, t: Floats) -> Complexes:
+    """To the left of the piece."""
+    if piece.straight:
+        return np.full(len(t), 1j * piece.tangents[0])
+    velocity = piece.derivative(t)
+    return np.asarray(1j * velocity / np.maximum(np.abs(velocity), 1e-300))
 
 
 def walls_of(ring: Ring, conditions: Mapping[Edge, Condition], corners: dict[Edge, Corner]) -> list[Wall]:
