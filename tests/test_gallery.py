@@ -15,6 +15,7 @@ NAMES = sorted(script.stem for script in GALLERY.glob("[!_]*.py"))
 
 PRINTED = {
     "l_shape": [1.0267919261073],  # quoted in Trefethen's laplace.m
+    "stripline": [5.76448992428047],  # 4 K(k) / K(k'), with k = tanh(π/2)
     "motz": [401.162453745234416],  # the published leading coefficient
     "targets": [
         math.gamma(0.25) ** 2 / (2 * math.pi**1.5),  # the capacity of a square of side 2

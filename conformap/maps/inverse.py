@@ -48,6 +48,8 @@ class Inverse:
             for start in range(0, len(wanted), _BATCH):
                 some = wanted[start : start + _BATCH]
                 z[some] = self._solve(w[some])
+                if self._boundary.has_banks:
+                    z[some] = self._on_right_side(z[some], w[some])
         lost = wanted[np.isnan(z[wanted])]
         if len(lost):
             message = (
@@ -63,6 +65,20 @@ class Inverse:
             if not len(missing):
                 break
             z[missing] = self._descend(w[missing], *self._start(w[missing] + miss, rank))
+        return z
+
+    def _on_right_side(self, z: Complexes, w: Complexes) -> Complexes:
+        """Where slits meet, one point has several images. Move it a hair, to where it has the one sought."""
+        misfits = np.abs(self._formula(z)[0] - w)
+        if len(wrong := np.flatnonzero(misfits > 2 * self._allowed(w))):
+            hairs = np.outer(
+                self._boundary.rounding * 8.0 ** np.arange(4), np.exp(2j * np.pi * np.arange(97) / 97)
+            )
+            for some in np.array_split(wrong, len(wrong) // 1000 + 1):
+                trials = z[some, None] + hairs.ravel()
+                others = np.abs(self._formula(trials.ravel())[0].reshape(trials.shape) - w[some, None])
+                best = np.arange(len(some)), np.nan_to_num(others, nan=np.inf).argmin(axis=1)
+                z[some] = np.where(others[best] < 0.1 * misfits[some], trials[best], z[some])
         return z
 
     def _start(self, w: Complexes, rank: int) -> tuple[Complexes, Indices]:

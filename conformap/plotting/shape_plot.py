@@ -18,7 +18,7 @@ _FINENESS = 2e-5  # of the shape's size: a tenth of a dot on a page-wide figure 
 
 def domain_paths(domain: Domain, window: Window) -> tuple[Path, Path]:
     """One to fill or to clip with, and one to stroke. An unbounded domain ends well beyond the window."""
-    boundary = boundary_of(domain, window.corners)
+    boundary = boundary_of(domain, window.widened(2 * window.size).corners)
     rings = boundary.polylines(_FINENESS * boundary.size)
     far = window.joined(Window.of(domain)).widened(window.size)
     frame = np.array([far.left, far.right, far.right, far.left]) + 1j * np.repeat([far.bottom, far.top], 2)

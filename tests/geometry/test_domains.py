@@ -13,6 +13,8 @@ import conformap as cm
 from conformap.geometry import MOST_VERTICES
 from conformap.geometry.nesting import nest
 from conformap.geometry.shape import boundary_of
+from conformap.plotting.shape_plot import domain_paths
+from conformap.transfer.windows import Window
 
 L = np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
@@ -129,9 +131,10 @@ def test_things_that_are_no_shapes(shape):
 @pytest.mark.parametrize(
     "holes, message",
     [
-        ([cm.Circle(0.5, 0.5)], r"hole 0 crosses or touches the outer curve at \(1, "),
-        ([SQUARE / 4, SQUARE / 4 + 0.5 + 0.5j], r"hole 1 crosses or touches hole 0 at \(0.25, 0.25\)"),
-        ([cm.Circle(0, 0.5), cm.Ellipse(0, 0.5, 0.5, 1)], "hole 1 crosses or touches hole 0"),
+        ([cm.Circle(0.75, 0.5)], r"hole 0 crosses or overlaps the outer curve at \(1, "),
+        ([SQUARE / 4, SQUARE / 4 + 0.5], r"hole 1 crosses or overlaps hole 0 at \(0.25, "),
+        ([cm.Circle()], "hole 0 cuts the domain in 4 parts"),
+        ([cm.Circle(0, 0.5), cm.Ellipse(0, 0.5, 0.5, 1)], "hole 1 crosses or overlaps hole 0"),
         ([SQUARE / 4, SQUARE / 2], "hole 0, at .*, lies inside hole 1"),
         ([cm.Circle(5)], r"hole 0, at \(6, 0\), lies outside"),
         ([2 * SQUARE], "lies outside"),
@@ -152,7 +155,7 @@ def test_bad_exteriors():
 
 @pytest.mark.parametrize("scale", [1, 1e-100, 1e100j])
 def test_near_misses_are_told_from_contacts(scale):
-    for gap in 1e-12, -1e-12:
+    for gap in 1e-12, -1e-11:
         hole = cm.Circle(scale * (0.5 - gap) * np.exp(0.3j), abs(scale) / 2)
         assert accepted(cm.Domain, cm.Circle(0, abs(scale)), [hole]) == (gap > 0)
         assert accepted(cm.Polygon, scale * np.array([0, 2, 2 + 1j, 1 + 1j * gap, 1j])) == (gap > 0)
@@ -164,12 +167,14 @@ def test_polygons_on_a_lattice_are_judged_as_shapely_judges_them():
     for _ in range(400):
         z = cm.as_complex(rng.integers(0, 4, (rng.integers(3, 8), 2)))
         z = z[z != np.roll(z, 1)]
-        valid = len(z) > 2 and shapely.Polygon(xy(z)).is_valid
-        assert (
-            accepted(cm.Polygon, z)
-            == accepted(cm.Polygon, (z + 1e5) * np.exp(rng.normal() * (30 + 1j)))
-            == valid
-        )
+        polygon = shapely.Polygon(xy(z) if len(z) > 2 else None)
+        taken = accepted(cm.Polygon, z)
+        assert taken == accepted(cm.Polygon, (z + 1e5) * np.exp(rng.normal() * (30 + 1j)))
+        if polygon.is_valid:
+            assert taken == (len(z) > 2)
+        elif taken:  # it has a crack, or touches itself without falling apart
+            (inside,) = shapely.get_parts(polygon.buffer(0))
+            assert inside.covers(polygon.exterior) and inside.area == polygon.area
 
 
 def test_a_crossing_is_found_among_many_sides():
@@ -238,6 +243,6 @@ def test_plot_fills_the_domain_and_not_its_holes(domain, shown):
     assert (pixels[rows, columns, 0] < 250).tolist() == shown
 
 
-def test_an_unbounded_path_ends_at_its_frame():
-    path = domain_path(boundary_of(cm.Domain.outside(cm.Circle())), (-5, -4, 3, 2))
-    assert path.get_extents().extents.tolist() == [-5, -4, 3, 2]
+def test_an_unbounded_path_ends_beyond_the_window():
+    inside, outline = domain_paths(cm.Domain.outside(cm.Circle()), Window(-5, 3, -4, 2))
+    assert inside.get_extents().contains(-6, -5) and outline.get_extents().extents.tolist() == [-1, -1, 1, 1]

@@ -83,7 +83,7 @@ def cut_disk(tip, focus):
 
 
 def parallel_rays(poles, strengths, angle):
-    """w + Σ c log(w - x) maps the half-plane onto channels between rays, whose tips are where it stops."""
+    """w + Σ c log(w - x) maps the half-plane onto channels between rays that end where it stops."""
     turn, poles, strengths = np.exp(1j * angle), np.array(poles), np.array(strengths)
 
     def forward(w):

@@ -121,6 +121,10 @@ class FarBranch:
             self.position = leaving.start + along * leaving.bearing
             width = ((arriving.start - self.position) / arriving.bearing).imag / abs(self._unit)
             self._a = (-1) ** round(beta) * width / (math.pi * float(np.sinc(self._delta)))
+        self._unturn = -1 if beta == 2 else cmath.exp(-0.5j * math.pi * beta)
+        # If the rays leave side by side, the cut of the logarithm runs midway between them.
+        middle = ((leaving.start + arriving.start) / 2 - self.position) / self._unit
+        self._pivot = middle + self._unturn.conjugate() if beta > 1.75 else 0j
         self._shift = 0.0
         path = np.array(end.path)
         between = np.linspace(path[:-1], path[1:], 21)[1:-1].ravel()
@@ -134,28 +138,26 @@ class FarBranch:
         power = 0 if self._narrow else np.exp(self._beta * exponent)
         growth = np.expm1(self._delta * exponent)
         quotient = growth / self._delta if self._delta else exponent
-        return power + self._a * quotient, self._beta * power + self._a * (growth + 1)
+        return np.asarray(power + self._a * quotient), self._beta * power + self._a * (growth + 1)
 
     def log(self, offset: Complexes, inward: Complexes | None = None) -> tuple[Floats, Floats]:
         from scipy.special import log1p
 
         x, beta = offset / self._unit, self._beta
+        exponent: Complexes
         if self._narrow:
             exponent = log1p(beta / self._a * x) / beta if beta else x / self._a
         else:
-            half = cmath.exp(-0.5j * math.pi * beta) if beta != 2 else -1
-            arg = np.angle(x * half)
-            if inward is not None:
-                arg += math.tau * np.rint(
-                    (np.angle((x + _LEAN * np.abs(offset) * inward / self._unit) * half) - arg) / math.tau
-                )
+            leaning = x if inward is None else (offset + _LEAN * np.abs(offset) * inward) / self._unit
+            arg = np.angle(x * self._unturn)
+            arg += math.tau * np.rint((np.angle((leaning - self._pivot) * self._unturn) - arg) / math.tau)
             exponent = (np.log(np.abs(x)) + 1j * arg) / beta + 0.5j * math.pi
             for _ in range(30 if self._a else 0):
                 value, slope = self._map(exponent)
                 exponent -= (change := (value - x) / slope)
                 if not (np.abs(change) > 1e-9).any():
                     break
-        return np.asarray(self._shift - exponent.real, float), math.pi - exponent.imag
+        return self._shift - exponent.real, math.pi - exponent.imag
 
     def stretch(self, offset: Complexes, log: Complexes) -> Complexes:
         return -self._unit * self._map(self._exponent(log))[1]

@@ -47,7 +47,8 @@ class Walls(NamedTuple):
 class Locator(Caching):
     def __init__(self, root: Node, cells: list[Node], boundary: Boundary) -> None:
         """The cells may since have been divided further; the tree is copied only down to them."""
-        self.boundary, self._rounding = boundary, boundary.rounding
+        # A slit is thin enough that a point half a rounding away from it is clearly on one bank.
+        self.boundary, self._rounding = boundary, boundary.rounding / (4 if boundary.has_banks else 1)
         self.outlines: list[Outline] = [outline_of(cell.region.rings[0]) for cell in cells]
         # For each span of each outline, its edge, or None on a seam.
         self.edges = [
@@ -103,7 +104,7 @@ class Locator(Caching):
     def groups_on_banks(self, z: Complexes) -> Iterator[Group]:
         """Points on a slit, which belong to its left bank."""
         return self._on_walls(
-            self._left_banks, z, np.arange(len(z)), self._rounding / 4, lambda edge: edge.bank > 0
+            self._left_banks, z, np.arange(len(z)), self._rounding, lambda edge: edge.bank > 0
         )
 
     def _on_walls(
