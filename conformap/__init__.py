@@ -32,8 +32,9 @@ from conformap.maps import (
     rectangle_map,
     strip_map,
 )
-from conformap.problems.data import Neumann
-from conformap.problems.laplace import solve_laplace
+from conformap.problems.data import Floating, Neumann, Robin
+from conformap.problems.laplace import capacitance_matrix, solve_laplace, solve_laplace_batch, solve_poisson
+from conformap.problems.materials import Material
 from conformap.problems.solution import HarmonicFunction
 
 __version__ = "0.1.0"
@@ -48,20 +49,24 @@ __all__ = [
     "Curve",
     "Domain",
     "Ellipse",
+    "Floating",
     "GeometryError",
     "HarmonicFunction",
     "Infinity",
     "Line",
+    "Material",
     "Neumann",
     "ParametricCurve",
     "PiecewiseCurve",
     "Polygon",
+    "Robin",
     "Side",
     "Slit",
     "Spline",
     "annulus_map",
     "as_complex",
     "as_domain",
+    "capacitance_matrix",
     "capacity",
     "disk_map",
     "exterior_map",
@@ -74,5 +79,7 @@ __all__ = [
     "rectangle_map",
     "shapes",
     "solve_laplace",
+    "solve_laplace_batch",
+    "solve_poisson",
     "strip_map",
 ]

@@ -4,7 +4,7 @@ The layers above use only the names here, and see into a shape through `boundary
 """
 
 from conformap.geometry.approximation.capture import Captured, capture
-from conformap.geometry.approximation.panels import PanelSeries
+from conformap.geometry.approximation.panels import PanelSeries, interpolate, panel_points
 from conformap.geometry.boundary import Boundary
 from conformap.geometry.conversion import as_domain
 from conformap.geometry.curves.curve import Curve
@@ -14,11 +14,13 @@ from conformap.geometry.curves.parametric import ParametricCurve
 from conformap.geometry.curves.sides import Arc, Bezier, Line, Side
 from conformap.geometry.curves.slit import Slit
 from conformap.geometry.curves.spline import Spline
-from conformap.geometry.domain import Domain
-from conformap.geometry.edges import Edge, End, Loop, Vertex, beside
+from conformap.geometry.domain import Domain, zoned_boundary
+from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone, beside
+from conformap.geometry.graph.planar import chains_of
 from conformap.geometry.nesting import nest
-from conformap.geometry.pieces.piece import Piece
+from conformap.geometry.pieces.piece import Piece, StraightPiece
 from conformap.geometry.pieces.rays import Infinity, RayPiece, apex
+from conformap.geometry.pieces.spacing import flatten
 from conformap.geometry.pieces.spans import Span, foot_on_chord, spans_of
 from conformap.geometry.queries.outline import Outline
 from conformap.geometry.scales import (

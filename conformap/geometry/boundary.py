@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from conformap.common import Caching, Complexes, GeometryError, Mask, as_pairs
-from conformap.geometry.edges import Edge, End, Loop, beside
+from conformap.geometry.edges import Edge, End, Loop, Zone, beside
 from conformap.geometry.pieces.chains import (
     Chain,
     bounds_of_chains,
@@ -31,14 +31,38 @@ class Boundary(Caching):
     An edge on a ray stops at the frame, and a second one stands for the rest of the ray.
     """
 
-    def __init__(self, loops: list[Loop], bounded: bool, bounds: Bounds, ends: Sequence[End] = ()) -> None:
+    def __init__(
+        self,
+        loops: list[Loop],
+        bounded: bool,
+        bounds: Bounds,
+        ends: Sequence[End] = (),
+        zones: Sequence[Zone] = (),
+    ) -> None:
         self.loops, self.bounded, self.bounds, self.ends = loops, bounded, bounds, ends
         self.exterior = not bounded and not ends  # whether it holds the point at infinity
+        self.zones = zones or [Zone(loops, self.exterior)]
         self.size = extent(bounds) or (ends[0].frame.corner.real / 3 if ends else 1.0)
 
     @cached_property
     def edges(self) -> list[Edge]:
         return [edge for loop in self.loops for edge in loop]
+
+    @cached_property
+    def interfaces(self) -> list[Edge]:
+        """One edge of each pair of twins."""
+        return [
+            edge for zone in self.zones for loop in zone.loops for edge in loop if edge.twin and not edge.side
+        ]
+
+    def distance(self, z: complex) -> float:
+        """From the nearest wall within the frame, or interface."""
+        spans = [*self.outline.spans, *(span for edge in self.interfaces for span in spans_of(edge.piece))]
+        return (
+            float((Outline(spans) if self.interfaces else self.outline).distances(np.array([z]))[0])
+            if spans
+            else math.inf
+        )
 
     @cached_property
     def has_banks(self) -> bool:
@@ -90,7 +114,9 @@ class Boundary(Caching):
     @cached_property
     def rounding(self) -> float:
         """The distance within which its points cannot be told apart."""
-        return rounding_of_chains(self._chains, (self.magnitude, 0, 0, 0))
+        return rounding_of_chains(
+            [*self._chains, [edge.piece for edge in self.interfaces]], (self.magnitude, 0, 0, 0)
+        )
 
     @cached_property
     def slack(self) -> float:
@@ -101,6 +127,8 @@ class Boundary(Caching):
         return self.rounding + 4 * max(doubts, default=0) + 1e-12 * self.size + 8 * rounding_of(self.bounds)
 
     def contains(self, z: Complexes) -> Mask:
+        if not self.loops:
+            return np.isfinite(z)
         inside: Mask = (self._enclosure.encloses(z) != self.exterior) & np.isfinite(z)
         if not inside.all():
             inside[~inside] = self._enclosure.touches(z[~inside], self.slack)

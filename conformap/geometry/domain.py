@@ -1,7 +1,7 @@
 """The domain: the region inside one curve and outside any others."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -12,11 +12,12 @@ from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.enclosure import enclosing_curves
 from conformap.geometry.curves.foreign import curves_of
 from conformap.geometry.curves.slit import Slit
+from conformap.geometry.edges import Loop
 from conformap.geometry.graph.layout import Layout, find_overlap
 from conformap.geometry.pieces.chains import Chain
 from conformap.geometry.queries.contacts import Contact, find_contact
 from conformap.geometry.scales import check_count
-from conformap.geometry.shape import Shape
+from conformap.geometry.shape import Shape, boundary_of
 
 
 class Domain(Shape):
@@ -68,7 +69,8 @@ class Domain(Shape):
         Parameters
         ----------
         *curves : curve
-            They may meet at points, but must not overlap. A `Slit` may cross the others.
+            They may meet at points, but must not overlap. A `Slit` may cross the others. With no
+            curve it is the whole plane.
 
         Examples
         --------
@@ -76,8 +78,6 @@ class Domain(Shape):
         >>> cm.Domain.outside(cm.Circle(-2), cm.Circle(2)).contains([0, 2, 1e9]).tolist()
         [True, False, True]
         """
-        if not curves:
-            raise GeometryError("Domain.outside needs at least one curve")
         domain = cls.__new__(cls)
         domain._enclose(curves, has_outer=False)
         return domain
@@ -111,10 +111,11 @@ class Domain(Shape):
             return f"curve {k}"
         return f"hole {k - 1}" if k else "the outer curve"
 
-    def _layout(self, points: Sequence[complex] = ()) -> Layout:
-        return Layout(
-            [c._track(self._name(k), self._has_outer and not k) for k, c in enumerate(self.curves)], points
-        )
+    def _layout(self, points: Sequence[complex] = (), patches: Sequence[list[Loop]] = ()) -> Layout:
+        tracks = [
+            curve._track(self._name(k), self._has_outer and not k) for k, curve in enumerate(self.curves)
+        ]
+        return Layout(tracks, points, patches)
 
     def _check_meetings(self, contact: Contact | None) -> None:
         layout = self._layout()
@@ -179,6 +180,20 @@ class Domain(Shape):
         sides = sum(max(1, len(curve._corner_pieces)) for curve in self.curves)
         holes = f" and {_counted(len(self.holes), 'hole')}" if self.holes else ""
         return f"<Domain with {_counted(sides, 'side')}{holes}, area {self.area:.6g}>"
+
+
+def zoned_boundary(
+    domain: Domain, patches: Sequence[Domain], kinds: Sequence[Hashable], around: Sequence[complex]
+) -> tuple[Boundary, set[int]]:
+    """The boundary with a zone for each kind of patch, and the patches that meet the domain at all.
+
+    `kinds` has an entry for the background, and then one for each patch. Later patches lie on top.
+    """
+    if not patches:
+        return boundary_of(domain, around), set()
+    layout = domain._layout(around, [boundary_of(patch).loops for patch in patches])
+    owners = {owner for face in layout.graph.faces if layout.in_domain(face) for owner in face.winding}
+    return layout.boundary(kinds), {owner - len(domain.curves) for owner in owners}
 
 
 def _counted(count: int, noun: str) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,9 +34,14 @@ class Edge:
     smoothness: float = math.inf  # at the start, as in Joint
     bank: int = 0  # 1 on the left bank of a slit or a crack, and -1 on the right
     on_ray: bool = False  # whether its side runs to infinity
+    twin: "Edge | None" = (
+        None  # on an interface, the edge on its other side; `side` is 0 on one and 1 on the other
+    )
 
     def place(self, t: float) -> Hashable:
         """The identity of its point t."""
+        if self.twin and self.side:
+            return self.twin.place(1 - t)
         return self.start if t == 0 else self.end if t == 1 else (self, t)
 
     def divided(self, marks: list[tuple[float, complex]]) -> list["Edge"]:
@@ -61,6 +67,14 @@ class Edge:
 
 
 Loop = list[Edge]  # a closed chain of edges
+
+
+class Zone(NamedTuple):
+    """A connected part of the domain in one material. Its loops run along walls and interfaces."""
+
+    loops: list[Loop]
+    exterior: bool  # whether it holds the point at infinity; if not, its first loop is the outer one
+    material: int | None = None
 
 
 def loop_of(pieces: Chain, curve: int, sides: Sequence[int], joints: Sequence[Joint], reverse: bool) -> Loop:

@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 from conformap.common import GeometryError, place
@@ -11,9 +10,9 @@ from conformap.geometry.curves.foreign import several_shapes
 from conformap.geometry.curves.sides import Side, side_of
 from conformap.geometry.curves.slit import Slit
 from conformap.geometry.domain import Domain
-from conformap.geometry.edges import Loop
 from conformap.geometry.faces import domains_of
-from conformap.geometry.graph.planar import Dart, Face, PlanarGraph, Strand
+from conformap.geometry.graph.layout import strands_of
+from conformap.geometry.graph.planar import Dart, Face, PlanarGraph
 from conformap.geometry.shape import boundary_of
 
 _KEEPS: dict[str, Callable[[bool, bool], bool]] = {"|": operator.or_, "&": operator.and_, "-": operator.gt}
@@ -27,7 +26,7 @@ def combined(first: Any, symbol: str, second: Any) -> Domain:
         raise GeometryError(f"the {_NAMES[symbol]} takes bounded shapes; for an unbounded one use holes")
     boundaries = [boundary_of(shape) for shape in shapes]
     graph = PlanarGraph(
-        [s for k, boundary in enumerate(boundaries) for loop in boundary.loops for s in _strands(loop, k)]
+        [s for k, boundary in enumerate(boundaries) for loop in boundary.loops for s in strands_of(loop, k)]
     )
 
     def keeps(face: Face) -> bool:
@@ -52,13 +51,6 @@ def combined(first: Any, symbol: str, second: Any) -> Domain:
         )
     slits = _slits([dart for dart in graph.darts[::2] if is_crack(dart)])
     return Domain(parts[0].curves[0], [*parts[0].holes, *slits]) if slits else parts[0]
-
-
-def _strands(loop: Loop, owner: int) -> list[Strand]:
-    strands = [Strand(edge.piece, owner, edge.side, None, edge.smoothness) for edge in loop]
-    for before, after in pairwise([strands[-1], *strands]):
-        after.previous = before
-    return strands
 
 
 def _slits(darts: list[Dart]) -> list[Slit]:

@@ -63,7 +63,7 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
         """The error in the flux adds as much again as that in h."""
         return 2 * abs(rate(field)) * field.error + 4e-15
 
-    (field,) = solve(Problem(boundary, boundary.loops, conditions), tol, judge=error, progress=progress)
+    (field,) = solve(Problem(boundary, boundary.zones, conditions), tol, judge=error, progress=progress)
     start = field.on_edge(outer[0])
     formula = Formula(field, rate(field), -1j * rate(field) * start.imag, exponential=True)
     radius, converged = math.exp(-rate(field)), met(error(field), tol, field.worst_place)

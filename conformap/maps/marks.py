@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conformap.common import GeometryError, as_point, labelled_points, place
-from conformap.geometry import Domain, Edge, Infinity, Outline, as_domain, boundary_of, has_infinity
+from conformap.geometry import Domain, Edge, Infinity, Outline, Zone, as_domain, boundary_of, has_infinity
 from conformap.solver.conditions import Condition
 from conformap.solver.problem import Problem
 
@@ -146,4 +146,4 @@ class Marked:
     def problem(self, conditions: list[Condition]) -> Problem:
         """With a condition for each arc."""
         chosen = {edge: condition for arc, condition in zip(self.arcs, conditions) for edge in arc}
-        return Problem(self.boundary, [list(chosen)], chosen)
+        return Problem(self.boundary, [Zone([list(chosen)], False)], chosen)

@@ -11,7 +11,7 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from conformap.common import Complexes, Floats, as_complex, as_pairs
-from conformap.geometry import Domain, boundary_of
+from conformap.geometry import Boundary, Domain, boundary_of
 from conformap.transfer.windows import Window, area_within
 
 _FEWEST, _MOST = 8, 64  # lines, by default
@@ -20,22 +20,42 @@ _MOST_CHANGE = 0.18  # of the logarithm of the gradient, in one step
 _MOST_STEPS = 3000
 
 
+Potential = Callable[
+    [Complexes], Complexes
+]  # rows of u + i k v up to a constant, of k (u_x - i u_y), and of k
+
+
 class SolutionView(NamedTuple):
     """A solution, as its picture needs it."""
 
     domain: Domain
+    zoned: Boundary  # with the interfaces
+    sources: list[complex]
     error: float
     values: Callable[[Complexes], Floats]
-    potential: Callable[
-        [Complexes, int], Complexes
-    ]  # a row of u + iv up to a constant, and one of its derivative
+    potential: Potential | None
+
+    def default_window(self) -> Window:
+        if self.domain.bounded:
+            return Window.of(self.domain)
+        marks = [*self.sources, *(z for edge in self.zoned.interfaces for z in edge.piece.node_points)]
+        return Window.of(self.domain, marks)
 
 
-def field_lines(u: SolutionView, count: int | None, step: float, view: Window) -> list[Floats]:
-    """About `count` lines, or by default one for each `step` of flux, as arrays of rows (x, y)."""
+def field_lines(
+    u: SolutionView, potential: Potential, count: int | None, step: float, view: Window
+) -> list[Floats]:
+    """About `count` lines, or by default one for each `step` of v, as arrays of rows (x, y)."""
     # Lines start where they enter the view, which is widened so that its edges lie along no side.
     frame = shapely.box(*view.widened(0.01 * min(view.width, view.height)).bounds)
-    parts = shapely.get_parts(shapely.intersection(area_within(u.domain, view), frame))
+    area = shapely.intersection(area_within(u.domain, view), frame)
+    for source in u.sources:  # lines start or end on a small circle round each
+        area = area.difference(
+            shapely.Point(source.real, source.imag).buffer(
+                min(2e-3 * view.size, u.zoned.distance(source) / 2)
+            )
+        )
+    parts = shapely.get_parts(area)
     parts = [orient(part) for part in parts if part.area]
     rings = shapely.get_rings(parts)
     perimeter = shapely.length(rings).sum()
@@ -45,15 +65,18 @@ def field_lines(u: SolutionView, count: int | None, step: float, view: Window) -
         boundary_of(u.domain).pulled_inside(_rim(ring, max(size / _SAMPLES, perimeter / 50_000)))
         for ring in rings
     ]
-    values = np.split(u.potential(np.concatenate(rims), 2), np.cumsum([len(z) for z in rims])[:-1], axis=1)
-    fluxes = [_outflow(z, f[0], f[1], u.error) for z, f in zip(rims, values)]
+    values = np.split(potential(np.concatenate(rims)), np.cumsum([len(z) for z in rims])[:-1], axis=1)
+    fluxes = [
+        _outflow(z, f[0], f[1], u.error * np.nanmin(f[2].real, initial=1)) for z, f in zip(rims, values)
+    ]
     total = sum(flux.sum() for flux in fluxes)
     if not total:
         return []
-    spacing = total / (count or np.clip(total / step, _FEWEST, _MOST))
+    squares = sum(np.nansum(flux / f[2, 1::2].real) for flux, f in zip(fluxes, values)) / step
+    spacing = total / (count or np.clip(squares, _FEWEST, _MOST))
     seeds = np.concatenate([_seeds(z, flux, spacing) for z, flux in zip(rims, fluxes)])
     starts = boundary_of(u.domain).pulled_inside(seeds[:, 0]) + 4j * smallest * seeds[:, 1]
-    lines = _traced(u, starts, shapely.multilinestrings(rings), smallest, size)
+    lines = _traced(potential, starts, shapely.multilinestrings(rings), smallest, size)
     # Round a jump in the data, ever shorter lines would merge into a blot.
     return [as_pairs(z) for z in lines if np.abs(z - z[0]).max() > min(0.015 * size, breadth / 2)]
 
@@ -89,10 +112,12 @@ def _seeds(z: Complexes, flux: Floats, spacing: float) -> Complexes:
     return np.concatenate(found)
 
 
-def _traced(u: SolutionView, starts: Complexes, walls: Any, smallest: float, size: float) -> list[Complexes]:
+def _traced(
+    potential: Potential, starts: Complexes, walls: Any, smallest: float, size: float
+) -> list[Complexes]:
     """Step downhill, and after each step move sideways back to the line's own level of v."""
     shapely.prepare(walls)
-    f, slope = u.potential(starts, 2)
+    f, slope = potential(starts)[:2]
     z, level, lengths = starts.copy(), f.imag.copy(), np.full(len(starts), size / 300)
     active = np.flatnonzero(np.isfinite(slope) & (slope != 0))
     paths = [[(point, rate)] for point, rate in zip(z, slope)]
@@ -103,7 +128,7 @@ def _traced(u: SolutionView, starts: Complexes, walls: Any, smallest: float, siz
         # A line that runs into a saddle point is turned aside, and so finds its way on.
         forced = length <= smallest
         step = -length * before.conj() / np.abs(before) * np.where(forced, np.exp(0.5j), 1)
-        f, after = u.potential(here + step, 2)
+        f, after = potential(here + step)[:2]
         with np.errstate(all="ignore"):
             change = np.abs(np.log(after / before))
             drift, expected = f.imag - level[active], ((before + after) / 2 * step).imag

@@ -11,8 +11,8 @@ from matplotlib.contour import ContourSet
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from conformap.common import Complexes, Floats, as_count, as_numbers
-from conformap.geometry import boundary_of
+from conformap.common import Complexes, Floats, as_count, as_numbers, as_pairs
+from conformap.geometry import boundary_of, flatten
 from conformap.plotting.field_lines import SolutionView, field_lines
 from conformap.plotting.frames import frame, is_wide, new_axes, proportion, quieten
 from conformap.plotting.shape_plot import INK
@@ -33,11 +33,15 @@ def plot_potential(
 ) -> Axes:
     if not isinstance(ax, Axes | None):
         raise TypeError(f"ax must be a matplotlib Axes, not {type(ax).__name__}")
-    view = Window.of(u.domain) if window is None else as_window(window, "window")
+    view = u.default_window() if window is None else as_window(window, "window")
     wanted, palette = _checked_levels(levels), matplotlib.colormaps.get_cmap(cmap)
     lines = None if lines is None else as_count(lines, "lines", 0)
     z, values = _sampled(u, view)
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    away = np.ones(z.shape, bool)  # from the sources, next to which u would use up the colours
+    for source in u.sources:
+        away &= np.abs(z - source) > min(0.012 * view.size, u.zoned.distance(source) / 2)
+    low, high = float(np.nanmin(values[away])), float(np.nanmax(values[away]))
+    values = values.clip(2 * low - high, 2 * high - low)
     noise = min(u.error, 1e-3 * max(high, -low)) + 1e-13 * max(high, -low)
     constant = high - low <= 2 * noise or max(high, -low) <= min(u.error, 1e-12)
     if isinstance(wanted, int):
@@ -53,13 +57,36 @@ def plot_potential(
     filled.set(edgecolor="face", linewidth=0.3, antialiased=True)
     inside = frame(ax, u.domain, view, "none")
     filled.set_clip_path(inside)
-    if lines != 0 and not constant:
-        paths = field_lines(u, lines, float(np.median(np.diff(wanted))), view)
+    if u.potential and lines != 0 and not constant:
+        paths = field_lines(u, u.potential, lines, float(np.median(np.diff(wanted))), view)
         drawn = LineCollection(paths, colors=[_line_colour(palette)], linewidths=0.6)
         ax.add_collection(drawn, autolim=False).set_clip_path(inside)
+    _mark_contents(ax, u, view)
     if colorbar:
         _add_bar(ax, filled, view, constant and len(wanted) == 2)
     return ax
+
+
+def _mark_contents(ax: Axes, u: SolutionView, view: Window) -> None:
+    pieces = [edge.piece for edge in u.zoned.interfaces]
+    if lines := [as_pairs(np.append(flatten([piece], 1e-4 * view.size), piece.end)) for piece in pieces]:
+        for colour, width in ("white", 2.0), (INK, 0.8):
+            ax.add_collection(
+                LineCollection(lines, colors=colour, linewidths=width, zorder=2.2), autolim=False
+            )
+    if u.sources:
+        x, y = as_pairs(np.array(u.sources)).T
+        ax.plot(
+            x,
+            y,
+            "o",
+            markersize=4.5,
+            color=INK,
+            markerfacecolor="white",
+            scalex=False,
+            scaley=False,
+            zorder=2.6,
+        )
 
 
 def _line_colour(palette: Colormap) -> tuple[float, float, float, float]:
@@ -99,7 +126,11 @@ def _sampled(u: SolutionView, view: Window) -> tuple[Complexes, Floats]:
     rows, columns = rows + 2, columns + 2
     z = padded.pixels(rows, columns)
     spacing = max(min(width, height), max(width, height) / 20)
-    rim = boundary_of(u.domain).nearest(boundary_points(u.domain, spacing, view))
+    rim = (
+        boundary_of(u.domain).nearest(boundary_points(u.domain, spacing, view))
+        if u.domain.curves
+        else z[0, :0]
+    )
     values, on_rim = np.split(u.values(np.append(z, rim)), [z.size])
     values = values.reshape(z.shape)
     # The boundary's values go to the samples just outside it. They alone show a very thin channel.

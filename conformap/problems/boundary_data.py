@@ -1,114 +1,244 @@
-"""Turn one set of a user's data into the solver's profiles."""
+"""Turn a user's data into the solver's conditions."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import numpy as np
 
-from conformap.common import EPSILON, place
-from conformap.geometry import Boundary, Domain, Edge, boundary_of
-from conformap.problems.data import DataFunction, Given, Neumann, Value
+from conformap.common import EPSILON, Complexes, Floats, place
+from conformap.geometry import Boundary, Edge, Zone
+from conformap.problems.data import ROBIN_SIGN, Floating, Given, Neumann, Robin
+from conformap.problems.functions import DataFunction, Value
+from conformap.problems.materials import Setting
 from conformap.problems.profiles import Marks, Profiler
-from conformap.solver.conditions import Condition, GivenFlux, GivenValue, Profile
-from conformap.solver.problem import Problem
+from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue, Profile
+from conformap.solver.exchange import Exchange
 
 
-class BoundaryData:
-    """Construction finds the `marks` at which edges must be divided, and `profiles` does the rest."""
+class _Quantity:
+    """One quantity, along the edges that have it. If it is `integrated`, it is a flux."""
 
-    def __init__(self, domain: Domain, by_side: list[list[Given]], tol: float) -> None:
-        self._boundary = boundary = boundary_of(domain)
-        # A flux drives a potential of about itself times the domain's slenderness.
-        self._resistance = 10 + boundary.length**2 / domain.area
-        self.kinds: dict[Edge, type[Condition]] = {}
+    def __init__(self, values: Mapping[Edge, Value], boundary: Boundary, integrated: bool = False) -> None:
         self._constants: dict[Edge, float] = {}
         groups: dict[object, tuple[Value, list[Edge]]] = {}  # so that each function is called seldom
-        for edge in boundary.edges:
-            given = by_side[edge.curve][edge.side]
-            kind, value = (GivenFlux, given.value) if isinstance(given, Neumann) else (GivenValue, given)
-            self.kinds[edge] = kind
-            if edge.on_ray and (callable(value) or (kind is GivenFlux and value)):
-                raise ValueError(
-                    f"side {edge.side} of curve {edge.curve}, at {place(edge.piece.start)}, is endless, "
-                    "so its condition must be a number or Neumann()"
-                )
-            if callable(value) or (kind is GivenFlux and value):
-                groups.setdefault((kind, id(value) if callable(value) else (value,)), (value, []))[1].append(
-                    edge
-                )
+        for edge, value in values.items():
+            if callable(value) or (integrated and value):
+                groups.setdefault(id(value) if callable(value) else (value,), (value, []))[1].append(edge)
             else:
                 self._constants[edge] = float(value)
-        profilers = [
-            Profiler(DataFunction(value), edges, self.kinds[edges[0]] is GivenFlux, boundary)
-            for value, edges in groups.values()
+        self.profilers = [
+            Profiler(DataFunction(value), edges, integrated, boundary) for value, edges in groups.values()
         ]
-        self._of_values = [profiler for profiler in profilers if not profiler.integrated]
-        self._of_fluxes = [profiler for profiler in profilers if profiler.integrated]
+        self.seen = [*self._constants.values(), *(x for p in self.profilers for x in (p.low, p.high))]
+        self._level = 0.0
 
-        values = [value for edge, value in self._constants.items() if self.kinds[edge] is GivenValue]
-        values = values + [x for profiler in self._of_values for x in (profiler.low, profiler.high)] or [0.0]
-        # Temperatures in kelvin vary little about a large level, which would use up the digits of the solve.
-        self.level = min(max(0.0, min(values)), max(values))
-        self._spread = max(max(values) - self.level, self.level - min(values))
-        # One side's data may be rounding noise about zero, so all are followed against a common scale.
-        steepest = max(
-            [1e-3 * self._spread / boundary.length, *(max(p.high, -p.low) for p in self._of_fluxes)]
-        )
-        self.marks: Marks = {}
-        for profiler in profilers:
-            self.marks |= profiler.search(
-                *((0.0, steepest) if profiler.integrated else (self.level, self._spread)), tol
-            )
+    def spread(self, level: float = 0.0) -> float:
+        return max((abs(x - level) for x in self.seen), default=0.0)
+
+    def search(self, level: float, scale: float, tol: float) -> list[Marks]:
+        self._level = level
+        return [profiler.search(level, scale, tol) for profiler in self.profilers]
 
     def profiles(self, parts: Mapping[Edge, list[Edge]]) -> dict[Edge, Profile]:
         """For each edge, or each of its parts."""
         profiles: dict[Edge, Profile] = {}
         constant = cache(lambda value: Profile((value, value)))
         for edge, value in self._constants.items():
-            profile = constant(value - self.level * (self.kinds[edge] is GivenValue))
-            profiles |= dict.fromkeys(parts.get(edge, [edge]), profile)
-        for profiler in self._of_values + self._of_fluxes:
+            profiles |= dict.fromkeys(parts.get(edge, [edge]), constant(value - self._level))
+        for profiler in self.profilers:
             profiles |= profiler.profiles(parts)
         return profiles
+
+
+class BoundaryData:
+    """One set of data. Construction finds the `marks` at which edges must be divided."""
+
+    def __init__(self, setting: Setting, by_side: list[list[Given]], tol: float) -> None:
+        self._setting, boundary = setting, setting.boundary
+        self.given = given = {edge: _allowed(by_side[edge.curve][edge.side], edge) for edge in boundary.edges}
+        self.robins = {edge: robin for edge, robin in given.items() if isinstance(robin, Robin)}
+        self.conductors = list(dict.fromkeys(c for c in given.values() if isinstance(c, Floating)))
+        fluxes = {edge: flux.value for edge, flux in given.items() if isinstance(flux, Neumann)}
+        values = {
+            edge: value for edge, value in given.items() if not isinstance(value, Neumann | Robin | Floating)
+        }
+        self._values, self._fluxes = _Quantity(values, boundary), _Quantity(fluxes, boundary, integrated=True)
+        self._ambients = _Quantity({edge: robin.ambient for edge, robin in self.robins.items()}, boundary)
+        self.has_values = bool(values)
+        self.cooling = sum(_integral(edge, _coefficient(robin)) for edge, robin in self.robins.items())
+        self.anchored = self.has_values or self.cooling > 0
+        self.supplied = (0.0, 0.0) if self.has_values else setting.supplied()
+
+        # Temperatures in kelvin vary little about a large level, which would use up the digits of the solve.
+        self.level = self._level(fluxes)
+        self._spread, reach = self._values.spread(self.level), self._ambients.spread(self.level)
+        # One side's data may be rounding noise about zero, so all are followed against a common scale.
+        steepest = max(
+            1e-3 * self._spread * min(setting.conductivities) / (boundary.length or 1), self._fluxes.spread()
+        )
+        self.marks = self._values.search(self.level, self._spread, tol) + self._fluxes.search(
+            0, steepest, tol
+        )
+        self.marks += self._ambients.search(self.level, max(self._spread, reach), tol)
+
+    def _level(self, fluxes: Mapping[Edge, Value]) -> float:
+        """The given value nearest to 0, or else about the mean of u on the walls that cool it."""
+        if self.has_values or not self.cooling:
+            return min(max(0.0, min(self._values.seen, default=0.0)), max(self._values.seen, default=0.0))
+        heat = [self.supplied[0], *(conductor.flux for conductor in self.conductors)]
+        heat += [_integral(edge, DataFunction(flux)) for edge, flux in fluxes.items() if flux]
+        base = min(self._ambients.seen)
+        for edge, robin in self.robins.items():
+            c, ambient = _coefficient(robin), DataFunction(robin.ambient)
+            heat.append(_integral(edge, lambda z: c(z) * (ambient(z) - base)))  # noqa: B023
+        return base + math.fsum(heat) / self.cooling
+
+    def profiles(self, parts: Mapping[Edge, list[Edge]]) -> dict[Edge, Profile]:
+        return self._values.profiles(parts) | self._fluxes.profiles(parts) | self._ambients.profiles(parts)
 
     @property
     def largest(self) -> float:
         """Of the given values, less the level."""
-        return max([self._spread, *(profiler.largest for profiler in self._of_values)])
+        return max([self._spread, *(profiler.largest for profiler in self._values.profilers)])
 
     @property
     def noise(self) -> float:
         """The least step in the values that is not rounding."""
-        return max([8 * math.ulp(self.largest), *(profiler.noise for profiler in self._of_values)])
+        return max([8 * math.ulp(self.largest), *(profiler.noise for profiler in self._values.profilers)])
 
     @property
     def rounding(self) -> float:
-        """By how much the level spoils the values of a function."""
-        return 4 * EPSILON * abs(self.level) * bool(self._of_values)
+        """By how much the level spoils the values of a function, or an ambient value."""
+        return 4 * EPSILON * abs(self.level) * bool(self._values.profilers or self.robins)
 
     @property
     def throughput(self) -> float:
         """The integral of the absolute flux that is given."""
-        return sum(profiler.throughput for profiler in self._of_fluxes)
+        return sum(p.throughput for p in self._fluxes.profilers) + sum(abs(c.flux) for c in self.conductors)
 
     @property
     def doubt(self) -> tuple[float, complex | None]:
         """The error in u from integrating the fluxes, and where they were too wild for that."""
-        doubts = [doubt for profiler in self._of_fluxes for doubt in profiler.doubts]
-        missed = 1e-16 * self.throughput + sum(flux for flux, _ in doubts)
-        return self._resistance * missed, max(doubts, key=lambda doubt: doubt[0], default=(0.0, None))[1]
+        setting, ks = self._setting, self._setting.conductivities
+        # A flux drives a potential of about itself times the domain's slenderness.
+        resistance = 10 + setting.boundary.length**2 / setting.domain.area
+        of_walls = 0.0 if self.has_values or not self.cooling else 1 / self.cooling
+        doubts = [doubt for profiler in self._fluxes.profilers for doubt in profiler.doubts]
+        error = 1e-16 * (self.throughput + self.supplied[1]) * (resistance / max(ks) + 10 * of_walls)
+        error += sum(flux for flux, _ in doubts) * (resistance / min(ks) + of_walls)
+        return error, max(doubts, key=lambda doubt: doubt[0], default=(0.0, None))[1]
 
 
-def posed(boundary: Boundary, sets: list[BoundaryData]) -> Problem:
-    """The sets of data have the same kinds of condition."""
-    parts = {edge: edge.divided(marks) for data in sets for edge, marks in data.marks.items()}
-    profiles = [data.profiles(parts) for data in sets]
-    made = cache(lambda kind, *profiles: kind(*profiles))
-    conditions = {
-        part: made(kind, *(each[part] for each in profiles))
-        for edge, kind in sets[0].kinds.items()
-        for part in parts.get(edge, [edge])
-    }
-    loops = [[part for edge in loop for part in parts.get(edge, [edge])] for loop in boundary.loops]
-    return Problem(boundary, loops, conditions, (), False, np.array([data.noise for data in sets]))
+def _allowed(given: Given, edge: Edge) -> Given:
+    plain = (
+        not given.value
+        if isinstance(given, Neumann)
+        else not (callable(given) or isinstance(given, Robin | Floating))
+    )
+    if edge.on_ray and not plain:
+        raise ValueError(
+            f"side {edge.side} of curve {edge.curve}, at {place(edge.piece.start)}, is endless, "
+            "so its condition must be a number or Neumann()"
+        )
+    return given
+
+
+def _coefficient(robin: Robin) -> Callable[[Complexes], Floats]:
+    function = DataFunction(robin.coefficient, "the Robin coefficient")
+
+    def checked(z: Complexes) -> Floats:
+        if (values := function(z)).min() < 0:
+            raise ValueError(
+                f"the coefficient of Robin is {values.min():g} at {place(z[values.argmin()])}; {ROBIN_SIGN}"
+            )
+        return values
+
+    return checked
+
+
+_PROBES = (np.arange(200) + 0.5) / 200
+
+
+def _integral(edge: Edge, function: Callable[[Complexes], Floats]) -> float:
+    """By arc length, and only roughly."""
+    return float(np.mean(function(edge.piece(_PROBES)) * np.abs(edge.piece.derivative(_PROBES))))
+
+
+def conditions_of(
+    setting: Setting, sets: list[BoundaryData], tol: float
+) -> tuple[list[Zone], dict[Edge, Condition]]:
+    """The zones, with their edges divided where any of the data need it, and the condition on each wall."""
+    first, boundary = sets[0], setting.boundary
+    for k, data in enumerate(sets[1:], 1):
+        _check_alike(first, data, k)
+    coefficients = _Quantity({edge: robin.coefficient for edge, robin in first.robins.items()}, boundary)
+    marks = [*coefficients.search(0, 0, tol), *(found for data in sets for found in data.marks)]
+    parts = _divided(marks, 32 * math.ulp(boundary.magnitude))
+    profiles, of_coefficient = [data.profiles(parts) for data in sets], coefficients.profiles(parts)
+    emphasis = (
+        1.0
+        if first.has_values or not first.cooling
+        else math.sqrt(max(setting.conductivities) / first.cooling)
+    )
+    conductors = {}
+    for k, conductor in enumerate(first.conductors):
+        length = sum(edge.piece.length for edge, given in first.given.items() if given is conductor)
+        conductors[conductor] = Conductor(np.array([data.conductors[k].flux for data in sets], float), length)
+
+    made, insulated = cache(lambda kind, *profiles: kind(*profiles)), GivenFlux(*[Profile()] * len(sets))
+    conditions: dict[Edge, Condition] = {}
+    for edge, given in first.given.items():
+        for part in parts.get(edge, [edge]):
+            if isinstance(given, Floating):
+                conditions[part] = conductors[given]
+                continue
+            own = [each[part] for each in profiles]
+            if not isinstance(given, Robin):
+                conditions[part] = made(GivenFlux if isinstance(given, Neumann) else GivenValue, *own)
+            elif largest := max(_coefficient(given)(part.piece(_PROBES)).max(), *of_coefficient[part].ends):
+                conditions[part] = made(
+                    Exchange, of_coefficient[part], float(largest), min(max(emphasis, 1), 1e4), *own
+                )
+            else:
+                conditions[part] = insulated
+    zones = [
+        zone._replace(
+            loops=[[part for edge in loop for part in parts.get(edge, [edge])] for loop in zone.loops]
+        )
+        for zone in boundary.zones
+    ]
+    return zones, conditions
+
+
+def _divided(marks: list[Marks], least: float) -> dict[Edge, list[Edge]]:
+    """Marks that are within `least` of each other count as one."""
+    found: Marks = defaultdict(list)
+    for edge, mark in sorted(
+        ((e, m) for each in marks for e in each for m in each[e]), key=lambda pair: pair[1][0]
+    ):
+        if not found[edge] or abs(mark[1] - found[edge][-1][1]) > least:
+            found[edge].append(mark)
+    return {edge: edge.divided(marks) for edge, marks in found.items()}
+
+
+def _check_alike(first: BoundaryData, other: BoundaryData, index: int) -> None:
+    def kind(data: BoundaryData, given: Given) -> object:
+        if isinstance(given, Floating):
+            return data.conductors.index(given)
+        return (
+            (given.coefficient,)
+            if isinstance(given, Robin)
+            else "flux"
+            if isinstance(given, Neumann)
+            else "value"
+        )
+
+    for edge, given in first.given.items():
+        if kind(first, given) != kind(other, other.given[edge]):
+            raise ValueError(
+                f"datasets[{index}] and datasets[0] differ in the kind of condition on side {edge.side} of "
+                "curve "
+                f"{edge.curve}; a batch needs the same kinds, Robin coefficients and conductors in every set"
+            )

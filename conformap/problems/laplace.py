@@ -1,34 +1,48 @@
-"""Solve a Laplace problem."""
+"""The problems that users can ask to have solved."""
 
-import math
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from conformap.common import EPSILON, Floats, as_tolerance, met
+from conformap.common import Floats, GeometryError, place
 from conformap.geometry import as_domain, boundary_of
-from conformap.problems.boundary_data import BoundaryData, posed
 from conformap.problems.data import Data, conditions_by_side
-from conformap.problems.solution import HarmonicFunction
-from conformap.solver import Field, Problem, solve
-from conformap.solver.conditions import GivenValue
+from conformap.problems.functions import Value, checked_value
+from conformap.problems.materials import Material, Setting
+from conformap.problems.solution import HarmonicFunction, Solution
+from conformap.problems.solving import solutions
 
 
 def solve_laplace(
-    domain: Any, data: Data, *, tol: float = 1e-8, progress: bool | None = None
+    domain: Any,
+    data: Data,
+    *,
+    materials: Iterable[Material] = (),
+    sources: Mapping[complex, float] | None = None,
+    stream: complex = 0,
+    tol: float = 1e-8,
+    progress: bool | None = None,
 ) -> HarmonicFunction:
-    """Find the harmonic function with given boundary values or normal derivatives.
+    """Solve Laplace's equation, or with materials ``div(k grad u) = 0``.
 
     Parameters
     ----------
     domain : Domain, or anything that `as_domain` takes
-        It may have holes, or be unbounded; the solution is then the bounded one.
+        It may have holes, or be unbounded; the solution is then the bounded one,
+        unless a stream or a net flux says otherwise.
     data : condition or list
-        A condition is a number or a function of ``z`` or ``(x, y)``, which gives the values, or a `Neumann`.
-        One condition serves the whole boundary. With one boundary curve a list has an entry a
-        side. With several it has an entry a curve, each a condition or a list by side. Jumps
-        and kinks in a function are found.
+        A condition is a number or a function of ``z`` or ``(x, y)``, which gives the values, or a
+        `Neumann`, `Robin` or `Floating`. One condition serves the whole boundary. With one boundary
+        curve a list has an entry a side. With several it has an entry a curve, each a condition or a
+        list by side. Jumps and kinks in a function are found.
+    materials : list of Material, optional
+        Later ones lie on top of earlier ones.
+    sources : dict, optional
+        Points and their strengths. A source of strength ``q`` sends out the flux ``q``.
+    stream : complex, default 0
+        Outside bounded curves, the gradient ``u_x + i u_y`` far away.
     tol : float, default 1e-8
         The error sought, relative to the largest ``abs(u)``, or to the range of `u` if that is less
         and rounding allows.
@@ -38,13 +52,14 @@ def solve_laplace(
     Returns
     -------
     HarmonicFunction
-        With Neumann data alone, it has mean zero on the boundary.
+        If no condition fixes its level, it has mean zero on the boundary. Outside bounded curves with a
+        stream, a source or a `Floating` conductor, it has no constant term at infinity instead.
 
     Raises
     ------
     ValueError
-        If a list has the wrong length, the data are not real and finite, or Neumann data alone
-        have a net flux.
+        If a list has the wrong length, the data are not real and finite, a source lies outside, or
+        the fluxes cannot balance.
 
     Warns
     -----
@@ -59,52 +74,134 @@ def solve_laplace(
     >>> print(f"{u(0.99 + 0.99j):.10f}")
     1.0267919261
     """
-    domain, tol = as_domain(domain), as_tolerance(tol)
-    given = BoundaryData(domain, conditions_by_side(domain, data), tol)
-    problem = posed(boundary_of(domain), [given])
-    unanchored = GivenValue not in given.kinds.values()
-    doubt, wild = given.doubt
-    if unanchored:
-        _check_net_flux(problem, tol, given)
-    steps = _steps_in_values(problem)
-    rounding = given.rounding + steps.max(initial=0, where=steps <= given.noise)
-    # Next to a jump, rounding its position shows in u. This allowance makes the error hold very close to it.
-    blur = min(0.1 * tol, 1e-9) * bool((steps > given.noise).any())
-    # The rounding of the data is a floor under what can be asked.
-    floor = min(4 * rounding / tol, given.largest + abs(given.level))
-
-    def measure(field: Field) -> tuple[float, float, float]:
-        """The field's mean if that is to be taken off, its error, and its largest value."""
-        mean = field.atlas.integrals.mean(field.index) if unanchored else 0.0
-        largest = max(given.largest, float(np.abs(field.samples[1].real - mean).max(initial=0)))
-        return mean, field.error * (1 + unanchored) + doubt + blur * largest, largest
-
-    def relative_error(field: Field) -> float:
-        _, error, largest = measure(field)
-        return error / (max(largest, floor) or 1.0)
-
-    scale = math.nan if given.throughput else max(given.largest, floor)
-    goal = max(tol, 2 * doubt / (given.largest + given.throughput or 1.0))
-    (field,) = solve(problem, goal, judge=relative_error, scales=scale, progress=progress)
-    mean, error, largest = measure(field)
-    error += float(rounding) + EPSILON * abs(given.level)
-    where = field.worst_place if wild is None or field.error > doubt else wild
-    converged = met(error / (largest + abs(given.level) or 1.0), tol, where)
-    return HarmonicFunction(domain, error, converged, field, given.level - mean)
+    setting = Setting(domain, materials, sources, stream)
+    solution: HarmonicFunction = solutions(
+        setting, [conditions_by_side(setting.domain, data)], tol, progress
+    )[0]
+    return solution
 
 
-def _steps_in_values(problem: Problem) -> Floats:
-    pairs = (
-        map(problem.conditions.get, pair) for loop in problem.loops for pair in pairwise([loop[-1], *loop])
-    )
-    jumps = (after.jump_from(before, 0.0) for before, after in pairs if after and before)
-    return np.abs([jump[0] for jump in jumps if jump is not None])
+def solve_laplace_batch(
+    domain: Any,
+    datasets: Iterable[Data],
+    *,
+    materials: Iterable[Material] = (),
+    sources: Mapping[complex, float] | None = None,
+    stream: complex = 0,
+    tol: float = 1e-8,
+    progress: bool | None = None,
+) -> list[HarmonicFunction]:
+    """Solve for several sets of data at little more than the cost of one.
+
+    Parameters
+    ----------
+    domain, materials, sources, stream, tol, progress
+        As for `solve_laplace`. They apply to every set.
+    datasets : list
+        Each entry is the data of one problem. Each side has the same kind of condition in all, and
+        a `Robin` side the same coefficient.
+
+    Returns
+    -------
+    list of HarmonicFunction
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> top, right = cm.solve_laplace_batch([0, 1, 1 + 1j, 1j], [[0, 0, 1, 0], [0, 1, 0, 0]])
+    >>> print(round(top(0.5 + 0.5j), 6), round((top + right)(0.5 + 0.5j), 6))
+    0.25 0.5
+    """
+    setting = Setting(domain, materials, sources, stream)
+    if not isinstance(datasets, Iterable) or isinstance(datasets, str | Mapping):
+        raise TypeError(f"datasets must be a list with the data of each problem, not {datasets!r:.60}")
+    by_side = [conditions_by_side(setting.domain, data, f"datasets[{k}]") for k, data in enumerate(datasets)]
+    return solutions(setting, by_side, tol, progress) if by_side else []
 
 
-def _check_net_flux(problem: Problem, tol: float, given: BoundaryData) -> None:
-    net = math.fsum(condition.ends[0, 1] for condition in problem.conditions.values())
-    if abs(net) > max(1e-13, min(0.02 * tol, 1e-6)) * given.throughput + given.doubt[0]:
-        raise ValueError(
-            f"with Neumann data alone the net flux must vanish, but it is {net:.6g}; "
-            "balance the data, or give the values on some side"
-        )
+def solve_poisson(
+    domain: Any,
+    source: Value,
+    data: Data = 0,
+    *,
+    materials: Iterable[Material] = (),
+    tol: float = 1e-8,
+    progress: bool | None = None,
+) -> Solution:
+    """Solve ``-div(k grad u) = source`` on a bounded domain.
+
+    Parameters
+    ----------
+    domain, data, materials, tol, progress
+        As for `solve_laplace`.
+    source : float or callable
+        A function of ``z`` or ``(x, y)`` must be smooth, and is called only in the domain. For a source
+        that jumps, give each part a `Material` with its own source.
+
+    Returns
+    -------
+    solution
+        It has all that a `HarmonicFunction` has, but for `conjugate` and `analytic`.
+
+    Examples
+    --------
+    The torsion constant of a square bar:
+
+    >>> import conformap as cm
+    >>> print(round(2 * cm.solve_poisson([0, 1, 1 + 1j, 1j], 2).integral, 7))
+    0.140577
+    """
+    if not (domain := as_domain(domain)).bounded:
+        raise GeometryError("solve_poisson needs a bounded domain")
+    setting = Setting(domain, materials, density=checked_value(source, "source"))
+    solution: Solution = solutions(setting, [conditions_by_side(domain, data)], tol, progress)[0]
+    return solution
+
+
+def capacitance_matrix(
+    domain: Any, *, materials: Iterable[Material] = (), tol: float = 1e-8, progress: bool | None = None
+) -> Floats:
+    """Maxwell's capacitance matrix of a domain's holes, with its outer curve grounded.
+
+    Entry ``[i, j]`` is the charge on hole ``i`` when hole ``j`` is at 1 and all else at 0. Multiply it
+    by the vacuum permittivity for farads per metre. Outside bounded curves there is no ground, so the
+    charges add up to zero.
+
+    Parameters
+    ----------
+    domain, materials, tol, progress
+        As for `solve_laplace`. Conductors must not touch.
+
+    Returns
+    -------
+    numpy.ndarray
+        It is symmetric.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> cm.capacitance_matrix(cm.Domain(cm.Circle(0, 2), [cm.Circle(0, 1)])).round(6)
+    array([[9.06472]])
+    """
+    domain = as_domain(domain)
+    if not domain.holes:
+        raise GeometryError("the domain has no holes, which would be the conductors")
+    for loop in boundary_of(domain).loops:
+        for before, after in pairwise([*loop, loop[0]]):
+            if before.curve != after.curve:
+                where = (
+                    "at infinity"
+                    if after.piece.endless and before.piece.endless
+                    else f"at {place(after.piece.start)}"
+                )
+                raise GeometryError(
+                    f"curves {before.curve} and {after.curve} meet {where}, so their capacitance is infinite"
+                )
+    curves = range(len(domain.curves))
+    holes = curves[-len(domain.holes) :]
+    datasets: list[Any] = [
+        [[float(k == hole)] * len(domain.curves[k].sides) for k in curves] for hole in holes
+    ]
+    charged = solutions(Setting(domain, materials), datasets, tol, progress)
+    matrix: Floats = np.array([[u.flux(hole) for u in charged] for hole in holes])
+    return (matrix + matrix.T) / 2

@@ -9,7 +9,7 @@ import numpy as np
 
 from conformap.common import EPSILON, Complexes, Floats, Indices, groups
 from conformap.geometry import Boundary, Captured, Edge, PanelSeries, Piece, capture
-from conformap.problems.data import DataFunction
+from conformap.problems.functions import DataFunction
 from conformap.solver.conditions import Profile
 
 _PANELS = 256  # round the whole boundary at first; a feature that slips between their points is missed

@@ -1,9 +1,11 @@
-"""The solution of a Laplace problem."""
+"""The solution of a Laplace or Poisson problem."""
 
 import math
+import numbers
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +13,17 @@ from numpy.typing import ArrayLike
 from conformap.common import (
     Caching,
     Complexes,
+    Mask,
     as_integer,
+    as_point,
     infinite_where_undefined,
     one_blas_thread,
     pointwise,
 )
 from conformap.geometry import Domain, boundary_of
-from conformap.solver import Field
+from conformap.problems.functions import checked_number
+from conformap.problems.sums import Sum, Term
+from conformap.solver.field.areas import weighted_integral
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,69 +31,54 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HarmonicFunction(Caching):
-    """The solution `u` of a Laplace problem, as `solve_laplace` returns it.
-
-    Call it with a point or an array of points, or with real coordinates as ``u(x, y)``; so too its
-    methods. Outside the domain the value is NaN.
-
-    Attributes
-    ----------
-    domain : Domain
-    error : float
-        An estimate, on the high side, of the largest absolute error in `u`.
-    converged : bool
-        Whether the error met the tolerance.
-
-    Examples
-    --------
-    >>> import conformap as cm
-    >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real * z.imag)
-    >>> print(u([0.5 + 0.5j, 2]).round(6), u.converged)
-    [0.25  nan] True
-    """
+class Solution(Caching):
+    """The solution of `solve_poisson`. See `HarmonicFunction`, which also has a conjugate."""
 
     domain: Domain
     error: float
     converged: bool
-    _field: Field
-    _level: float  # added to the field's real part
+    _sum: Sum
+
+    __array_ufunc__ = None  # so that a NumPy number times a solution is a solution
 
     def __repr__(self) -> str:
-        return f"<HarmonicFunction, error {self.error:.1e}{'' if self.converged else ', not converged'}>"
+        return f"<{type(self).__name__}, error {self.error:.1e}{'' if self.converged else ', not converged'}>"
 
     def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The values of `u`."""
-        return pointwise(lambda points: self._values(points).real + self._level, z, y)
+        return pointwise(lambda points: self._values(points).real.copy(), z, y)
 
-    def conjugate(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
-        """The harmonic conjugate `v`, whose level lines are the field lines of `u`.
-
-        It is zero at the domain's default centre, or at infinity if the domain is unbounded.
-        A hole with a net flux brings a cut, across which `v` steps by that flux.
-
-        Examples
-        --------
-        >>> import conformap as cm
-        >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real)
-        >>> print(round(u.conjugate(0.3 + 0.4j), 6))
-        0.4
-        """
-        return pointwise(lambda points: self._values(points).imag - self._conjugate_level, z, y)
-
-    def analytic(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
-        """The complex potential ``u + iv``.
-
-        Examples
-        --------
-        >>> import conformap as cm
-        >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real)
-        >>> print(f"{u.analytic(0.3 + 0.4j):.4f}")
-        0.3000+0.4000j
-        """
-        return pointwise(
-            lambda points: self._values(points) + complex(self._level, -self._conjugate_level), z, y
+    def __add__(self, other: "Solution | float") -> Any:
+        if isinstance(other, numbers.Real) and other == 0:  # where `sum` starts
+            return self
+        if not isinstance(other, Solution):
+            return NotImplemented
+        kind = type(self) if type(self) is type(other) else Solution
+        return kind(
+            self.domain,
+            self.error + other.error,
+            self.converged and other.converged,
+            self._sum.plus(other._sum),
         )
+
+    __radd__ = __add__
+
+    def __mul__(self, factor: float) -> Self:
+        if not isinstance(factor, numbers.Real):
+            return NotImplemented
+        a = checked_number(factor, "the factor")
+        return type(self)(self.domain, abs(a) * self.error, self.converged, self._sum.times(a))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Self:
+        return self * (1 / divisor)
+
+    def __neg__(self) -> Self:
+        return self * -1
+
+    def __sub__(self, other: "Solution") -> Any:
+        return self + -other if isinstance(other, Solution) else NotImplemented
 
     def gradient(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The gradient as ``u_x + i u_y``. It is infinite at a re-entrant corner or a jump.
@@ -99,10 +90,16 @@ class HarmonicFunction(Caching):
         >>> print(f"{u.gradient(0.5):.4f}")
         1.0000+2.0000j
         """
-        return pointwise(lambda points: infinite_where_undefined(*self._field(points, 2)).conj(), z, y)
+        return pointwise(
+            lambda points: infinite_where_undefined(
+                *self._sum.total(lambda term: term.field(points, 2))
+            ).conj(),
+            z,
+            y,
+        )
 
     def flux(self, curve: int = 0, side: int | None = None) -> float:
-        """The integral of the outward normal derivative over a boundary curve, or one side of it.
+        """The integral of ``k du/dn``, outwards, over a boundary curve, or one side of it.
 
         Parameters
         ----------
@@ -124,11 +121,18 @@ class HarmonicFunction(Caching):
         curve = _index(curve, len(self.domain.curves), "curve")
         if side is not None:
             side = _index(side, len(self.domain.curves[curve].sides), "side")
-        return self._field.flux(lambda edge: edge.curve == curve and side in (None, edge.side))
+        return float(
+            self._sum.total(
+                lambda term: term.field.flux(lambda edge: edge.curve == curve and side in (None, edge.side))
+            )
+        )
 
     @cached_property
     def energy(self) -> float:
-        """The integral of the squared gradient over the domain. It is infinite if the data jump.
+        """The integral of ``k abs(grad u)**2`` over the domain.
+
+        It is infinite if the data jump, or with a point source, a stream or a net flux to infinity.
+        For a sum of solutions whose jumps cancel, it is NaN.
 
         Examples
         --------
@@ -139,9 +143,54 @@ class HarmonicFunction(Caching):
         >>> print(round(u.energy, 6))
         9.06472
         """
-        integrals, index = self._field.atlas.integrals, self._field.index
         with one_blas_thread():
-            return math.inf if integrals.has_jump(index) else max(0.0, integrals.energy(index))
+            return self._sum.energy()
+
+    @cached_property
+    def integral(self) -> float:
+        """The integral of `u` over a bounded domain.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> print(round(cm.solve_laplace([0, 1, 1 + 1j, 1j], [0, 0, 1, 0]).integral, 6))
+        0.25
+        """
+        if not self.domain.bounded:
+            raise ValueError("the integral of u needs a bounded domain")
+
+        def of(term: Term) -> float:
+            return (
+                weighted_integral(term.field, [1.0] * len(term.field.atlas.expansions))
+                + term.level * self.domain.area
+            )
+
+        with one_blas_thread():
+            return float(self._sum.total(of))
+
+    def corner_term(self, point: complex) -> tuple[float, float]:
+        """The first term ``c * r**power * sin(power * theta)`` of `u` at a corner, as ``(power, c)``.
+
+        The angle turns counter-clockwise through the domain from one of the two sides. If that side
+        is insulated, or has a `Neumann` or `Robin` condition, the term has ``cos`` for ``sin``. With
+        several materials at the corner, it is the term in the one along that side.
+
+        Parameters
+        ----------
+        point : complex
+            A corner, the tip of a slit, or a point where the kind of condition changes.
+
+        Examples
+        --------
+        The strength of the singularity in Motz's problem:
+
+        >>> import conformap as cm
+        >>> wall = cm.Neumann()
+        >>> u = cm.solve_laplace([-1, 0, 1, 1 + 1j, -1 + 1j], [0, wall, 500, wall, wall])
+        >>> print("{:.1f} {:.4f}".format(*u.corner_term(0)))
+        0.5 401.1625
+        """
+        return self._sum.corner_term(as_point(point, "point"))
 
     def plot(
         self,
@@ -153,7 +202,7 @@ class HarmonicFunction(Caching):
         colorbar: bool = True,
         window: ArrayLike | None = None,
     ) -> "Axes":
-        """Draw filled contours of `u`, its field lines and a colour bar.
+        """Draw filled contours of `u`, its field lines, any interfaces and sources, and a colour bar.
 
         Parameters
         ----------
@@ -163,7 +212,8 @@ class HarmonicFunction(Caching):
             The most bands of colour, or the increasing values between them.
         lines : int, optional
             About how many field lines to draw, at equal steps of flux. By default
-            they make squares with the contours, unless that needs very few or very many.
+            they make squares with the contours, unless that needs very few or very many. A solution
+            of Poisson's equation has none.
         cmap : str or matplotlib.colors.Colormap, default "viridis"
         colorbar : bool, default True
         window : (left, right, bottom, top), optional
@@ -181,8 +231,25 @@ class HarmonicFunction(Caching):
         from conformap.plotting.field_lines import SolutionView
         from conformap.plotting.solution_plot import plot_potential
 
+        def potential(z: Complexes) -> Complexes:
+            fields = {term: term.field(z, 3, term.field.stream_in_cell) for term in self._sum.terms}
+            k = next(iter(fields.values()))[2].real
+            f, slope = self._sum.total(lambda term: fields[term][:2])
+            with np.errstate(invalid="ignore"):
+                return np.array([f, k * slope, k])
+
+        sources = [z for z in self._sum.net(attrgetter("sources")) if np.isfinite(z)]
+        harmonic = all(term.harmonic for term in self._sum.terms)
+        view = SolutionView(
+            self.domain,
+            self._sum.first.atlas.locator.boundary,
+            sources,
+            self.error,
+            self,
+            potential if harmonic else None,
+        )
         return plot_potential(
-            SolutionView(self.domain, self.error, self, self._field),
+            view,
             ax,
             levels,
             lines,
@@ -192,18 +259,84 @@ class HarmonicFunction(Caching):
         )
 
     def _values(self, z: Complexes) -> Complexes:
-        values: Complexes = self._field(z)[0]
-        boundary = boundary_of(self.domain)
-        if boundary.exterior:
-            values[np.isinf(z)] = self._field.fitted_at(math.inf)
-        elif len(boundary.ends) == 1 and np.isinf(z).any():
-            values[np.isinf(z)] = self._field.on_edge(self._field.atlas.locator.boundary.ends[0].after)
+        """u + i k v, where v has no particular level."""
+        far = np.isinf(z)
+        values: Complexes = self._sum.total(lambda term: _values(term, z, far))
+        if far.any() and boundary_of(self.domain).exterior:
+            if self._sum.net(lambda term: {0: term.stream}):
+                values[far] = math.nan
+            elif growth := self._sum.net(attrgetter("sources")).get(math.inf):
+                values[far] = complex(growth * math.inf, math.nan)
         return values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HarmonicFunction(Solution):
+    """The solution `u` of a Laplace problem, as `solve_laplace` returns it.
+
+    Call it with a point or an array of points, or with real coordinates as ``u(x, y)``; so too its
+    methods. Outside the domain the value is NaN. Solutions on one domain can be added and
+    subtracted, and multiplied by numbers.
+
+    Attributes
+    ----------
+    domain : Domain
+    error : float
+        An estimate, on the high side, of the largest absolute error in `u`.
+    converged : bool
+        Whether the error met the tolerance.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real * z.imag)
+    >>> print(u([0.5 + 0.5j, 2]).round(6), u.converged)
+    [0.25  nan] True
+    """
+
+    def conjugate(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """The harmonic conjugate `v`, whose level lines are the field lines of `u`.
+
+        It is zero at the domain's default centre, or at infinity if the domain is unbounded.
+        A source, or a hole with a net flux, brings a cut, across which `v` steps by that flux. With
+        materials it is the stream function: `k` times the conjugate, which is continuous across them.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real)
+        >>> print(round(u.conjugate(0.3 + 0.4j), 6))
+        0.4
+        """
+        return pointwise(lambda points: self._values(points).imag - self._conjugate_level, z, y)
+
+    def analytic(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """The complex potential ``u + iv``.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Circle(), lambda z: z.real)
+        >>> print(f"{u.analytic(0.3 + 0.4j):.4f}")
+        0.3000+0.4000j
+        """
+        return pointwise(lambda points: self._values(points) - complex(0, self._conjugate_level), z, y)
 
     @cached_property
     def _conjugate_level(self) -> float:
         boundary = boundary_of(self.domain)
-        return self._field.fitted_at(math.inf if boundary.exterior else boundary.center).imag
+        origin = np.array([math.inf if boundary.exterior else boundary.center], complex)
+        return float(self._sum.total(lambda term: _values(term, origin, np.isinf(origin)))[0].imag)
+
+
+def _values(term: Term, z: Complexes, far: Mask) -> Complexes:
+    field, boundary = term.field, term.field.atlas.locator.boundary
+    values: Complexes = field(z, 1, field.stream_in_cell)[0]
+    if boundary.exterior:
+        values[far] = field.fitted_at(math.inf)
+    elif len(boundary.ends) == 1 and far.any():
+        values[far] = field.on_edge(boundary.ends[0].after)
+    return values + term.level
 
 
 def _index(value: int, count: int, name: str) -> int:

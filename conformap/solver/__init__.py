@@ -1,9 +1,22 @@
 """The one solver. It finds an analytic h = u + iv that meets a condition on each edge, and knows no map."""
 
 from conformap.solver.adapt.loop import solve
-from conformap.solver.conditions import Condition, GivenFlux, GivenValue, Profile
+from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue, Profile
+from conformap.solver.exchange import Exchange
 from conformap.solver.field.field import Field
 from conformap.solver.known import Source
-from conformap.solver.problem import Problem
+from conformap.solver.problem import Medium, Problem
 
-__all__ = ["Condition", "Field", "GivenFlux", "GivenValue", "Problem", "Profile", "Source", "solve"]
+__all__ = [
+    "Condition",
+    "Conductor",
+    "Exchange",
+    "Field",
+    "GivenFlux",
+    "GivenValue",
+    "Medium",
+    "Problem",
+    "Profile",
+    "Source",
+    "solve",
+]

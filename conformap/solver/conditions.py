@@ -3,15 +3,18 @@
 A condition holds a profile for each set of data. Arrays of values have one row for each.
 """
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import ClassVar, Self
+from operator import attrgetter
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from conformap.common import Complexes, Floats
+from conformap.common import Complexes, Floats, Indices
+from conformap.geometry import Piece
 from conformap.solver.known import Points
 from conformap.solver.periods import Known, Network, Step
 
@@ -30,8 +33,22 @@ class Profile:
     noisy: bool = False  # whether it is too wild for any series
 
 
+class Equations(NamedTuple):
+    """On one wall: `left(h)` equals `right` plus each of the wall's steps times its weights."""
+
+    left: Callable[[Complexes], Floats]  # real-linear in h, which has the wall's points on its last axis
+    right: Floats
+    weights: Sequence[float | Floats] = ()
+    points: Indices | slice = slice(None)  # at which point each row stands
+    firmness: float | Floats = 1.0  # a row's misfit is expected to be this many times less than others'
+
+
 class Condition(ABC):
+    """Fluxes are those of k grad u, where k is the conductivity beside the wall."""
+
     phase: ClassVar[complex]  # with no data, h along a straight edge is a real multiple of this
+    nodes: ClassVar[Floats] = _NOWHERE  # further points that it needs between each two, as fractions
+    anchors = False  # whether it fixes the level of u
 
     def __init__(self, *profiles: Profile) -> None:
         self.profiles = profiles
@@ -57,53 +74,88 @@ class Condition(ABC):
         """By how much u rises from the edge before, in each set of data; None if it never does."""
         return None
 
-    @abstractmethod
-    def rows(self, points: Points, h: Complexes) -> Floats:
-        """The real-linear function of h, along its last axis, that should equal `values` plus the steps."""
+    def plain_length(self, k: float) -> float:
+        """Within this distance of a corner, it acts like a condition of its phase alone."""
+        return math.inf
 
     @abstractmethod
-    def join(self, network: Network, a: Hashable, b: Hashable, flows: Callable[[], Floats]) -> list[Step]:
+    def equations(self, piece: Piece, points: Points, k: float) -> Equations: ...
+
+    @abstractmethod
+    def join(
+        self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
+    ) -> list[Step]:
         """Enter a wall from a to b in the network, and return its steps.
 
-        `flows` gives the values less the known part of v, in a row for each of those ends.
+        `ends` gives the profiles' values and the known part of k v, each with a row for a and one for b.
         """
 
     @abstractmethod
-    def lumped(self, ends: Floats, shape: float) -> tuple[float, Floats]:
-        """A wall as a conductance to ground and a current, from its end values and its length over depth."""
+    def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
+        """A wall as a conductance to ground and a current, given the conductance from its cell to it."""
+
+
+_REAL, _IMAGINARY = attrgetter("real"), attrgetter("imag")
 
 
 class GivenValue(Condition):
     """Dirichlet's: u is given, and v is free to step."""
 
-    phase = 1j
+    phase, anchors = 1j, True
 
     def jump_from(self, before: Condition, least: Known) -> Floats | None:
         rise = self.ends[:, 0] - before.ends[:, 1]
         rise[np.abs(rise) <= least] = 0
         return rise if isinstance(before, GivenValue) and rise.any() else None
 
-    def rows(self, points: Points, h: Complexes) -> Floats:
-        return h.real
+    def equations(self, piece: Piece, points: Points, k: float) -> Equations:
+        return Equations(_REAL, self.values(points.t, points.base + points.offset))
 
-    def join(self, network: Network, a: Hashable, b: Hashable, flows: Callable[[], Floats]) -> list[Step]:
+    def join(
+        self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
+    ) -> list[Step]:
         network.ground(a, b)
         return []
 
-    def lumped(self, ends: Floats, shape: float) -> tuple[float, Floats]:
-        return shape, shape / 2 * (ends[0] + ends[1])
+    def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
+        return conductance, conductance / 2 * (ends[0] + ends[1])
 
 
 class GivenFlux(Condition):
-    """Neumann's. The profile is the integral of the outward flux, which is v up to a step."""
+    """Neumann's. The profile is the integral of the outward flux, which is k v up to a step."""
 
     phase = 1
 
-    def rows(self, points: Points, h: Complexes) -> Floats:
-        return h.imag
+    def equations(self, piece: Piece, points: Points, k: float) -> Equations:
+        return Equations(_IMAGINARY, self.values(points.t, points.base + points.offset) / k, [1 / k])
 
-    def join(self, network: Network, a: Hashable, b: Hashable, flows: Callable[[], Floats]) -> list[Step]:
-        return [network.link(a, b, *flows())]
+    def join(
+        self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
+    ) -> list[Step]:
+        values, known = ends()
+        return [network.link(a, b, *(values - known))]
 
-    def lumped(self, ends: Floats, shape: float) -> tuple[float, Floats]:
+    def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
         return 0.0, ends[1] - ends[0]
+
+
+class Conductor(Condition):
+    """u is one unknown constant on all the edges that share this object, and their total flux is given."""
+
+    phase = 1j
+
+    def __init__(self, fluxes: Floats, length: float) -> None:
+        super().__init__(*[Profile()] * len(fluxes))
+        self._fluxes, self._length = fluxes, length
+
+    def equations(self, piece: Piece, points: Points, k: float) -> Equations:
+        return Equations(_REAL, np.zeros((len(self._fluxes), len(points.t))), [1.0])
+
+    def join(
+        self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
+    ) -> list[Step]:
+        known = ends()[1]
+        return [network.conduct(self, self._fluxes, a, b, known[1] - known[0])]
+
+    def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
+        return 0.0, self._fluxes * length / self._length

@@ -1,14 +1,15 @@
-"""Terms of h that are known in advance. A cell near one fits only what is left of h."""
+"""Terms of h that are known in advance. A cell that has one fits only what is left of h."""
 
 import cmath
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
+from conformap.geometry import Span
 
 
 class Points(NamedTuple):
@@ -25,20 +26,27 @@ class Points(NamedTuple):
 class KnownTerm(ABC):
     @abstractmethod
     def at(self, z: Complexes, rows: int) -> Complexes:
-        """A row of values, and if `rows` is 2, a row of derivatives. Its v may have a cut."""
+        """A row of values, and if `rows` is 2, a row of u_x - i u_y. Its v may have a cut."""
 
     @abstractmethod
-    def along(self, start: complex, points: Points) -> Complexes:
-        """Its values on a path from `start`, with v continued along that path."""
+    def along(self, path: Span, points: Points) -> Complexes:
+        """Its values along a path, with v continued from the start as the integral of its flux."""
+
+    def of_set(self, index: int) -> "KnownTerm":
+        """For one set of data."""
+        return self
 
 
 @dataclass(frozen=True, eq=False)
 class Source(KnownTerm):
-    """strength × log(z - position). A position at infinity means that h grows like strength × log z."""
+    """strength × log(z - position). A position at infinity means that h grows like strength × log z.
+
+    In a problem the strength is that of k h, and it may have a row for each set of data.
+    """
 
     position: complex
-    strength: float = 1.0
-    depth: float = math.inf  # the distance to the boundary
+    strength: float | Floats = 1.0
+    depth: float = math.inf  # the distance to the nearest wall or interface
 
     def at(self, z: Complexes, rows: int) -> Complexes:
         w = z - self.position
@@ -47,9 +55,27 @@ class Source(KnownTerm):
         values[1:] = self.strength / w
         return values
 
-    def along(self, start: complex, points: Points) -> Complexes:
+    def along(self, path: Span, points: Points) -> Complexes:
         w = points.base - self.position + points.offset
         arg = np.angle(w)
-        before = np.concatenate([[cmath.phase(start - self.position)], arg[:-1]])
+        before = np.concatenate([[cmath.phase(path.a - self.position)], arg[:-1]])
         arg -= math.tau * np.rint((arg - before) / math.tau).cumsum()
         return np.asarray(self.strength * (np.log(np.abs(w)) + 1j * arg))
+
+    def of_set(self, index: int) -> "Source":
+        return (
+            replace(self, strength=self.strength[index, 0]) if isinstance(self.strength, np.ndarray) else self
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Stream(KnownTerm):
+    """A uniform gradient, which only the cell round infinity needs to be told of."""
+
+    gradient: complex
+
+    def at(self, z: Complexes, rows: int) -> Complexes:
+        return np.array([z * self.gradient.conjugate(), np.full(len(z), self.gradient.conjugate())][:rows])
+
+    def along(self, path: Span, points: Points) -> Complexes:
+        return self.gradient.conjugate() * (points.base + points.offset)

@@ -10,6 +10,9 @@ where k is known. Going round a vertex brings v back to where it started, which 
     sum of (s + k_a) over the links that leave  =  sum of (s + k_b) over the links that arrive.
 
 Where u is given there is no way round, so all such vertices count as one, the ground, which has no law.
+Those of one floating conductor count as one too, and its law has its given flux. All of this is reckoned in
+the stream function k v, which is continuous from one material to the next.
+
 A constant may be added to v in each cell, so one tree of seams can join the cells with no step. A second
 tree joins the vertices along the remaining links, and the law gives its steps. Each link that is in neither
 brings one unknown, a period. So no flux is lost to the misfits, however many cells there are.
@@ -56,17 +59,33 @@ class _Link(NamedTuple):
 class Network:
     def __init__(self) -> None:
         self._links: list[_Link] = []
-        self._grounded: set[Hashable] = set()
+        self._merged: dict[
+            Hashable, Hashable
+        ] = {}  # vertices, under the ground or the conductor that they are on
+        self._conductors: dict[Hashable, tuple[Step, Step]] = {}  # the value of each, and its known outflow
         self._between_cells: list[tuple[Hashable, Hashable, int]] = []
         self._on_walls: list[int] = []
 
     @property
     def free_constants(self) -> tuple[bool, bool]:
         """Whether nothing fixes the constant in u, and that in v."""
-        return not self._grounded, not self._on_walls
+        return _GROUND not in self._merged.values(), not self._on_walls
 
     def ground(self, *vertices: Hashable) -> None:
-        self._grounded.update(vertices)
+        self._merged.update(dict.fromkeys(vertices, _GROUND))
+
+    def supply(self, vertex: Hashable) -> Step:
+        """An unknown flux into a vertex."""
+        self.ground(_GROUND)
+        self._links.append(_Link(_GROUND, vertex, 0.0, 0.0, step := Step()))
+        return step
+
+    def conduct(self, conductor: Hashable, flux: Known, a: Hashable, b: Hashable, known_rise: Known) -> Step:
+        """Add a wall to a conductor with this total flux, and return the conductor's unknown value."""
+        value, outflow = self._conductors.setdefault(conductor, (Step(), Step(-flux)))
+        outflow.constant = outflow.constant + known_rise
+        self._merged.update({a: conductor, b: conductor})
+        return value
 
     def link(
         self, a: Hashable, b: Hashable, at_a: Known, at_b: Known, cells: tuple[int, int] | None = None
@@ -81,32 +100,36 @@ class Network:
 
     def resolve(self) -> int:
         """Fill in every step, and return the number of periods."""
-        grounded = self._grounded
+        merged = self._merged
         links = [
-            _Link(_GROUND if a in grounded else a, _GROUND if b in grounded else b, at_a, at_b, step)
+            _Link(merged.get(a, a), merged.get(b, b), at_a, at_b, step)
             for a, b, at_a, at_b, step in self._links
         ]
+        for period, (value, _) in enumerate(self._conductors.values()):
+            value.periods[period] = 1
         if not links:
-            return 0
+            return len(self._conductors)
         used = {k for _, _, k in _spanning_tree(0, self._between_cells)}
         used.update(self._on_walls[:1])  # it fixes the constant in v
-        root = _GROUND if grounded else links[0].a
+        root = links[0].a if self.free_constants[0] else _GROUND
         tree = _spanning_tree(root, ((link.a, link.b, k) for k, link in enumerate(links) if k not in used))
         used |= {k for _, _, k in tree}
         unknown = [link for k, link in enumerate(links) if k not in used]
 
-        outflow: dict[Hashable, Step] = defaultdict(Step)
+        outflow: dict[Hashable, Step] = defaultdict(
+            Step, {key: out for key, (_, out) in self._conductors.items()}
+        )
         for link in links:
             outflow[link.a].constant = outflow[link.a].constant + link.at_a
             outflow[link.b].constant = outflow[link.b].constant - link.at_b
-        for period, link in enumerate(unknown):
+        for period, link in enumerate(unknown, len(self._conductors)):
             link.step.periods[period] = 1
             outflow[link.a].add(link.step, 1)
             outflow[link.b].add(link.step, -1)
         for vertex, parent, k in reversed(tree):
             links[k].step.add(outflow[vertex], -1 if links[k].a == vertex else 1)
             outflow[parent].add(outflow[vertex], 1)
-        return len(unknown)
+        return len(self._conductors) + len(unknown)
 
 
 def _spanning_tree(

@@ -21,6 +21,7 @@ FLAT_OPENING = 0.2  # a cell at a sharp tip is at most this wide
 CROWD = 40  # more sites than this rule a region out without a closer look
 KNOB_SIZE = 0.01  # of the domain's size: a bend with a smaller radius is a knob,
 KNOB_HALO = 1.5  # which stays this far from the centre of a region that is larger than itself
+EXCHANGE_RATIO = 1.0  # at a corner with Robin's condition, so many times k / coefficient count as its sides
 HOOK_RATIO = 2.5  # a corner's terms serve up to this many times the size of a bend beside it
 OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
 ROOM = 0.12  # a cut gains nothing by staying further than this from a corner, in widths of the region

@@ -1,13 +1,14 @@
 """Rectangular views of the plane, in the order that imshow uses, and what they show of a domain."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from conformap.common import Complexes, as_complex, as_numbers, as_pairs
-from conformap.geometry import Bounds, Domain, boundary_of
+from conformap.geometry import Bounds, Domain, boundary_of, bounds_of
 
 _MOST_TRIED = 2_000_000
 
@@ -19,12 +20,15 @@ class Window(NamedTuple):
     top: float
 
     @classmethod
-    def of(cls, domain: Domain) -> "Window":
+    def of(cls, domain: Domain, marks: Sequence[complex] = ()) -> "Window":
         """The bounding box, or for an unbounded domain, the part of it round everything finite."""
         window, boundary = cls.spanning(domain.bounds), boundary_of(domain)
+        if len(marks):
+            window = cls.spanning(bounds_of(np.array([*marks, *window.corners * bool(domain.curves)])))
+        size = max(window.size, boundary.size * bool(domain.curves)) or 1.0
         if not boundary.ends:
-            return window.widened(0 if domain.bounded else boundary.size / 2)
-        window = window.widened(boundary.size)
+            return window.widened(0 if domain.bounded else size / 2)
+        window = window.widened(size)
         return cls.spanning(area_within(domain, window).intersection(shapely.box(*window.bounds)).bounds)
 
     @classmethod

@@ -66,7 +66,7 @@ def star_of_slits(arms, angle):
 
 
 def cut_disk(tip, focus):
-    """Pick's map onto the disk less [-1, -tip], bent by a Möbius map of the disk, which sends 0 to `focus`."""
+    """Pick's map onto the disk less [-1, -tip], bent by a Möbius map of the disk that sends 0 to `focus`."""
     factor = 4 * np.longdouble(tip) / (1 + np.longdouble(tip)) ** 2
 
     def bent(s):

@@ -36,7 +36,7 @@ def test_a_ring_of_cells_round_a_conductor_has_one_period():
 def test_each_given_value_beyond_the_first_leaves_one_flux_unknown(kinds, periods):
     boundary = boundary_of(cm.Domain([0, 4, 4 + 2j, 2j], [cm.Circle(1 + 1j, 0.5), cm.Circle(3 + 1j, 0.4)]))
     chosen = [{"V": GivenValue, "F": GivenFlux}[kind].constant() for kind in kinds]
-    problem = Problem(boundary, boundary.loops, {edge: chosen[edge.curve] for edge in boundary.edges})
+    problem = Problem(boundary, boundary.zones, {edge: chosen[edge.curve] for edge in boundary.edges})
     mesh = Mesh(problem, Partition(problem, 6))
     # Along each curve with a given flux but the first, the constant in v is unknown too.
     assert mesh.periods == periods + max(0, kinds.count("F") - 1)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import conformap as cm
+from conformap.geometry.pieces.spans import Span
 from conformap.geometry.shape import boundary_of
 from conformap.solver.adapt.loop import solve
 from conformap.solver.basis import exponents
@@ -67,7 +68,10 @@ def test_a_branch_is_continuous_round_a_reentrant_corner():
 def test_a_source_is_continued_along_its_path():
     angles = np.linspace(2, 9, 30)
     z = 1 + 2 * np.exp(1j * angles)
-    assert np.allclose(Source(1, 3).along(z[0], Points(z, 0 * z, angles)), 3 * (np.log(2) + 1j * angles))
+    assert np.allclose(
+        Source(1, 3).along(Span(z[0], z[-1], None, 0, 1), Points(z, 0 * z, angles)),
+        3 * (np.log(2) + 1j * angles),
+    )
 
 
 def test_several_sets_of_data_share_one_operator():
@@ -78,5 +82,8 @@ def test_several_sets_of_data_share_one_operator():
         return Profile(ends, lambda t, z: (z**k).real)
 
     conditions = {edge: GivenValue(profile(edge, 1), profile(edge, 3)) for edge in boundary.edges}
-    fields, z = solve(Problem(boundary, boundary.loops, conditions), 1e-10), np.array([0.3 + 1.7j, 1 + 1j])
+    fields, z = (
+        solve(Problem(boundary, boundary.zones, conditions, data_sets=2), 1e-10),
+        np.array([0.3 + 1.7j, 1 + 1j]),
+    )
     assert all(np.max(abs(f(z)[0].real - (z**k).real)) <= f.error <= 1e-10 for f, k in zip(fields, (1, 3)))

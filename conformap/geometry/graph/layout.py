@@ -2,14 +2,25 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from conformap.common import GeometryError, place
 from conformap.geometry.boundary import Boundary
-from conformap.geometry.edges import Edge, End, Loop, Vertex
-from conformap.geometry.graph.planar import Area, Dart, Face, PlanarGraph, Strand, joint_between
+from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone
+from conformap.geometry.graph.planar import (
+    Area,
+    Dart,
+    Face,
+    PlanarGraph,
+    Strand,
+    chains_of,
+    connected,
+    joint_between,
+    tolerance_of,
+)
 from conformap.geometry.pieces.chains import Chain, bounds_of_chains, signed_area
 from conformap.geometry.pieces.joints import Joint
 from conformap.geometry.pieces.piece import StraightPiece
@@ -30,10 +41,20 @@ class Track(NamedTuple):
 
 
 class Layout:
-    """The planar graph of some tracks, with rays cut off at a frame that also holds the given points."""
+    """The planar graph of some tracks and patches, with rays cut off at a frame that also holds the points.
 
-    def __init__(self, tracks: Sequence[Track], points: Iterable[complex] = ()) -> None:
+    A patch is the loops round one material.
+    """
+
+    def __init__(
+        self, tracks: Sequence[Track], points: Iterable[complex] = (), patches: Sequence[list[Loop]] = ()
+    ) -> None:
+        outlines = [
+            s for k, loops in enumerate(patches, len(tracks)) for loop in loops for s in strands_of(loop, k)
+        ]
         self.tracks, self.bounds = tracks, bounds_of_chains(track.pieces for track in tracks)
+        if not (tracks and tracks[0].encloses) or any(piece.endless for piece in tracks[0].pieces):
+            self.bounds = bounds_of_chains([*(track.pieces for track in tracks), [s.piece for s in outlines]])
         self.rays: dict[Strand, RayPiece] = {}
         rays = [piece for track in tracks for piece in track.pieces if isinstance(piece, RayPiece)]
         self.frame = frame = Frame.around(self.bounds, rays, points) if rays else None
@@ -42,7 +63,17 @@ class Layout:
             strands += [Strand(StraightPiece(*pair), _FRAME, _FRAME) for pair in pairwise(frame.corners * 2)][
                 :4
             ]
-        self.graph = PlanarGraph(strands)
+        self.graph = PlanarGraph(
+            strands + outlines, self._tolerance(strands) if outlines and tracks else None
+        )
+
+    def _tolerance(self, strands: list[Strand]) -> float:
+        """That of the tracks, since a patch may reach far beyond them."""
+        return tolerance_of([strand.piece for strand in strands], self.bounds)
+
+    def _facing(self, owner: int) -> int | None:
+        """None for the frame and the patches."""
+        return self.tracks[owner].facing if 0 <= owner < len(self.tracks) else None
 
     def _strands(self, owner: int, track: Track) -> list[Strand]:
         strands: list[Strand] = []
@@ -57,8 +88,8 @@ class Layout:
         return strands
 
     def in_domain(self, face: Face) -> bool:
-        inside = {owner for owner in face.winding if owner != _FRAME and self.tracks[owner].facing}
-        wanted = {0} if self.tracks[0].encloses else set()
+        inside = {owner for owner in face.winding if self._facing(owner)}
+        wanted = {0} if self.tracks and self.tracks[0].encloses else set()
         return inside == wanted and (self.frame is None or _FRAME in face.winding)
 
     def wall_of(self, dart: Dart) -> tuple[Strand, bool] | None:
@@ -66,24 +97,51 @@ class Layout:
         walls = [
             (strand, forward)
             for strand, forward in dart.strands
-            if strand.side != _FRAME and self.tracks[strand.owner].facing in (0, 1 if forward else -1)
+            if strand.side != _FRAME and self._facing(strand.owner) in (0, 1 if forward else -1)
         ]
         return max(
             walls, key=lambda wall: (not self.tracks[wall[0].owner].facing, wall[0].owner), default=None
         )
 
-    def boundary(self) -> Boundary:
-        areas = self.graph.areas(
-            lambda face: self.in_domain(face) or None, lambda dart: bool(self.wall_of(dart))
+    def boundary(self, kinds: Sequence[Hashable] = ()) -> Boundary:
+        """`kinds` has an entry for the background, and then one for each patch.
+
+        Equal kinds have no interface.
+        """
+
+        def label(face: Face) -> int | None:
+            top = max((owner - len(self.tracks) + 1 for owner in face.winding), default=0)
+            return (kinds.index(kinds[max(top, 0)]) if kinds else 0) if self.in_domain(face) else None
+
+        areas = self.graph.areas(label, lambda dart: bool(self.wall_of(dart)))
+        if not kinds:
+            self._check_connected(areas)
+        vertices = self._vertices([chain for area in areas for chain in area.chains])
+        zones, ends, edges = [], list[End](), dict[Dart, Edge]()
+        for area in areas:
+            loops = [self._loop(chain, vertices, ends, edges) for chain in area.chains]
+            loops[area.bounded :] = sorted(loops[area.bounded :], key=lambda loop: loop[0].curve)
+            zones.append(Zone(loops, not area.bounded, area.label - 1 if area.label else None))
+        for dart, edge in edges.items():
+            edge.twin = edges[dart.twin]
+        loops = zones[0].loops if len(zones) == 1 else _wall_loops(zones)
+        return Boundary(
+            loops, not ends and not any(zone.exterior for zone in zones), self.bounds, ends, zones
         )
-        self._check_connected(areas)
-        loops, ends = [], []
-        for chain in areas[0].chains:
-            loop, its_ends = self._loop(chain)
-            loops.append(loop)
-            ends += its_ends
-        loops[areas[0].bounded :] = sorted(loops[areas[0].bounded :], key=lambda loop: loop[0].curve)
-        return Boundary(loops, areas[0].bounded and not ends, self.bounds, ends)
+
+    def _is_interface(self, dart: Dart) -> bool:
+        return self.in_domain(dart.twin.face) and not self.wall_of(dart)
+
+    def _vertices(self, chains: list[list[Dart]]) -> dict[Dart, Vertex]:
+        """The start of each dart. Those that an interface parts are one."""
+        following = {before: after for chain in chains for before, after in pairwise([*chain, chain[0]])}
+        number = {dart: k for k, dart in enumerate(following)}
+        same = [(number[dart], number[following[dart.twin]]) for dart in number if self._is_interface(dart)]
+        darts, fans = (
+            list(number),
+            connected(len(number), same) if same else [[k] for k in range(len(number))],
+        )
+        return {darts[k]: vertex for fan in fans for vertex in [Vertex()] for k in fan}
 
     def _check_connected(self, areas: list[Area]) -> None:
         if not areas:
@@ -100,8 +158,13 @@ class Layout:
             f"{self.tracks[owner].name} cuts the domain in {parts} at {where}; it must stay connected"
         )
 
-    def _loop(self, chain: list[Dart]) -> tuple[Loop, list[End]]:
-        """It starts where its first curve does, if it can."""
+    def _loop(
+        self, chain: list[Dart], starts: dict[Dart, Vertex], ends: list[End], interfaces: dict[Dart, Edge]
+    ) -> Loop:
+        """It starts where its first curve does, if it can.
+
+        Its ends and interfaces are added to those given.
+        """
         walls = [self.wall_of(dart) for dart in chain]
 
         def rank(k: int) -> tuple[float, bool]:
@@ -111,13 +174,20 @@ class Layout:
 
         first = min(range(len(chain)), key=rank)
         chain, walls = chain[first:] + chain[:first], walls[first:] + walls[:first]
-        vertices = [Vertex() for _ in chain]
+        vertices = [starts[dart] for dart in chain]
+        on_frame = [not (wall or self._is_interface(dart)) for dart, wall in zip(chain, walls)]
         loop: Loop = []
-        ends: list[End] = []
         for k, (dart, wall) in enumerate(zip(chain, walls)):
-            if wall:
-                joint = joint_between(chain[k - 1], dart) if walls[k - 1] else Joint(math.pi, math.inf)
-                loop.append(self._edge(dart, wall, vertices[k], vertices[(k + 1) % len(chain)], joint))
+            if not on_frame[k]:
+                joint = Joint(math.pi, math.inf) if on_frame[k - 1] else joint_between(chain[k - 1], dart)
+                start, end = vertices[k], vertices[(k + 1) % len(chain)]
+                if wall:
+                    loop.append(self._edge(dart, wall, start, end, joint))
+                else:
+                    side = int(dart.twin in interfaces)
+                    loop.append(
+                        interfaces.setdefault(dart, Edge(dart.piece, -1, side, start, end, *joint[:2]))
+                    )
             elif leaving := walls[k - 1]:
                 stop = next((j for j in range(k, len(chain)) if walls[j]), len(chain))
                 arriving, path = walls[stop % len(chain)], [dart.piece.start for dart in chain[k:stop]]
@@ -131,7 +201,7 @@ class Layout:
                 ends.append(End(before, after, self.frame, _corners_only(path)))
                 after.angle, after.smoothness = opening(*ends[-1].rays), 0
                 loop += [before, after]
-        return loop, ends
+        return loop
 
     def _edge(self, dart: Dart, wall: tuple[Strand, bool], start: Vertex, end: Vertex, joint: Joint) -> Edge:
         strand, forward = wall
@@ -158,6 +228,19 @@ class Layout:
         edge, ray = self._edge(dart, wall, start, end, Joint(math.pi, math.inf)), self.rays[wall[0]]
         edge.piece = RayPiece(anchor, ray.bearing, ray.leaving == wall[1], ray.infinity)
         return edge
+
+
+def _wall_loops(zones: list[Zone]) -> list[Loop]:
+    walls = [edge for zone in zones for loop in zone.loops for edge in loop if not edge.twin]
+    leaving = {edge.start: edge for edge in walls}
+    return chains_of(sorted(walls, key=attrgetter("curve")), lambda edge: leaving[edge.end])
+
+
+def strands_of(loop: Loop, owner: int) -> list[Strand]:
+    strands = [Strand(edge.piece, owner, edge.side, None, edge.smoothness) for edge in loop]
+    for before, after in pairwise([strands[-1], *strands]):
+        after.previous = before
+    return strands
 
 
 def _corners_only(path: list[complex]) -> list[complex]:

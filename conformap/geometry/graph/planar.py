@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.graph.meetings import find_meetings
-from conformap.geometry.pieces.chains import bounds_of_chains, rounding_of_chains, signed_area
+from conformap.geometry.pieces.chains import Chain, bounds_of_chains, rounding_of_chains, signed_area
 from conformap.geometry.pieces.joints import Joint, measure_joint
 from conformap.geometry.pieces.piece import Piece
 from conformap.geometry.pieces.spans import spans_of
 from conformap.geometry.queries.outline import Outline
-from conformap.geometry.scales import extent
+from conformap.geometry.scales import Bounds, extent
 
 
 @dataclass(eq=False, slots=True)
@@ -60,8 +60,7 @@ class PlanarGraph:
     def __init__(self, strands: Sequence[Strand], tolerance: float | None = None) -> None:
         """Points within the tolerance are one. By default it is that of a point on a boundary."""
         pieces = [strand.piece for strand in strands]
-        bounds = bounds_of_chains([pieces])
-        self.tolerance = tolerance or 1e-12 * extent(bounds) + 2 * rounding_of_chains([pieces], bounds)
+        self.tolerance = tolerance or tolerance_of(pieces, bounds_of_chains([pieces]))
         self.darts: list[Dart] = []
         self._points: dict[tuple[int, int], complex] = {}
         self._between: dict[frozenset[complex], list[Dart]] = defaultdict(list)
@@ -113,9 +112,9 @@ class PlanarGraph:
 
     def _find_faces(self) -> list[Face]:
         """Each chain goes round a face of its own, except the outermost of each connected part."""
-        chains = _chains(self.darts, attrgetter("next"))
+        chains = chains_of(self.darts, attrgetter("next"))
         number = {dart: k for k, chain in enumerate(chains) for dart in chain}
-        parts = _connected(len(chains), ((number[dart], number[dart.twin]) for dart in self.darts))
+        parts = connected(len(chains), ((number[dart], number[dart.twin]) for dart in self.darts))
         pieces = [[dart.piece for dart in chain] for chain in chains]
         areas = list(map(signed_area, pieces))
         outermost = [min(part, key=areas.__getitem__) for part in parts]
@@ -169,16 +168,23 @@ class PlanarGraph:
 
         number = {face: k for k, face in enumerate(self.faces)}
         open_pairs = ((number[dart.face], number[dart.twin.face]) for dart in self.darts if dart not in kept)
-        groups = _connected(len(number), open_pairs)
+        groups = connected(len(number), open_pairs)
         areas = [Area(labels[self.faces[group[0]]], [], 0 not in group) for group in groups]
         area_of = {self.faces[k]: area for group, area in zip(groups, areas) for k in group}
-        for chain in _chains([d for d in self.darts if d in kept and labels[d.face] is not None], following):
+        for chain in chains_of(
+            [d for d in self.darts if d in kept and labels[d.face] is not None], following
+        ):
             area_of[chain[0].face].chains.append(chain)
         for area in areas:
             if area.bounded and area.chains[1:]:
                 outer = max(area.chains, key=lambda chain: signed_area([dart.piece for dart in chain]))
                 area.chains.sort(key=lambda chain: chain is not outer)
         return [area for area in areas if area.label is not None]
+
+
+def tolerance_of(pieces: Chain, bounds: Bounds) -> float:
+    own = bounds_of_chains([pieces])
+    return 1e-12 * max(extent(own), extent(bounds)) + 2 * rounding_of_chains([pieces], own)
 
 
 def joint_between(before: Dart, after: Dart) -> Joint:
@@ -241,7 +247,10 @@ def _bearing(piece: Piece, radius: float) -> float:
     return cmath.phase(piece.offset(t)[0])
 
 
-def _chains(darts: list[Dart], following: Callable[[Dart], Dart]) -> list[list[Dart]]:
+_Link = TypeVar("_Link")
+
+
+def chains_of(darts: list[_Link], following: Callable[[_Link], _Link]) -> list[list[_Link]]:
     chains, seen = [], set()
     for dart in darts:
         chain = []
@@ -253,7 +262,7 @@ def _chains(darts: list[Dart], following: Callable[[Dart], Dart]) -> list[list[D
     return chains
 
 
-def _connected(count: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
+def connected(count: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
     from scipy.cluster.hierarchy import DisjointSet
 
     sets = DisjointSet(range(count))

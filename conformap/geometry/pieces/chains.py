@@ -14,7 +14,9 @@ Chain = Sequence[Piece]
 def bounds_of_chains(chains: Iterable[Chain]) -> Bounds:
     pieces = [piece for chain in chains for piece in chain]
     inner = [point for piece in pieces if not piece.straight for point in piece.node_points]
-    return bounds_of(np.array([piece.start for piece in pieces] + [piece.end for piece in pieces] + inner))
+    return bounds_of(
+        np.array([piece.start for piece in pieces] + [piece.end for piece in pieces] + inner or [0j])
+    )
 
 
 def rounding_of_chains(chains: Iterable[Chain], bounds: Bounds) -> float:

@@ -50,23 +50,29 @@ class Check:
         )
         if cell.known:
             h += cell.known_on(paths)
-        misfits = []
-        for k, (wall, steps, path, at) in enumerate(zip(cell.walls, cell.steps, paths, places)):
-            misfits.append(wall.condition.rows(path, h[:, at]) - wall.condition.values(path.t, z[at]))
-            for step in steps:
-                misfits[-1] -= np.reshape(step.value(self._periods), (-1, 1))
+        misfits, rows = [], []
+        for k, (wall, equations, path, at) in enumerate(
+            zip(cell.walls, cell.equations(paths), paths, places)
+        ):
+            misfits.append(equations.left(h[:, at]) - equations.right)
+            for weights, step in zip(equations.weights, cell.steps[k]):
+                misfits[-1] -= np.reshape(step.value(self._periods), (-1, 1)) * weights
+            rows.append(z[at][equations.points])
             if wall.edge.piece.stray or not wall.edge.piece.straight:
-                mean, largest = _shifts(wall, path, h[:, at] / self._scales)
+                mean, largest = _shifts(
+                    wall, path, h[:, at] / self._scales * (-1j if cell.conditions[k].phase == 1j else -1)
+                )
                 self.wall_shifts.append((cell.index, k, mean))
                 self.largest_shift = max(self.largest_shift, largest)
         if misfits:
-            self._record(np.concatenate(misfits, axis=1), z, cell.index)
+            self._record(np.concatenate(misfits, axis=1), np.concatenate(rows), cell.index)
         for seam, at in zip(cell.seams, places[len(cell.walls) :]):
-            found = h[:, at] if seam.left == cell.index else -h[:, at]
+            found = h[:, at] if cell.k == seam.k else h[:, at].real + 1j * cell.k / seam.k * h[:, at].imag
+            found = found if seam.left == cell.index else -found
             if (other := self._across.pop(seam, None)) is None:
                 self._across[seam] = found
             else:
-                drop = np.reshape(seam.step.value(self._periods), (-1, 1))
+                drop = np.reshape(seam.step.value(self._periods), (-1, 1)) / seam.k
                 self._record(found + other - 1j * drop, z[at], seam.left, seam.right)
         usable = points.offset != 0
         for at in places[len(cell.walls) :]:
@@ -89,11 +95,12 @@ class Check:
 def _shifts(wall: Wall, points: Points, h: Complexes) -> tuple[Floats, float]:
     """The mean and the largest change in a wall's rows, if it moves out by its doubt.
 
-    The change in h is the doubt times the normal derivative, which is -i times that along the wall.
+    The change is the doubt times the normal derivative of u or v. The real part of `h` is the conjugate
+    of that, whose derivative along the wall is the same.
     The largest leaves out corners, and as much of the doubt as any point has from its own rounding.
     """
     t, z = points.t, points.base + points.offset
-    rises = np.diff(wall.condition.rows(points, -1j * h))
+    rises = np.diff(h.real)
     doubt = wall.edge.piece.doubt((t[1:] + t[:-1]) / 2)
     lengths = np.abs(np.diff(z)) + doubt
     margin = 0.02 * (t[-1] - t[0])

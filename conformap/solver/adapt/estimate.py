@@ -4,6 +4,7 @@
 - the whole system's response to random shifts of the rows, of the size of each cell's misfit. No maximum
   principle bounds v, or u between walls with a given flux, so small misfits can add up along a channel;
 - its response to moving each curved wall by its doubt, which a narrow gap magnifies likewise;
+- the effect of the misfit in a source that is a function;
 - what iterative refinement left undone, and rounding.
 """
 
@@ -36,7 +37,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     ]
     check = Check(mesh, expansions, fitted.periods, plan)
     response, to_doubt = _responses(plan, current, check)
-    floor, largest = max(to_doubt, check.largest_shift), float(check.sizes.max())
+    floor, largest = max(to_doubt, check.largest_shift) + plan.source_error, float(check.sizes.max())
     sizes = np.abs(np.concatenate([h for _, h in check.samples], axis=1)).max(axis=1, initial=0)
     error = float(
         _SAFETY * largest + response.max() + floor + fitted.drift + 4 * EPSILON * (sizes / scales).max()
@@ -57,7 +58,7 @@ def _responses(plan: Plan, current: Pass, check: Check) -> tuple[Floats, float]:
     """That of each cell to the misfits, and the largest to the walls' doubt."""
     systems, fitted, scales = current.system.systems, current.fitted, plan.scales
     # Between walls with a given flux a misfit acts as a source, whose effect does not die away.
-    coherence = 1.0 if current.mesh.free_constants[1] else 3.0
+    coherence = 1.0 if current.mesh.free_constants[1] and len(plan.problem.zones) == 1 else 3.0
     shifts = []
     for local, r, x in zip(systems, fitted.residuals, fitted.unknowns):
         # Rounding perturbs the rows too, even where the fit absorbs it and leaves no misfit.
@@ -66,7 +67,8 @@ def _responses(plan: Plan, current: Pass, check: Check) -> tuple[Floats, float]:
         )
         shifts.append(np.concatenate([math.sqrt(squares.max()) * local.probes, np.zeros_like(r)], axis=1))
     for cell, wall, shift in check.wall_shifts:
-        shifts[cell][systems[cell].wall_rows[wall], -len(scales) :] = shift
+        firmness = np.reshape(systems[cell].equations[wall].firmness, (-1, 1))
+        shifts[cell][systems[cell].wall_rows[wall], -len(scales) :] = shift * (firmness == 1)
     responses = current.system.response(shifts, plan.problem.conjugate_counts)
     return responses[:, : -len(scales)].max(axis=1), float(responses[:, -len(scales) :].max())
 

@@ -4,6 +4,7 @@ It treats the cells as a network of resistors. That is crude, but only the order
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -11,6 +12,9 @@ from scipy.sparse.linalg import splu
 
 from conformap.common import Floats
 from conformap.solver import tuning
+from conformap.solver.conditions import Conductor
+from conformap.solver.known import Source, Stream
+from conformap.solver.particular import Particular
 from conformap.solver.partition.sites import Corner
 from conformap.solver.system.mesh import Cell, Mesh
 
@@ -34,33 +38,52 @@ def _difficulty(cell: Cell) -> float:
     )
 
 
-def variations(mesh: Mesh, sets: int) -> tuple[Floats, Floats]:
-    """The range of u in each cell, and the largest |u|, in a column for each set of data."""
+class Guess(NamedTuple):
+    ranges: Floats  # of u in each cell, in a column for each set of data
+    largest: Floats  # |u|
+    per_source: float  # the largest |u| that a source of size 1 everywhere would cause
+
+
+def guess(mesh: Mesh, sets: int) -> Guess:
     count, (left, right) = len(mesh.cells), mesh.pairs.T
-    radii = np.array([cell.node.region.radius for cell in mesh.cells])
-    links = np.array([abs(seam.leg.b - seam.leg.a) for seam in mesh.seams]) / (
-        0.7 * (radii[left] + radii[right])
+    radii = np.array([cell.node.region.radius / cell.k for cell in mesh.cells])
+    lengths = np.array(
+        [seam.wall.length if seam.wall else abs(seam.leg.b - seam.leg.a) for seam in mesh.seams]
     )
-    diagonal = np.bincount(np.concatenate([left, right]), np.tile(links, 2), count) + 1e-12
-    load, unknown = np.zeros((count, sets)), np.zeros((count, 1), bool)
+    links = lengths / (0.7 * (radii[left] + radii[right]))
+    diagonal = np.bincount(np.concatenate([left, right]), np.tile(links, 2), count) + 1e-300
+    load, unknown = np.zeros((count, sets + 1)), np.zeros((count, 1), bool)
     holders, given = [], []
     for k, cell in enumerate(mesh.cells):
         node = cell.node
-        for wall in cell.walls:
-            ends = wall.end_values()
-            conductance, current = wall.condition.lumped(ends, wall.length / node.region.depth)
+        for wall, condition in zip(cell.walls, cell.conditions):
+            ends, length = wall.end_values(condition), wall.length
+            conductance, current = condition.lumped(ends, length, cell.k * length / node.region.depth)
             diagonal[k] += conductance
-            load[k] += current
+            load[k, :-1] += current
             if conductance:
                 holders += [k, k]
                 given.append(ends)
-        unknown[k] = bool(cell.known or node.end) or any(len(wall.condition.details) for wall in cell.walls)
-        for source in node.survey.sources:
-            load[k] += math.tau * source.strength * (1 if node.outer else -(source in node.own))
+        unknown[k] = bool(cell.known or node.end) or any(len(c.details) for c in cell.conditions)
+        for term in cell.known:
+            if isinstance(term, Source):
+                load[k, :-1] += (
+                    math.tau * cell.k * np.ravel(term.strength) * (1 if node.outer else -(term in node.own))
+                )
+            elif isinstance(term, Particular):
+                load[k, :-1] += (
+                    cell.k * node.region.area * term.density(np.array([node.region.rings[0][0].a]))
+                )
+                load[k, -1] = node.region.area
+    if mesh.free_constants[0] or not holders:
+        diagonal[0] += mesh.cells[0].k
     every = np.arange(count)
     rows, columns = np.concatenate([every, left, right]), np.concatenate([every, right, left])
-    matrix = coo_array((np.concatenate([diagonal, -links, -links]), (rows, columns)), (count, count))
+    matrix = coo_array(
+        (np.concatenate([diagonal * (1 + 1e-13), -links, -links]), (rows, columns)), (count, count)
+    )
     u = np.linalg.solve(matrix.toarray(), load) if count < _DENSE else splu(matrix.tocsc()).solve(load)
+    u, per_source = u[:, :-1], float(np.abs(u[:, -1]).max())
     share = (radii[right] / (radii[left] + radii[right]))[:, None]
     on_seams = share * u[left] + (1 - share) * u[right]
     low, high = u.copy(), u.copy()
@@ -70,4 +93,12 @@ def variations(mesh: Mesh, sets: int) -> tuple[Floats, Floats]:
     )
     np.minimum.at(low, at, values)
     np.maximum.at(high, at, values)
-    return np.where(unknown, np.inf, high - low), np.maximum(high, -low).max(axis=0)
+    # The network knows nothing of a stream, or of what a conductor carries from one place to another.
+    blind = any(
+        isinstance(item, Stream | Conductor)
+        for cell in mesh.cells
+        for item in (*cell.known, *cell.conditions)
+    )
+    return Guess(
+        np.where(unknown | blind, np.inf, high - low), np.maximum(high, -low).max(axis=0), per_source
+    )

@@ -36,8 +36,9 @@ def solve(
 ) -> list[Field]:
     """A field for each set of data. Refine until `judge(field) <= tol` for all, or else return the best.
 
-    `judge` gives the error as the user sees it, which is about `field.error / scale`. A scale of NaN
-    stands for the largest |u|. With `degree`, fit one polynomial and stop.
+    `judge` gives the error as the user sees it, which is about `field.error / scale`. A scale of 0 or
+    less stands for the largest |u|, which is known to be at least its size. With `degree`, fit one
+    polynomial and stop.
     """
     sizes = np.full(problem.data_sets, scales, float)
     with one_blas_thread(), progress_bar(progress) as advance, np.errstate(under="ignore"):

@@ -41,7 +41,7 @@ class Fitter:
         self._factor(mesh)
         systems, loads = map(list, zip(*(self._kept[cell.node] for cell in mesh.cells)))
         system = CoupledSystem(mesh, systems)
-        fitted = system.solve(loads, plan.scales, plan.negligible)
+        fitted = system.solve(loads, plan.scales, plan.negligible, plan.problem.conjugate_counts)
         sizes, places = [], []
         for local, residual in zip(systems, fitted.residuals):
             misfit = np.abs(residual / plan.scales).max(axis=1)

@@ -6,7 +6,8 @@ import numpy as np
 
 from conformap.common import Floats
 from conformap.solver import tuning
-from conformap.solver.adapt.guess import extra_digits, variations
+from conformap.solver.adapt.densities import fit_sources
+from conformap.solver.adapt.guess import extra_digits, guess
 from conformap.solver.partition.tree import CAUTIOUS_DIGITS, Node, Partition
 from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
@@ -20,7 +21,7 @@ class Plan:
     """Misfits and errors are reckoned in units of `scales`, which has one size for each set of data."""
 
     def __init__(self, problem: Problem, tol: float, scales: Floats, degree: int | None) -> None:
-        """A scale of NaN stands for the largest |u|."""
+        """A scale of 0 or less stands for the largest |u|, which is at least its size."""
         self.problem, self.degree = problem, degree
         wanted = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
         self._choose(wanted, scales)
@@ -34,9 +35,12 @@ class Plan:
         """Aim at fewer digits if the memory would not do."""
         self.digits = digits
         self.partition = Partition(self.problem, digits, single=self.degree is not None)
+        source_misfit = fit_sources(self.partition, digits)
         self.first_mesh = mesh = Mesh(self.problem, self.partition)
-        ranges, largest = variations(mesh, len(scales))
-        self.scales: Floats = np.where(scales > 0, scales, np.where(largest > 0, largest, 1.0))
+        ranges, largest, per_source = guess(mesh, len(scales))
+        self.scales: Floats = np.where(scales > 0, scales, np.maximum(largest, -scales))
+        self.scales[self.scales == 0] = 1
+        self.source_error = 4 * source_misfit * per_source / float(self.scales.min())
         extra = extra_digits(mesh.cells, (ranges / self.scales).max(axis=1))
         while True:
             needed = np.maximum(self.digits + extra, FEWEST_DIGITS).tolist()

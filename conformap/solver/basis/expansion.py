@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Complexes
-from conformap.solver.basis.families import Family
+from conformap.solver.basis.families import Terms
 from conformap.solver.basis.horner import Polynomial
 from conformap.solver.basis.logarithms import AnyBranch, Branch
 from conformap.solver.known import KnownTerm
@@ -28,7 +28,7 @@ class SiteSum(NamedTuple):
 
     branch: AnyBranch
     known_log: Complexes | None
-    families: list[tuple[Family, Complexes]]  # with their coefficients, spread
+    families: list[tuple[Terms, Complexes]]  # with their coefficients, spread
 
 
 class Expansion(NamedTuple):

@@ -1,11 +1,13 @@
 """Singular functions about one point: powers and logarithms of the offset w from it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
 from conformap.solver.basis.horner import FEW, horner
+from conformap.solver.basis.logarithms import TINY
 
 
 class Family(NamedTuple):
@@ -75,3 +77,28 @@ def polar_exp(x: Floats, y: Floats) -> Complexes:
     np.multiply(1 - square, size, out=result.real)
     np.multiply(half + half, size, out=result.imag)
     return result
+
+
+class Powers(NamedTuple):
+    """The functions w^p for any powers at all. It serves wherever a `Family` does."""
+
+    rungs: tuple[float, ...]  # the powers, increasing
+    logs: int = 0
+
+    @property
+    def start(self) -> float:
+        return self.rungs[0]
+
+    def rows(self, log_size: Floats, arg: Floats) -> Complexes:
+        rows = polar_exp(np.outer(self.rungs, log_size).ravel(), np.outer(self.rungs, arg).ravel())
+        # A power may be so small that the stand-in for w = 0 would not do.
+        return np.asarray(rows.reshape(len(self.rungs), -1) * (log_size > math.log(TINY) + 1))
+
+    def spread(self, coefficients: Complexes) -> Complexes:
+        return np.array([coefficients, coefficients * self.rungs])
+
+    def sum(self, spread: Complexes, log_size: Floats, arg: Floats) -> Complexes:
+        return spread @ self.rows(log_size, arg)
+
+
+Terms = Family | Powers

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices, one_blas_thread
+from conformap.common import Complexes, Floats, Indices, one_blas_thread, place
 from conformap.geometry import Edge
 from conformap.solver.basis.expansion import Expansion
+from conformap.solver.field.corner_terms import CornerRecord
 from conformap.solver.field.integrals import Integrals
 from conformap.solver.field.locate import Group, Locator
 from conformap.solver.field.walk import Walker
-from conformap.solver.known import KnownTerm
+from conformap.solver.known import KnownTerm, Source
+from conformap.solver.partition.sites import Corner
 from conformap.solver.partition.tree import Partition
 from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
@@ -33,10 +35,17 @@ class Atlas:
         samples: list[tuple[Complexes, Complexes]],
     ) -> None:
         nodes = [cell.node for cell in mesh.cells]
-        self.expansions = expansions
+        self.expansions, self.conductivities = expansions, [cell.k for cell in mesh.cells]
+        self.materials = [node.medium.material for node in nodes]
         self.locator = Locator(partition.root, nodes, problem.boundary)
         self.walker = Walker(self.locator, nodes)
-        self.integrals = Integrals(problem, mesh, expansions, periods)
+        self.integrals = Integrals(mesh, expansions, periods, problem.boundary.rounding)
+        self.corners = [
+            CornerRecord.of(site, k)
+            for k, node in enumerate(nodes)
+            for site in node.own
+            if isinstance(site, Corner)
+        ]
         self.sample_points = np.concatenate([z for z, _ in samples])
         self.sample_values = np.concatenate([h for _, h in samples], axis=1)
         self.sample_cells = np.repeat(np.arange(len(nodes)), [len(z) for z, _ in samples])
@@ -61,10 +70,18 @@ class Field:
         ]
 
     def known(self, cell: int) -> Sequence[KnownTerm]:
-        return self.atlas.expansions[cell].known
+        return [term.of_set(self.index) for term in self.atlas.expansions[cell].known]
 
     def in_cell(self, cell: int, z: Complexes, rows: int = 1, inward: Complexes | None = None) -> Complexes:
         return sum((term.at(z, rows) for term in self.known(cell)), self.fitted(cell, z, rows, inward))
+
+    def stream_in_cell(
+        self, cell: int, z: Complexes, rows: int = 1, inward: Complexes | None = None
+    ) -> Complexes:
+        """Like `in_cell`, but with k v for v. A third row holds k."""
+        h, k = self.in_cell(cell, z, min(rows, 2), inward), self.atlas.conductivities[cell]
+        h[0].imag *= k
+        return np.concatenate([h, np.full((1, len(z)), k)]) if rows > 2 else h
 
     def __call__(self, z: Complexes, rows: int = 1, in_cell: InCell | None = None) -> Complexes:
         """h, or another function of the cells, at a flat array of points, with NaN outside the domain."""
@@ -97,5 +114,29 @@ class Field:
         return self.atlas.integrals.value(edge, t, self.index)
 
     def flux(self, chosen: Callable[[Edge], bool]) -> float:
-        """The integral of the outward derivative of u along these edges."""
+        """The integral of k times the outward derivative of u along these edges."""
         return self.atlas.integrals.flux(chosen, self.index)
+
+    def corner_term(self, point: complex) -> tuple[float, complex, float] | None:
+        """The power, the phase and the coefficient of u's first term there. None if it is no corner."""
+        atlas = self.atlas
+        near = [c for c in atlas.corners if abs(c.position - point) <= 1e3 * atlas.locator.boundary.slack]
+        if not (near := [corner for corner in near if not (corner.after.twin or corner.after.piece.endless)]):
+            return None
+        corner = min(near, key=lambda c: (abs(c.position - point), -c.after.bank - c.before.bank))
+        if corner.phase is None:
+            raise ValueError(f"the data jump at {place(point)}, so u has no leading power there")
+        if corner.plain:
+            edges = dict.fromkeys(edge for edges in atlas.locator.edges for edge in edges if edge)
+            sources = [t.position for each in atlas.expansions for t in each.known if isinstance(t, Source)]
+            value: float | None = corner.projection(
+                lambda z: self(z)[0].real, 0.6 * corner.clearance(edges, sources)
+            )
+        else:
+            value = corner.coefficient(atlas.expansions[corner.cell], self.index)
+        if value is None:
+            raise ValueError(
+                f"the first power at {place(point)} is {corner.power:.4g}, which cannot be told from the "
+                "smooth part of u"
+            )
+        return corner.power, corner.phase, value

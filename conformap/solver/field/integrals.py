@@ -1,19 +1,21 @@
-"""Integrals along the boundary. The outward flux along a path is the rise of v, and the energy is ∮ u dv."""
+"""Integrals along the boundary.
+
+The outward flux along a path is the rise of k v, and the energy is ∮ k u dv.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Sequence
 from functools import cache
-from operator import attrgetter
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, RayPiece
+from conformap.geometry import Edge, Outline, RayPiece, chains_of, spans_of
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.periods import Known
-from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
 from conformap.solver.system.walls import located, normals
 
@@ -25,8 +27,9 @@ class _Trace(NamedTuple):
     t0: float
     t1: float
     expansion: Expansion
-    step: Known  # the fitted v in this cell, less that in the next, where the wall ends
-    known_rise: Known  # of the known terms' v
+    k: float
+    step: Known  # the fitted k v in this cell, less that in the next, where the wall ends
+    known_rise: Known  # of the known terms' k v
     jumps: tuple[Floats | None, Floats | None]  # of u at its two ends
     panels: int  # how many Gauss rules it needs, apart from its ends
 
@@ -42,42 +45,76 @@ class _Trace(NamedTuple):
     def ends(self, index: int) -> Complexes:
         return np.asarray(self.h(index, np.array([self.t0]), np.array([1 - self.t1]))[0])
 
+    def nodes(self, index: int, rows: int) -> tuple[Floats, Floats, Complexes, Complexes]:
+        """Weights in t, and t, h and dz/dt at the nodes: those of its first half, and then of its second."""
+        nodes, weights = half_rule(self.panels)
+        width = self.t1 - self.t0
+        early, late = self.t0 + width * nodes, 1 - self.t1 + width * nodes
+        t = np.concatenate([early, 1 - late])
+        return width * np.tile(weights, 2), t, self.h(index, early, late, rows), self.edge.piece.derivative(t)
+
+    def divided(self, points: Sequence[complex]) -> list["_Trace"]:
+        """At those of the points that lie on it."""
+        if not len(points) or self.edge.piece.endless:
+            return [self]
+        feet, _, t = Outline(spans_of(self.edge.piece)).nearest(np.array(points))
+        t = t[
+            (np.abs(feet - points) < 1e-11 * self.edge.piece.length)
+            & (t > self.t0 + 1e-9)
+            & (t < self.t1 - 1e-9)
+        ]
+        return [
+            self._replace(t0=t0, t1=t1) for t0, t1 in pairwise([self.t0, *np.unique(t).tolist(), self.t1])
+        ]
+
     def jump(self, index: int, end: int) -> float:
         return 0.0 if (jumps := self.jumps[end]) is None else float(jumps[index])
 
 
 class Integrals:
-    def __init__(self, problem: Problem, mesh: Mesh, expansions: list[Expansion], periods: Floats) -> None:
-        steps: dict[Hashable, Known] = {}
+    def __init__(self, mesh: Mesh, expansions: list[Expansion], periods: Floats, rounding: float) -> None:
+        self._rounding = rounding
+        steps: dict[Hashable, Known] = defaultdict(float)
         for seam in mesh.seams:
             step, (_, _, cut, t0, t1) = seam.step.value(periods), seam.leg
-            steps[cut.place(t0)], steps[cut.place(t1)] = (
-                step + seam.known_steps[0],
-                -(step + seam.known_steps[1]),
-            )
-        traces = defaultdict(list)
+            steps[cut.place(t0)] = steps[cut.place(t0)] + step + seam.known_steps[0]
+            steps[cut.place(t1)] = steps[cut.place(t1)] - step - seam.known_steps[1]
+        traces = {}
         for cell, expansion in zip(mesh.cells, expansions):
             for wall in cell.walls:
-                edge, _, legs, first, last = wall
+                edge, legs, first, last = wall
                 t0, t1 = legs[0].t0, legs[-1].t1
-                rise = np.diff(cell.known_at_ends(wall.nodes), axis=0)[0] if cell.known else 0.0
+                rise = np.diff(cell.known_at_ends(wall.span, wall.nodes), axis=0)[0] if cell.known else 0.0
                 jumps = first.jump if first else None, last.jump if last else None
                 step = steps.get(edge.place(t1), 0.0)
-                traces[edge].append(_Trace(edge, t0, t1, expansion, step, rise, jumps, 2 + len(legs) // 4))
+                traces[edge.place(t0)] = _Trace(
+                    edge, t0, t1, expansion, cell.k, step, rise, jumps, 2 + len(legs) // 4
+                )
         self._loops = [
-            [trace for edge in loop for trace in sorted(traces[edge], key=attrgetter("t0"))]
-            for loop in problem.loops
+            [traces[start] for start in loop]
+            for loop in chains_of(list(traces), lambda start: traces[start].edge.place(traces[start].t1))
         ]
 
     def value(self, edge: Edge, t: float, index: int) -> complex:
-        trace = next(trace for loop in self._loops for trace in loop if trace.edge is edge and t <= trace.t1)
+        trace = next(
+            trace
+            for loop in self._loops
+            for trace in loop
+            if trace.edge is edge and trace.t0 <= t <= trace.t1
+        )
         if edge.piece.endless and t == 0 and trace.jump(index, 0):
             return complex(math.nan, math.nan)
-        known = sum(term.at(edge.piece([t]), 1)[0, 0] for term in trace.expansion.known)
+        known = sum(term.of_set(index).at(edge.piece([t]), 1)[0, 0] for term in trace.expansion.known)
         return complex(trace.h(index, np.array([t]), np.empty(0))[0, 0] + known)
 
-    def has_jump(self, index: int) -> bool:
-        return any(trace.jump(index, 0) for loop in self._loops for trace in loop)
+    @property
+    def vertices(self) -> list[complex]:
+        return [trace.edge.piece.start for loop in self._loops for trace in loop if not trace.t0]
+
+    def jumps(self, index: int) -> dict[tuple[complex, int], float]:
+        """Of u, by the place and the bank."""
+        traces = (trace for loop in self._loops for trace in loop if trace.jump(index, 0))
+        return {(trace.edge.piece.start, trace.edge.bank): trace.jump(index, 0) for trace in traces}
 
     def flux(self, chosen: Callable[[Edge], bool], index: int) -> float:
         parts, infinite = [], []
@@ -92,43 +129,57 @@ class Integrals:
                     if not inner and (jump := trace.jump(index, end)):
                         infinite.append(math.copysign(math.inf, -sign * jump))
                     elif not inner:
-                        parts.append(sign * trace.ends(index)[end].imag)
+                        parts.append(sign * trace.k * trace.ends(index)[end].imag)
         return sum(infinite) if infinite else math.fsum(parts)
 
-    def energy(self, index: int) -> float:
-        """The value of u at each end of a wall takes the part where dv may be unbounded."""
+    def work(
+        self, index: int, other: Callable[[Complexes], Floats] | None = None, breaks: Sequence[complex] = ()
+    ) -> float:
+        """∮ u k dv, with u from another solution if one is given, which is smooth between the breaks.
+
+        The value of u at each end of a wall takes the part where dv may be unbounded.
+        """
         terms = []
-        for trace in (trace for loop in self._loops for trace in loop if trace.edge.piece.endless):
-            start, end = trace.ends(index)
-            terms.append(start.real * (end - start).imag)  # one of u and v is constant
-        for trace, weights, (h, slope), velocity in self._nodes(index, 2):
-            start, end = trace.ends(index)
+        for trace in (part for loop in self._loops for whole in loop for part in whole.divided(breaks)):
+            (start, end), piece = trace.ends(index), trace.edge.piece
+            if piece.endless:  # one of u and v is constant
+                level = (
+                    other(np.array([piece.start]) + self._hair(trace, np.zeros(1)))[0]
+                    if other
+                    else start.real
+                )
+                terms.append(level * (end - start).imag)
+                continue
+            weights, t, (h, slope), velocity = trace.nodes(index, 2)
+            known = sum(
+                (term.of_set(index).at(piece(t), 2) for term in trace.expansion.known), np.zeros((2, len(t)))
+            )
+            u = other(piece(t) + self._hair(trace, t)) if other else h.real + known[0].real
+            ends = [u[0], u[len(u) // 2]] if other else np.real([start, end] + known[0, [0, len(u) // 2]])
             middle = trace.h(index, np.array([(trace.t0 + trace.t1) / 2]), np.empty(0))[0, 0]
-            level = np.repeat([start.real, end.real], len(h) // 2)
-            terms.append(float(weights @ ((h.real - level) * (slope * velocity).imag)))
-            terms += [start.real * (middle - start).imag, end.real * (end - middle).imag]
+            level = np.repeat(ends, len(h) // 2)
+            parts = [weights @ ((u - level) * (slope * velocity).imag + u * (known[1] * velocity).imag)]
+            parts += [ends[0] * (middle - start).imag, ends[1] * (end - middle).imag]
+            terms += [trace.k * part for part in parts]
         return math.fsum(terms)
+
+    def _hair(self, trace: _Trace, t: Floats) -> Complexes:
+        """What moves its points onto their own bank."""
+        return self._rounding / 2 * bool(trace.edge.bank) * normals(trace.edge.piece, t)
 
     def mean(self, index: int) -> float:
         """Of u, by arc length along the finite sides."""
-        sums = [
-            (weights * np.abs(velocity)) @ np.stack([h[0].real, np.ones(len(weights))], 1)
-            for trace, weights, h, velocity in self._nodes(index, 1)
-            if not trace.edge.on_ray
-        ]
+        sums = []
+        for trace in (trace for loop in self._loops for trace in loop if not trace.edge.on_ray):
+            weights, t, h, velocity = trace.nodes(index, 1)
+            u = sum((term.of_set(index).at(trace.edge.piece(t), 1) for term in trace.expansion.known), h)[
+                0
+            ].real
+            sums.append((weights * np.abs(velocity)) @ np.stack([u, np.ones(len(u))], 1))
         total, length = (
             np.sum(sums, axis=0) if sums else (self.value(self._loops[0][0].edge, 0, index).real, 1)
         )
         return float(total / length)
-
-    def _nodes(self, index: int, rows: int) -> Iterator[tuple[_Trace, Floats, Complexes, Complexes]]:
-        """For each wall the weights in t, and h and dz/dt at the nodes: its first half, then its second."""
-        for trace in (trace for loop in self._loops for trace in loop if not trace.edge.piece.endless):
-            nodes, weights = _half_rule(trace.panels)
-            width = trace.t1 - trace.t0
-            early, late = trace.t0 + width * nodes, 1 - trace.t1 + width * nodes
-            velocity = trace.edge.piece.derivative(np.concatenate([early, 1 - late]))
-            yield trace, width * np.tile(weights, 2), trace.h(index, early, late, rows), velocity
 
 
 def _of_set(value: Known, index: int) -> float:
@@ -136,10 +187,10 @@ def _of_set(value: Known, index: int) -> float:
 
 
 @cache
-def _half_rule(panels: int) -> tuple[Floats, Floats]:
+def half_rule(panels: int, graded: bool = True) -> tuple[Floats, Floats]:
     """Composite Gauss on [0, 1/2], graded towards 0, where the integrand may be singular."""
     breaks = np.concatenate(
-        [[0], 0.5 / panels * 0.2 ** np.arange(16, 0, -1), np.linspace(0, 0.5, panels + 1)[1:]]
+        [[0], 0.5 / panels * 0.2 ** np.arange(16 * graded, 0, -1), np.linspace(0, 0.5, panels + 1)[1:]]
     )
     x, w = np.polynomial.legendre.leggauss(20)
     widths = np.diff(breaks)[:, None]

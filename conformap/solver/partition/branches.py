@@ -27,7 +27,7 @@ def own_branch(corner: Corner, ring: Ring, radius: float) -> Branch | None:
             if wraps
             else Branch(corner.position, corner.tangent, math.pi, np.abs(offsets).max(), slit=slit)
         )
-    if corner.straight or corner.angle < 1.8 * math.pi:
+    if corner.junction.straight or corner.angle < 1.8 * math.pi:
         return _branch(corner.position, corner.tangent, points, 0.0, wedge=corner.angle)
     # At a cusp the cut has no room: it must leave along the tangent and then bend with the banks.
     bend = corner.bend(min(radius, corner.reach) / 2)

@@ -129,12 +129,16 @@ class Region:
         self.radius = max([abs(z - center) for z in points])
 
     @cached_property
+    def area(self) -> float:
+        """Of the chords of its outer ring."""
+        origin = self.center
+        return abs(sum(((a - origin).conjugate() * (b - origin)).imag for a, b, *_ in self.rings[0])) / 2
+
+    @cached_property
     def depth(self) -> float:
-        """About the distance from its middle to its leg."""
-        ring, origin = self.rings[0], self.center
-        area = abs(sum(((a - origin).conjugate() * (b - origin)).imag for a, b, *_ in ring)) / 2
-        perimeter = sum(abs(b - a) for a, b, *_ in ring)
-        return max(2 * area / perimeter, 1e-6 * perimeter)
+        """About the distance from its middle to its outline."""
+        perimeter = sum(abs(b - a) for a, b, *_ in self.rings[0])
+        return max(2 * self.area / perimeter, 1e-6 * perimeter)
 
     def gap(self, z: complex) -> float:
         """The distance from the bounding box."""

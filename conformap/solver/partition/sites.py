@@ -3,17 +3,37 @@
 import cmath
 import math
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, Piece
+from conformap.geometry import Edge, Piece, Vertex
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
-from conformap.solver.basis.families import Family
+from conformap.solver.basis.families import Terms
+from conformap.solver.basis.junctions import Fixed, Sectors, junction, junction_powers
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Source
-from conformap.solver.problem import Problem
+from conformap.solver.problem import Medium, Problem
+
+
+class Junction(NamedTuple):
+    """What the corners of all the zones at one vertex share."""
+
+    sectors: Sectors
+    walls: (
+        tuple[Condition, Condition] | None
+    )  # on the edge that leaves the vertex, and on the one that arrives
+    straight: bool
+    forced: bool  # whether data or sources near it vary
+    power: float  # the first exponent, for constant data
+    jump: Floats | None  # by which u rises across it, in each set of data
+
+    @property
+    def fixed(self) -> Fixed:
+        return (self.walls[0].phase == 1j, self.walls[1].phase == 1j) if self.walls else None
 
 
 @dataclass(eq=False, slots=True)
@@ -23,37 +43,24 @@ class Corner:
     position: complex
     before: Edge
     after: Edge
-    conditions: tuple[Condition, Condition]  # on those two
-    tangent: complex  # of the edge that leaves; the domain lies counter-clockwise from it
+    junction: "Junction"
+    tangent: complex  # of the edge that leaves; its zone lies counter-clockwise from it
     angle: float
+    k: float
     reach: float  # how far both edges run on plainly
-    straight: bool
-    forced: bool  # whether the data near it vary
-    power: float  # the first exponent, for constant data
-    jump: Floats | None  # by which u rises across it, in each set of data
 
-    @classmethod
-    def between(cls, before: Edge, after: Edge, problem: Problem) -> "Corner | None":
-        first, second = problem.conditions[before], problem.conditions[after]
-        varies, mixed = first.varies or second.varies, first.phase != second.phase
-        jump = None if first is second and not varies else second.jump_from(first, problem.least_jump)
-        if after.smoothness == math.inf and not (varies or mixed) and jump is None:
-            return None
-        piece, angle = after.piece, math.pi if before.piece.endless else after.angle
-        straight = piece.straight and before.piece.straight
-        return cls(
-            position=piece.start,
-            before=before,
-            after=after,
-            conditions=(first, second),
-            tangent=complex(piece.tangents[0]),
-            angle=angle,
-            reach=min(_plain_length(piece, 0), _plain_length(before.piece, 1)),
-            straight=straight,
-            forced=varies or (jump is not None and not straight),
-            power=math.pi / max(angle, 1e-9) / (2 if mixed else 1),
-            jump=jump,
-        )
+    @property
+    def straight(self) -> bool:
+        """Whether it has the terms of a straight corner in one material."""
+        return self.junction.straight and len(self.junction.sectors) == 1
+
+    @property
+    def jump(self) -> Floats | None:
+        return self.junction.jump
+
+    @property
+    def power(self) -> float:
+        return self.junction.power
 
     @property
     def is_tip(self) -> bool:
@@ -63,7 +70,10 @@ class Corner:
     @property
     def known_log(self) -> Complexes | None:
         """The coefficients of log w, which turns a jump in u into a fan of level lines."""
-        return None if self.jump is None or self.angle <= 1e-9 else np.asarray(1j * self.jump / self.angle)
+        if self.jump is None:
+            return None
+        resistance = sum(angle * self.k / k for angle, k in self.junction.sectors)
+        return None if resistance <= 1e-9 else np.asarray(1j * self.jump / resistance)
 
     @property
     def mild(self) -> bool:
@@ -78,35 +88,45 @@ class Corner:
     @property
     def roughness(self) -> set[float]:
         """The exponents of the data on either side, where they have an infinite slope."""
-        return self.conditions[0].roughness[1] | self.conditions[1].roughness[0]
+        walls = self.junction.walls
+        return walls[0].roughness[0] | walls[1].roughness[1] if walls else set()
 
     @property
     def flat(self) -> bool:
         """Whether it is the tip of a needle or a cusp in which h is constant to all digits."""
-        return self.angle < 0.05 and not self.forced and self.jump is None
+        junction = self.junction
+        return self.angle < 0.05 and not junction.forced and self.jump is None and len(junction.sectors) == 1
 
     @property
     def phase(self) -> complex | None:
         """Between straight sides each coefficient is a real multiple of this."""
-        return self.conditions[1].phase if self.straight and not self.roughness else None
+        walls = self.junction.walls
+        return walls[0].phase if walls and self.straight and not self.roughness else None
 
-    def families(self, digits: float) -> tuple[Family, ...]:
-        before, after, (first, second) = self.before, self.after, self.conditions
-        mixed = first.phase != second.phase
+    def families(self, digits: float) -> tuple[Terms, ...]:
+        before, after, (sectors, walls, straight, forced, power, jump) = (
+            self.before,
+            self.after,
+            self.junction,
+        )
+        mixed = walls is not None and walls[0].phase != walls[1].phase
         unit = 0.5 if before.piece.stationary[1] or after.piece.stationary[0] else 1.0
+        families: tuple[Terms, ...]
         if after.piece.endless:
-            families = exponents.far_end(self.power, after.angle, digits)
+            families = exponents.far_end(power, after.angle, digits)
         elif self.straight:
-            families = exponents.straight_corner(self.power, self.power * (1 + mixed), self.forced, digits)
-        elif self.is_tip and unit == 1 and not self.forced:
-            families = exponents.slit_tip(self.power, digits)
-        elif after.smoothness and unit == 1 and not mixed:
-            families = exponents.smooth_joint(after.smoothness, self.forced, digits)
+            families = exponents.straight_corner(power, power * (1 + mixed), forced, digits)
+        elif after.smoothness and unit == 1 and not mixed and len(sectors) == (1 if walls else 2):
+            families = exponents.smooth_joint(after.smoothness, forced, digits)
+        elif len(sectors) > 1:
+            families = junction(sectors, self.junction.fixed, straight and not forced, digits)
+        elif self.is_tip and unit == 1 and not forced:
+            families = exponents.slit_tip(power, digits)
         else:
-            families = exponents.curved_corner(self.power, unit, self.angle, digits)
+            families = exponents.curved_corner(power, unit, self.angle, digits)
         # A jump that was measured from a function is only nearly known.
-        measured = self.jump is not None and (first.varies or second.varies)
-        rough = (family for power in self.roughness for family in exponents.rough_data(power, digits))
+        measured = jump is not None and walls and (walls[0].varies or walls[1].varies)
+        rough = (family for exponent in self.roughness for family in exponents.rough_data(exponent, digits))
         return (*families, *rough, *([exponents.JUMP] if measured else []))
 
     def bend(self, distance: float) -> float:
@@ -156,8 +176,63 @@ Site = Corner | Bay | Knob | Source
 
 def find_corners(problem: Problem) -> dict[Edge, Corner]:
     """The corners, under the edge that each starts."""
-    pairs = (pair for loop in problem.loops for pair in zip([loop[-1], *loop], loop))
-    return {after: corner for before, after in pairs if (corner := Corner.between(before, after, problem))}
+    wedges = {
+        after: (before, problem.media[zone.material])
+        for zone in problem.zones
+        for loop in zone.loops
+        for before, after in pairwise([loop[-1], *loop])
+    }
+    corners: dict[Edge, Corner] = {}
+    seen: set[Vertex] = set()
+    for first in sorted(wedges, key=lambda edge: bool(edge.twin)):  # from a wall, if the vertex has one
+        if first.start not in seen:
+            seen.add(first.start)
+            fan = [first]
+            while (twin := wedges[fan[-1]][0].twin) and twin is not first:
+                fan.append(twin)
+            corners |= _corners_at([(after, *wedges[after]) for after in fan], problem)
+    return corners
+
+
+def _corners_at(fan: list[tuple[Edge, Edge, Medium]], problem: Problem) -> dict[Edge, Corner]:
+    """The fan holds the edge that leaves, the one that arrives and the medium of each sector."""
+    first, last = fan[0][0], fan[-1][1]
+    walls = None if first.twin else (problem.conditions[first], problem.conditions[last])
+    varies, mixed, jump, length = False, False, None, math.inf
+    if walls:
+        length = min(walls[0].plain_length(fan[0][2].k), walls[1].plain_length(fan[-1][2].k))
+        changes = length < math.inf and walls[0] is not walls[1]
+        varies, mixed = walls[0].varies or walls[1].varies or changes, walls[0].phase != walls[1].phase
+        jump = (
+            None if walls[0] is walls[1] and not varies else walls[0].jump_from(walls[1], problem.least_jump)
+        )
+    if (
+        first.smoothness == math.inf
+        and len(fan) == (1 if walls else 2)
+        and not (varies or mixed)
+        and jump is None
+    ):
+        return {}
+    angles = [math.pi if before.piece.endless else after.angle for after, before, _ in fan]
+    sectors = tuple((max(angle, 1e-9), medium.k) for angle, (_, _, medium) in zip(angles, fan))
+    straight = all(after.piece.straight and before.piece.straight for after, before, _ in fan)
+    forced = (
+        varies or length < math.inf or (jump is not None and not straight) or any(m.source for _, _, m in fan)
+    )
+    power = math.pi / sectors[0][0] / (2 if mixed else 1)
+    junction = Junction(sectors, walls, straight and length == math.inf, forced, power, jump)
+    if len(fan) > 1:
+        junction = junction._replace(power=junction_powers(sectors, junction.fixed, 4)[0])
+    corners = {}
+    for angle, (after, before, medium) in zip(angles, fan):
+        reach = min(
+            _plain_length(after.piece, 0), _plain_length(before.piece, 1), tuning.EXCHANGE_RATIO * length
+        )
+        piece = after.piece
+        corners[after] = Corner(
+            piece.start, before, after, junction, piece.tangents[0], angle, medium.k, reach
+        )
+    return corners
 
 
 def find_bays(edge: Edge) -> list[Bay]:

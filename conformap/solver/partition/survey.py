@@ -39,7 +39,7 @@ def is_plain(region: Region, own: list[Site], conditions: Mapping[Edge, Conditio
     concave, details, panels = -math.pi * sum(isinstance(site, Bay) for site in own), 0, 0
     for before, (a, b, owner, t0, t1) in zip([ring[-1], *ring], ring):
         if isinstance(owner, Edge):
-            if len(places := conditions[owner].details):
+            if not owner.twin and len(places := conditions[owner].details):
                 details += bisect(places, t1) - bisect(places, t0)
             # Where dividing has not helped, a curve has fine detail, and its panels say where and how fine.
             if failures > 1 and len(breaks := owner.piece.panel_breaks) > 2:

@@ -5,14 +5,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise, product
+from operator import attrgetter
 
 import numpy as np
 
 from conformap.common import GeometryError
-from conformap.geometry import Edge, End
+from conformap.geometry import Edge, End, bounds_of
 from conformap.solver import tuning
 from conformap.solver.basis.logarithms import FarBranch
 from conformap.solver.known import Source
+from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import (
     Leg,
     Region,
@@ -25,7 +27,7 @@ from conformap.solver.partition.regions import (
 )
 from conformap.solver.partition.sites import Bay, Knob, Site, find_bays, find_corners, find_knobs
 from conformap.solver.partition.survey import Carried, Survey, is_plain, survey
-from conformap.solver.problem import Problem
+from conformap.solver.problem import Medium, Problem
 
 MOST_CELLS = 60_000
 CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
@@ -41,6 +43,8 @@ class Node:
     foreign: list[Site]
     outer: bool = False  # whether it reaches infinity, and lies outside its ring
     end: End | None = None  # if it does so between two rays
+    medium: Medium = field(default_factory=Medium)
+    particular: Particular | None = None  # if the medium's source is a function
     failures: int = 0  # how often it or its ancestors were divided for missing the tolerance
     children: list["Node"] = field(default_factory=list)
     line: tuple[int, float] = (0, 0.0)  # the axis and the value that part the children
@@ -64,7 +68,9 @@ class Partition:
         self._rounding = 4 * math.ulp(boundary.magnitude)
         self.corners = {} if single else find_corners(problem)
         self._beside: dict[Edge, list[Bay | Knob]] = {}
-        for edge in [] if single else problem.conditions:
+        for edge in (
+            () if single else (edge for zone in problem.zones for loop in zone.loops for edge in loop)
+        ):
             if not edge.piece.straight:
                 self._beside[edge] = [*(bays := find_bays(edge)), *find_knobs(edge, bays, boundary.size)]
         self._count = 1
@@ -73,25 +79,46 @@ class Partition:
         closings = {
             end.before: cuts_along(end.path, end.before.start, end.after.end) for end in boundary.ends
         }
-        rings = [ring_of(loop, closings) for loop in problem.loops]
         self.outer = [self._end_cell(end, closings[end.before]) for end in boundary.ends]
-        if boundary.exterior:
-            curves = Region([[leg for ring in rings for leg in ring]])
-            rings.insert(0, box_ring(curves.center, tuning.OUTER_BOX * curves.radius))
-            far = [replace(s, position=curves.center) for s in problem.sources if cmath.isinf(s.position)]
-            self.outer = [
-                Node(Region([reversed_ring(rings[0])]), [], [], True, survey=Survey(True, sources=far))
-            ]
-        sources = [
-            replace(source, depth=float(boundary.outline.distances(np.array([source.position]))[0]))
-            for source in problem.sources
-            if cmath.isfinite(source.position)
+        zones = [[ring_of(loop, closings) for loop in zone.loops] for zone in problem.zones]
+        sources = [source for source in problem.sources if cmath.isfinite(source.position)]
+        for zone, rings in zip(problem.zones, zones):
+            if zone.exterior:
+                rings.insert(
+                    0,
+                    self._box(
+                        problem, [leg.a for ring in rings for leg in ring] + [s.position for s in sources]
+                    ),
+                )
+        regions = [Region(rings) for rings in zones]
+        roots = [
+            Node(r, self._sites_on(r), [], medium=problem.media[z.material])
+            for r, z in zip(regions, problem.zones)
         ]
-        self.root = Node(region := Region(rings), [*self._sites_on(region), *sources], [])
+        for source in sources:
+            # Of the zones whose outer rings surround it, the smallest holds it.
+            home = roots[regions.index(container(sorted(regions, key=attrgetter("area")), source.position))]
+            depth = min(boundary.distance(source.position), home.region.radius)
+            home.own.append(Source(source.position, source.strength / home.medium.k, depth))
+        self.root = roots[0]
+        if roots[1:]:
+            everything = Region([[leg for region in regions for leg in region.rings[0]]])
+            self.root = Node(everything, [], [], children=list(roots), line=(0, -math.inf))
         if single:
-            self.root.survey = Survey(True, sources=sources)
+            self.root.survey = Survey(
+                True, sources=[site for site in self.root.own if isinstance(site, Source)]
+            )
         else:
-            self._settle([self.root])
+            self._settle(roots)
+
+    def _box(self, problem: Problem, points: list[complex]) -> Ring:
+        """The ring round everything in an exterior. The cell beyond it is made too."""
+        left, bottom, right, top = bounds_of(np.array(points or [0j]))
+        center = complex(left + right, bottom + top) / 2
+        ring = box_ring(center, tuning.OUTER_BOX * (max((abs(z - center) for z in points), default=0) or 1))
+        far = [replace(source, position=center) for source in problem.sources if cmath.isinf(source.position)]
+        self.outer.append(Node(Region([reversed_ring(ring)]), [], [], True, survey=Survey(True, sources=far)))
+        return ring
 
     def _end_cell(self, end: End, closing: Ring) -> Node:
         rays = [Leg(edge.piece.start, edge.piece.start, edge, 0.0, 1.0) for edge in (end.before, end.after)]
@@ -101,12 +128,12 @@ class Partition:
     def cells(self) -> list[Node]:
         return [*self.root.leaves(), *self.outer]
 
-    def refine(self, node: Node, toward: complex, levels: int) -> bool:
+    def refine(self, node: Node, toward: complex, levels: int, failed: bool = True) -> bool:
         """Divide a cell, and then its part nearest to a point, so many times. Say if that was possible."""
         if self._count >= MOST_CELLS or not self._divide(node):
             return False
         for child in node.children:
-            child.failures = node.failures + 1
+            child.failures = node.failures + failed
         self._settle(list(node.children))
         for _ in range(levels - 1):
             node = min(node.leaves(), key=lambda leaf: leaf.region.gap(toward))
@@ -150,7 +177,7 @@ class Partition:
         for part in parts:
             own = self._sites_on(part) + [source for source, home in homes if home is part]
             node.children.append(
-                Node(part, own, _within_reach(part, sites, set(own)), failures=node.failures)
+                replace(node, region=part, own=own, foreign=_within_reach(part, sites, set(own)), children=[])
             )
         self._count += len(parts) - 1
         return True

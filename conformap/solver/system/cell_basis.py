@@ -12,7 +12,7 @@ from conformap.engine.least_squares import coefficients, real_terms
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
 from conformap.solver.basis.expansion import Chart, Expansion, SiteSum
-from conformap.solver.basis.families import Family
+from conformap.solver.basis.families import Terms
 from conformap.solver.basis.horner import Polynomial
 from conformap.solver.basis.logarithms import AnyBranch
 from conformap.solver.known import KnownTerm, Points
@@ -22,7 +22,7 @@ from conformap.solver.partition.tree import Node
 
 class SiteTerms(NamedTuple):
     branch: AnyBranch
-    families: tuple[Family, ...]
+    families: tuple[Terms, ...]
     phase: complex | None  # each coefficient is a real multiple of this, or else any complex number
     known_log: Complexes | None
 

@@ -18,6 +18,7 @@ import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
 
 from conformap.common import Floats
+from conformap.solver.periods import Step
 from conformap.solver.system.frontal import Frontal
 from conformap.solver.system.local import LocalSystem
 from conformap.solver.system.mesh import Cell, Mesh
@@ -30,15 +31,18 @@ class _Element:
 
     def __init__(self, cell: Cell, local: LocalSystem, seam_count: int) -> None:
         self.local = local
-        self.steps = [
-            (at, seam.step) for seam, at in zip(cell.seams, local.v_rows) if seam.left == cell.index
+        self.steps: list[tuple[slice, float | Floats, Step]] = [
+            (at, 1 / seam.k, seam.step)
+            for seam, at in zip(cell.seams, local.v_rows)
+            if seam.left == cell.index
         ]
-        self.steps += [(at, step) for at, steps in zip(local.wall_rows, cell.steps) for step in steps]
-        periods = sorted({period for _, step in self.steps for period in step.periods})
+        for at, equations, steps in zip(local.wall_rows, local.equations, cell.steps):
+            self.steps += [(at, weights, step) for weights, step in zip(equations.weights, steps)]
+        periods = sorted({period for _, _, step in self.steps for period in step.periods})
         self.period_columns = np.zeros((len(local.q), len(periods)))
-        for rows, step in self.steps:
+        for rows, weights, step in self.steps:
             for period, multiple in step.periods.items():
-                self.period_columns[rows, periods.index(period)] += multiple
+                self.period_columns[rows, periods.index(period)] += multiple * weights
         self.groups = [seam.index for seam in cell.seams] + [seam_count + period for period in periods]
 
     def schur_complement(self) -> Floats:
@@ -87,13 +91,17 @@ class CoupledSystem:
         self._frontal.factor(lambda k: self._elements[k].schur_complement())
         self._indices = [self._frontal.indices(element.groups) for element in self._elements]
 
-    def solve(self, loads: list[Floats], scales: Floats, negligible: float) -> Fitted:
+    def solve(self, loads: list[Floats], scales: Floats, negligible: float, conjugate_counts: bool) -> Fitted:
         residuals = [load.copy() for load in loads]
         for element, residual in zip(self._elements, residuals):
-            for rows, step in element.steps:
-                residual[rows] += step.constant
+            for rows, weights, step in element.steps:
+                residual[rows] += step.constant * (
+                    weights if isinstance(weights, float) else weights[:, None]
+                )
         unknowns = [np.zeros((len(local.r), len(scales))) for local in self.systems]
         shared, size = np.zeros((self._frontal.size, len(scales))), 0.0
+        on_seams = len(shared) - self._periods
+        watched = slice(0, on_seams or None, 1 if conjugate_counts or not on_seams else 2)
         for count in range(_MOST_CORRECTIONS):
             change, corrections = self._least_squares(residuals)
             shared += change
@@ -101,12 +109,12 @@ class CoupledSystem:
                 x += (correction := dtrsm(1.0, local.r, y))
                 residual -= local.q @ y if local.matrix is None else local.matrix @ correction
             # The corrections shrink geometrically, which tells how much is left.
-            size, previous = float(np.abs(change / scales).max(initial=0)), size
+            size, previous = float(np.abs(change[watched] / scales).max(initial=0)), size
             drift = size * min(1.0, 100 * size / previous) if previous else size
             if count and (drift < negligible or not 0 < size < 0.5 * previous):
                 break
-        magnitude = float(np.abs(np.concatenate([shared, *loads]) / scales).max())
-        return Fitted(unknowns, residuals, shared[len(shared) - self._periods :], drift, magnitude)
+        magnitude = float(np.abs(np.concatenate([shared[:on_seams], *loads]) / scales).max())
+        return Fitted(unknowns, residuals, shared[on_seams:], drift, magnitude)
 
     def response(self, shifts: list[Floats], conjugate_counts: bool) -> Floats:
         """For each cell and each column of shifts of the rows, how far u, or u and v, then move."""

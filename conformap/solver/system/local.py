@@ -2,18 +2,19 @@
 
 Let Φ hold the cell's terms at its points, so that h = Φ x + known terms, with x real. The rows are
 
-    C(Φ) x = values - C(known) + steps       on each wall, where C is the condition's `rows`,
+    C(Φ) x = right - C(known) + steps        on each wall, as the condition's `Equations` say,
     Re Φ x = U - Re known                    on each seam, at each of its points in turn,
-    Im Φ x = V - Im known + step             with the step only in the cell on the seam's left,
+    κ Im Φ x = V - κ Im known + step / K     with the step only in the cell on the seam's left,
     Re Φ x = 0,  Im Φ x = 0                  at one point of one cell, if nothing else fixes that constant.
 
-U and V are unknowns that the seam's two cells share. Matching u and v makes h analytic across the seam, with
-no rows for derivatives. The matrix A on the left is factored as Q R, with damping, and depends on no data.
+U and V are unknowns that the seam's two cells share. K is the larger of their conductivities, and κ is this
+cell's over K. Matching u and k v gives a continuous flux across the seam, with no rows for derivatives. The
+matrix A on the left is factored as Q R, with damping, and depends on no data.
 
 P. D. Brubeck, Y. Nakatsukasa and L. N. Trefethen, Vandermonde with Arnoldi, SIAM Review 63 (2021).
 """
 
-from itertools import compress
+from itertools import accumulate, compress, pairwise
 
 import numpy as np
 
@@ -42,12 +43,17 @@ class LocalSystem:
     ) -> None:
         self.key, self._pins = self.key_of(cell, pins), pins
         self._paths, self._places, points = cell.paths(check=False)
-        self._conditions = [wall.condition for wall in cell.walls]
+        self.equations = cell.equations(self._paths)
         walls = len(cell.walls)
         self._first_seam_point = first = self._places[walls - 1].stop if walls else 0
-        self.wall_rows = self._places[:walls]
-        self.seam_rows = slice(first, 2 * len(points.t) - first)
-        self.v_rows = [slice(2 * at.start - first + 1, 2 * at.stop - first, 2) for at in self._places[walls:]]
+        stops = list(accumulate((equations.right.shape[1] for equations in self.equations), initial=0))
+        self.wall_rows = [slice(*pair) for pair in pairwise(stops)]
+        shift = stops[-1] - 2 * first
+        self.seam_rows = slice(stops[-1], 2 * len(points.t) + shift)
+        self.v_rows = [slice(2 * at.start + shift + 1, 2 * at.stop + shift, 2) for at in self._places[walls:]]
+        self._shares = [
+            (rows, cell.k / seam.k) for rows, seam in zip(self.v_rows, cell.seams) if cell.k < seam.k
+        ]
 
         self.sampled, terms, self._jumps = cell.basis.sample(points, cell.inward(self._paths))
         matrix = self._rows(terms).T
@@ -59,27 +65,34 @@ class LocalSystem:
 
     @staticmethod
     def key_of(cell: Cell, pins: tuple[bool, bool]) -> object:
-        return cell.basis, pins, [(seam.leg.a, seam.leg.b, seam.count) for seam in cell.seams]
+        return cell.basis, pins, [(seam.leg.a, seam.leg.b, seam.count, seam.sampling) for seam in cell.seams]
 
     def _rows(self, h: Complexes) -> Floats:
         """The left sides, for functions that have their values along the last axis."""
-        rows = [c.rows(path, h[:, at]) for c, path, at in zip(self._conditions, self._paths, self._places)]
-        rows.append(h[:, self._first_seam_point :].view(float))
-        rows += compress([h[:, -1:].real, h[:, -1:].imag], self._pins)
-        return np.concatenate(rows, axis=1)
+        parts = [equations.left(h[:, at]) for equations, at in zip(self.equations, self._places)]
+        parts.append(h[:, self._first_seam_point :].view(float))
+        parts += compress([h[:, -1:].real, h[:, -1:].imag], self._pins)
+        rows = np.concatenate(parts, axis=1)
+        for at, share in self._shares:
+            rows[:, at] *= share
+        return rows
 
     def load(self, cell: Cell, sets: int) -> Floats:
         """The right sides without steps and shared unknowns, in a column for each set of data."""
         load = np.zeros((sets, len(self.q)))
-        for condition, path, at in zip(self._conditions, self._paths, self.wall_rows):
-            load[:, at] = condition.values(path.t, self._z[at])
+        for equations, at in zip(self.equations, self.wall_rows):
+            load[:, at] = equations.right
         for known in [*self._jumps, *([cell.known_on(self._paths)] if cell.known else [])]:
             load -= self._rows(known)
         return load.T
 
     def point_of(self, row: int) -> complex:
-        first = self._first_seam_point
-        return complex(self._z[min(row if row < first else (row + first) // 2, len(self._z) - 1)])
+        for equations, rows, at in zip(self.equations, self.wall_rows, self._places):
+            if row < rows.stop:
+                return complex(self._z[at][equations.points][row - rows.start])
+        return complex(
+            self._z[min(self._first_seam_point + (row - self.seam_rows.start) // 2, len(self._z) - 1)]
+        )
 
     def _watch(self, points: Points, terms: Complexes) -> Floats:
         """Rows for u and then for v at some points, and at the corners, where the fit has least hold."""
@@ -98,4 +111,7 @@ class LocalSystem:
         probes = np.copysign(_SCATTERED, signs.random((len(self.q), _PROBES)) - 0.5)
         for rows, shift in zip(blocks, shifts):
             probes[rows] += shift
+        for equations, rows in zip(self.equations, self.wall_rows):
+            if not isinstance(equations.firmness, float):
+                probes[rows] /= equations.firmness[:, None]
         return probes

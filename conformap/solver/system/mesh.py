@@ -11,9 +11,13 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from conformap.common import Complexes, Floats, Indices
+from conformap.geometry import Edge, Span, StraightPiece
 from conformap.solver import tuning
-from conformap.solver.known import KnownTerm, Points
+from conformap.solver.conditions import Condition, Equations
+from conformap.solver.known import KnownTerm, Points, Stream
+from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import Cut, Leg
+from conformap.solver.partition.sites import Corner
 from conformap.solver.partition.tree import Node, Partition
 from conformap.solver.periods import Known, Network, Step
 from conformap.solver.problem import Problem
@@ -21,21 +25,51 @@ from conformap.solver.system.cell_basis import CellBasis
 from conformap.solver.system.walls import Wall, chebyshev_fractions, normals, point_count, walls_of
 
 
+def particular_of(node: Node) -> Particular | None:
+    k, source, _ = node.medium
+    if callable(source) or not source:
+        return node.particular
+    return Particular.uniform(node.region.center, node.region.radius, source / k)
+
+
 @dataclass(eq=False, slots=True)
 class Seam:
-    """A leg of a cut, with one cell on its left and one on its right."""
+    """A part of a cut or of an interface, with one cell on its left and one on its right."""
 
     index: int
-    leg: Leg
+    leg: Leg  # from end to end
     left: int
     right: int
-    count: int = 0  # of its points
+    k: float  # the larger conductivity of the two
+    wall: Wall | None = None  # if it is on an interface
+    fit: Points = field(init=False)
+    sampling: tuple[float, float] = (
+        0.0,
+        0.0,
+    )  # on an interface, the radius and the order that it is sampled for
     step: Step = field(default_factory=Step)
     known_steps: tuple[Known, Known] = (0.0, 0.0)  # of the known terms, at its two ends
 
-    def points(self, check: bool) -> Points:
-        t = chebyshev_fractions(self.count, check)
+    @property
+    def count(self) -> int:
+        return len(self.fit.t)
+
+    @property
+    def span(self) -> Span:
+        return self.wall.span if self.wall else Span(self.leg.a, self.leg.b, None, 0.0, 1.0)
+
+    def along(self, t: Floats) -> Points:
+        """For one on a cut."""
         return Points(self.leg.a + (self.leg.b - self.leg.a) * t, np.zeros(len(t), complex), t)
+
+    def points(self, check: bool) -> Points:
+        if not check:
+            return self.fit
+        return (
+            self.wall.points(*self.sampling, True)
+            if self.wall
+            else self.along(chebyshev_fractions(self.count, True))
+        )
 
 
 @dataclass(eq=False, slots=True)
@@ -43,18 +77,40 @@ class Cell:
     index: int
     node: Node
     walls: list[Wall]
+    conditions: list[Condition]  # of the walls
+    interfaces: list[Wall]
     known: Sequence[KnownTerm]
     basis: CellBasis = field(init=False)
     steps: list[list[Step]] = field(default_factory=list)  # of each wall
     seams: list[Seam] = field(default_factory=list)
 
+    @classmethod
+    def of(cls, node: Node, problem: Problem, corners: dict[Edge, Corner]) -> "Cell":
+        sides = walls_of(node.region.rings[0], corners)
+        known: list[KnownTerm] = list(node.survey.sources)
+        if node.outer and problem.stream:
+            known.append(Stream(problem.stream))
+        if particular := particular_of(node):
+            known.append(particular)
+        walls, interfaces = [w for w in sides if not w.edge.twin], [w for w in sides if w.edge.twin]
+        return cls(0, node, walls, [problem.conditions[wall.edge] for wall in walls], interfaces, known)
+
+    @property
+    def k(self) -> float:
+        return self.node.medium.k
+
     def paths(self, check: bool) -> tuple[list[Points], list[slice], Points]:
         """The points of each wall and then of each seam, their places among all, and all of them."""
         radius, order = self.node.region.radius, self.basis.order
-        paths = [wall.points(radius, order, check) for wall in self.walls]
+        paths = [wall.points(radius, order, check, c) for wall, c in zip(self.walls, self.conditions)]
         paths += [seam.points(check) for seam in self.seams]
         places = [slice(*pair) for pair in pairwise(accumulate((len(path.t) for path in paths), initial=0))]
         return paths, places, Points(*map(np.concatenate, zip(*paths)))
+
+    def equations(self, paths: list[Points]) -> list[Equations]:
+        return [
+            c.equations(w.edge.piece, path, self.k) for w, c, path in zip(self.walls, self.conditions, paths)
+        ]
 
     def inward(self, paths: list[Points]) -> Complexes | None:
         """If it lies on both banks of a slit, a direction into it from each of those points on a bank."""
@@ -62,36 +118,34 @@ class Cell:
             return None
         directions = [normals(wall.edge.piece, path.t) for wall, path in zip(self.walls, paths)]
         for seam, path in zip(self.seams, paths[len(self.walls) :]):
-            directions.append(
-                (seam.leg.b - seam.leg.a)
-                / abs(seam.leg.b - seam.leg.a)
-                * ((path.t < 1e-9) * 1.0 - (path.t > 1 - 1e-9))
-            )
+            _, _, piece, t0, t1 = seam.span
+            onward = -1j * normals(piece or StraightPiece(seam.leg.a, seam.leg.b), path.t)
+            directions.append(onward * ((path.t < t0 + 1e-9) * 1.0 - (path.t > t1 - 1e-9)))
         return np.concatenate(directions)
 
     def known_on(self, paths: list[Points]) -> Complexes:
         """The sum of the known terms at all those points."""
-        starts = [wall.legs[0].a for wall in self.walls] + [seam.leg.a for seam in self.seams]
-        return np.concatenate([self.known_along(*pair) for pair in zip(starts, paths)], axis=-1)
+        spans = [wall.span for wall in self.walls] + [seam.span for seam in self.seams]
+        return np.concatenate([self.known_along(*pair) for pair in zip(spans, paths)], axis=-1)
 
-    def known_along(self, start: complex, path: Points) -> Complexes:
-        return sum((term.along(start, path) for term in self.known), np.zeros((1, len(path.t)), complex))
+    def known_along(self, span: Span, path: Points) -> Complexes:
+        return sum((term.along(span, path) for term in self.known), np.zeros((1, len(path.t)), complex))
 
-    def known_at_ends(self, path: Points) -> Floats:
-        """The known part of v, in a row for each end of a path that has them."""
-        return self.known_along(path.base[0], path)[:, [0, -1]].imag.T
+    def known_at_ends(self, span: Span, path: Points) -> Floats:
+        """The known part of k v, in a row for each end of a path that has them."""
+        return self.k * self.known_along(span, path)[:, [0, -1]].imag.T if self.known else np.zeros((2, 1))
 
 
 class Mesh:
     """The leaves of a partition. It takes over the walls of an earlier mesh where it can."""
 
     def __init__(self, problem: Problem, partition: Partition, earlier: "Mesh | None" = None) -> None:
-        old = {cell.node: cell.walls for cell in earlier.cells} if earlier else {}
+        old = {cell.node: cell for cell in earlier.cells} if earlier else {}
         self.cells: list[Cell] = []
         for index, node in enumerate(partition.cells()):
-            walls = old.get(node) or walls_of(node.region.rings[0], problem.conditions, partition.corners)
-            self.cells.append(Cell(index, node, walls, node.survey.sources))
-        self.seams = _connect(self.cells)
+            cell = old.get(node) or Cell.of(node, problem, partition.corners)
+            self.cells.append(Cell(index, node, cell.walls, cell.conditions, cell.interfaces, cell.known))
+        self.seams = _connect(self.cells, partition.corners)
         self.pairs: Indices = np.array([(seam.left, seam.right) for seam in self.seams], np.intp).reshape(
             -1, 2
         )
@@ -101,23 +155,35 @@ class Mesh:
     def _network(self) -> Network:
         network = Network()
         for seam in self.seams:
-            a, b, cut, t0, t1 = seam.leg
+            _, _, owner, t0, t1 = seam.leg
             left, right = self.cells[seam.left], self.cells[seam.right]
             if left.known or right.known:
-                ends = Points(np.array([a, b]), np.zeros(2, complex), np.arange(2.0))
-                at_a, at_b = right.known_at_ends(ends) - left.known_at_ends(ends)
+                path = seam.span, seam.wall.nodes if seam.wall else seam.along(np.arange(2.0))
+                at_a, at_b = right.known_at_ends(*path) - left.known_at_ends(*path)
                 seam.known_steps = at_a, at_b
-            seam.step = network.link(cut.place(t0), cut.place(t1), *seam.known_steps, (seam.left, seam.right))
+            seam.step = network.link(
+                owner.place(t0), owner.place(t1), *seam.known_steps, (seam.left, seam.right)
+            )
         for cell in self.cells:
-            for wall in cell.walls:
-                ends_of = wall.edge.place(wall.legs[0].t0), wall.edge.place(wall.legs[-1].t1)
-                cell.steps.append(wall.condition.join(network, *ends_of, partial(_flows, cell, wall)))
+            for wall, condition in zip(cell.walls, cell.conditions):
+                ends = wall.edge.place(wall.legs[0].t0), wall.edge.place(wall.legs[-1].t1)
+                cell.steps.append(condition.join(network, *ends, partial(_end_values, cell, wall, condition)))
         return network
 
     def count_points(self) -> None:
         """Give each seam enough points for both its cells, which by now have their bases."""
         for seam in self.seams:
-            seam.count = max(_points_needed(seam.leg, self.cells[k]) for k in (seam.left, seam.right))
+            cells = self.cells[seam.left], self.cells[seam.right]
+            if wall := seam.wall:
+                options = [(cell.node.region.radius, cell.basis.order) for cell in cells]
+                seam.sampling = max(
+                    options, key=lambda option: point_count(wall.length / option[0], option[1], 1)
+                )
+                seam.fit = wall.points(*seam.sampling, False)
+            else:
+                seam.fit = seam.along(
+                    chebyshev_fractions(max(_points_needed(seam.leg, cell) for cell in cells), False)
+                )
 
     def largest_neighbours(self, values: Floats) -> Floats:
         """For each cell, the largest of its neighbours' values, which are not negative."""
@@ -126,34 +192,64 @@ class Mesh:
         return largest
 
 
-def _flows(cell: Cell, wall: Wall) -> Floats:
-    return wall.end_values() - cell.known_at_ends(wall.nodes) if cell.known else wall.end_values()
+def _end_values(cell: Cell, wall: Wall, condition: Condition) -> tuple[Floats, Floats]:
+    return wall.end_values(condition), cell.known_at_ends(wall.span, wall.nodes)
 
 
-def _connect(cells: list[Cell]) -> list[Seam]:
-    """Pair the cells on the two sides of each cut, and tell each cell its seams."""
-    banks: dict[Cut, tuple[list[tuple[float, float, int]], ...]] = defaultdict(lambda: ([], []))
+def _connect(cells: list[Cell], corners: dict[Edge, Corner]) -> list[Seam]:
+    """Pair the cells on the two sides of each cut and interface, and tell each cell its seams."""
+    banks: dict[Cut | Edge, tuple[list[tuple[float, float, int]], ...]] = defaultdict(lambda: ([], []))
     for cell in cells:
         for _, _, owner, t0, t1 in cell.node.region.rings[0]:
             if isinstance(owner, Cut):
                 banks[owner][t0 > t1].append((min(t0, t1), max(t0, t1), cell.index))
+        for wall in cell.interfaces:
+            edge, t0, t1 = wall.edge, wall.legs[0].t0, wall.legs[-1].t1
+            if edge.side and edge.twin:
+                banks[edge.twin][1].append((1 - t1, 1 - t0, cell.index))
+            else:
+                banks[edge][0].append((t0, t1, cell.index))
     seams: list[Seam] = []
-    for cut, (lefts, rights) in banks.items():
+    for owner, (lefts, rights) in banks.items():
         lefts.sort()
         rights.sort()
         while lefts and rights:
             (left_start, left_end, left), (right_start, right_end, right) = lefts[-1], rights[-1]
             start, end = max(left_start, right_start), min(left_end, right_end)
             if start < end:
-                seams.append(
-                    Seam(len(seams), Leg(cut.point(start), cut.point(end), cut, start, end), left, right)
-                )
-                cells[left].seams.append(seams[-1])
-                cells[right].seams.append(seams[-1])
+                k = max(cells[left].k, cells[right].k)
+                if isinstance(owner, Cut):
+                    seam = Seam(
+                        len(seams),
+                        Leg(owner.point(start), owner.point(end), owner, start, end),
+                        left,
+                        right,
+                        k,
+                    )
+                else:
+                    wall = _interface_wall(owner, start, end, corners)
+                    seam = Seam(len(seams), Leg(*wall.span[:2], owner, start, end), left, right, k, wall)
+                for group in seams, cells[left].seams, cells[right].seams:
+                    group.append(seam)
             (lefts if left_start > right_start else rights).pop()
     for cell in cells:
         cell.seams.sort(key=lambda seam: (seam.leg.a.real, seam.leg.a.imag, seam.leg.b.real, seam.leg.b.imag))
     return seams
+
+
+def _interface_wall(edge: Edge, start: float, end: float, corners: dict[Edge, Corner]) -> Wall:
+    nodes = edge.piece.nodes
+    t = np.concatenate([[start], nodes[(nodes > start) & (nodes < end)], [end]])
+    legs = [
+        Leg(a, b, edge, t0, t1)
+        for (a, b), (t0, t1) in zip(pairwise(edge.piece(t).tolist()), pairwise(t.tolist()))
+    ]
+    return Wall(
+        edge,
+        legs,
+        corners.get(edge) if start == 0 else None,
+        corners.get(edge.twin or edge) if end == 1 else None,
+    )
 
 
 def _points_needed(leg: Leg, cell: Cell) -> int:

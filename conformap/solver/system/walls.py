@@ -1,14 +1,13 @@
 """Points on walls and seams: one set to fit at, and one between them to check at."""
 
 import math
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, Piece
+from conformap.geometry import Edge, Piece, Span
 from conformap.solver import tuning
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Points
@@ -37,13 +36,12 @@ class Wall(NamedTuple):
     """The part of one edge that bounds a cell, as a run of legs, with the corners at its ends."""
 
     edge: Edge
-    condition: Condition
     legs: list[Leg]
     first: Corner | None
     last: Corner | None
 
-    def points(self, radius: float, order: float, check: bool) -> Points:
-        piece, landmarks = self.edge.piece, self.condition.landmarks
+    def points(self, radius: float, order: float, check: bool, condition: Condition | None = None) -> Points:
+        piece, landmarks = self.edge.piece, condition.landmarks if condition else ()
         t0, t1 = self.legs[0].t0, self.legs[-1].t1
         if piece.endless:  # its cell's terms meet the condition already, up to a constant
             return Points(np.array([piece.start]), np.zeros(1, complex), np.zeros(1))
@@ -72,6 +70,8 @@ class Wall(NamedTuple):
             early, late = early[(early == 0) | (early > first)], late[(late == 0) | (late > last)]
         if check and len(landmarks):
             early = np.append(early, landmarks[slice(*np.searchsorted(landmarks, [t0, t1]))])
+        if condition and len(condition.nodes):
+            return _with_nodes(piece, np.append(early, t0), np.append(late, 1 - t1), condition.nodes)
         points = Points(*located(piece, early, late[::-1]), np.concatenate([early, 1 - late[::-1]]))
         if check and (len(landmarks) or not piece.straight):
             along = np.argsort(points.t, kind="stable")
@@ -88,15 +88,27 @@ class Wall(NamedTuple):
     def length(self) -> float:
         return sum(abs(leg.b - leg.a) for leg in self.legs)
 
-    def end_values(self) -> Floats:
+    @property
+    def span(self) -> Span:
+        """The whole of it, although it may turn more than a span does."""
+        return Span(self.legs[0].a, self.legs[-1].b, self.edge.piece, self.legs[0].t0, self.legs[-1].t1)
+
+    def end_values(self, condition: Condition) -> Floats:
         """A row for each end."""
         first, last = self.legs[0], self.legs[-1]
-        return self.condition.values(np.array([first.t0, last.t1]), np.array([first.a, last.b])).T
+        return condition.values(np.array([first.t0, last.t1]), np.array([first.a, last.b])).T
 
     def _halves(self, count: int, check: bool) -> tuple[Floats, Floats]:
         """Fractions of the wall, counted from its start and from its end."""
         half = (count + 1) // 2
         return _graded(half, check, *_grading(self.first)), _graded(half, check, *_grading(self.last))
+
+
+def _with_nodes(piece: Piece, early: Floats, late: Floats, nodes: Floats) -> Points:
+    """The points at t = early and 1 - late in order, with further ones at these fractions of each gap."""
+    t = np.union1d(early, 1 - late)
+    t = np.append(t[:-1, None] + np.diff(t)[:, None] * np.append(0, nodes), t[-1])
+    return Points(*located(piece, t[t < 0.5], 1 - t[t >= 0.5]), t)
 
 
 def _round_slow_points(piece: Piece, nodes: Floats, measure: Floats) -> tuple[Floats, Floats]:
@@ -165,7 +177,8 @@ def normals(piece: Piece, t: Floats) -> Complexes:
     return np.asarray(1j * velocity / np.maximum(np.abs(velocity), 1e-300))
 
 
-def walls_of(ring: Ring, conditions: Mapping[Edge, Condition], corners: dict[Edge, Corner]) -> list[Wall]:
+def walls_of(ring: Ring, corners: dict[Edge, Corner]) -> list[Wall]:
+    """Those on interfaces too."""
     runs: list[list[Leg]] = []
     for leg in ring:
         if runs and leg.t0 and runs[-1][-1].owner is leg.owner:
@@ -180,7 +193,7 @@ def walls_of(ring: Ring, conditions: Mapping[Edge, Condition], corners: dict[Edg
         return corners.get(owner) if isinstance(owner, Edge) and run[0].t0 == 0 else None
 
     return [
-        Wall(run[0].owner, conditions[run[0].owner], run, corner_at_start(run), corner_at_start(following))
+        Wall(run[0].owner, run, corner_at_start(run), corner_at_start(following))
         for run, following in zip(runs, runs[1:] + runs[:1])
         if isinstance(run[0].owner, Edge)
     ]

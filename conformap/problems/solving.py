@@ -1,0 +1,137 @@
+"""Hand a problem to the solver, and judge what comes back as the user will see it."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from conformap.common import EPSILON, Floats, as_tolerance, met
+from conformap.geometry import Edge
+from conformap.problems.boundary_data import BoundaryData, conditions_of
+from conformap.problems.data import Given
+from conformap.problems.materials import Setting
+from conformap.problems.solution import HarmonicFunction, Solution
+from conformap.problems.sums import Sum, Term
+from conformap.solver.adapt.loop import solve
+from conformap.solver.conditions import Condition, GivenFlux
+from conformap.solver.field.field import Field
+from conformap.solver.known import Source
+from conformap.solver.problem import Problem
+
+
+def solutions(
+    setting: Setting, datasets: list[list[list[Given]]], tol: Any, progress: bool | None
+) -> list[Any]:
+    """One for each set of conditions by side."""
+    tol = as_tolerance(tol)
+    sets = [BoundaryData(setting, by_side, tol) for by_side in datasets]
+    zones, conditions = conditions_of(setting, sets, tol)
+    growths = np.array([_growth(setting, data, conditions.values(), k, tol) for k, data in enumerate(sets)])
+    far = [Source(complex(math.inf), growths[:, None])] if growths.any() else []
+    noises = np.array([data.noise for data in sets])
+    problem = Problem(
+        setting.boundary,
+        zones,
+        conditions,
+        setting.known + far,
+        False,
+        noises,
+        setting.media,
+        setting.stream,
+        len(sets),
+    )
+    steps = _steps_in_values(conditions, len(sets))
+    gauges = [_Gauge(setting, data, steps[:, k], tol) for k, data in enumerate(sets)]
+    fields = solve(
+        problem,
+        max(gauge.goal for gauge in gauges),
+        judge=lambda field: gauges[field.index].relative_error(field),
+        scales=[gauge.scale for gauge in gauges],
+        progress=progress,
+    )
+    return [gauge.solution(field, growth) for gauge, field, growth in zip(gauges, fields, growths.tolist())]
+
+
+class _Gauge:
+    """The level, the size and the error of one solution."""
+
+    def __init__(self, setting: Setting, data: BoundaryData, steps: Floats, tol: float) -> None:
+        self._setting, self._data, self._tol = setting, data, tol
+        self._doubt, self._wild = data.doubt
+        self._rounding = data.rounding + float(steps.max(initial=0, where=steps <= data.noise))
+        # Next to a jump, rounding its position shows in u. This allowance makes the error hold very close to
+        # it.
+        self._blur = min(0.1 * tol, 1e-9) * bool((steps > data.noise).any())
+        # The rounding of the data is a floor under what can be asked.
+        self._floor = min(
+            4 * (self._rounding + self._doubt * bool(data.robins)) / tol, data.largest + abs(data.level)
+        )
+        least = max(data.largest, self._floor, abs(setting.stream) * setting.boundary.size / 2)
+        driven = data.throughput or data.robins or setting.sources or setting.poisson
+        self.scale = -least if driven else least
+        size = max(data.largest + data.throughput / max(setting.conductivities), least)
+        self.goal = max(tol, 2 * self._doubt / size) if data.throughput else tol
+
+    def _measure(self, field: Field) -> tuple[float, float, float]:
+        """What is to be taken off the field, its error, and its largest value."""
+        setting, data, excess = self._setting, self._data, 0.0
+        if not data.anchored:
+            from_afar = setting.boundary.exterior and (
+                setting.stream or setting.sources or data.conductors or not data.given
+            )
+            excess = field.fitted_at(math.inf).real if from_afar else field.atlas.integrals.mean(field.index)
+        largest = max(data.largest, float(np.abs(field.samples[1].real - excess).max(initial=0)))
+        return excess, field.error * (2 - data.anchored) + self._doubt + self._blur * largest, largest
+
+    def relative_error(self, field: Field) -> float:
+        _, error, largest = self._measure(field)
+        return error / (max(largest, self._floor) or 1.0)
+
+    def solution(self, field: Field, growth: float) -> Solution:
+        setting, level, (excess, error, largest) = self._setting, self._data.level, self._measure(field)
+        error += self._rounding + EPSILON * abs(level)
+        where = field.worst_place if self._wild is None or field.error > self._doubt else self._wild
+        converged = met(error / (largest + abs(level) or 1.0), self._tol, where)
+        densities = {
+            key: None if callable(medium.source) else medium.source for key, medium in setting.media.items()
+        }
+        term = Term(
+            field, level - excess, setting.sources | {complex(math.inf): growth}, setting.stream, densities
+        )
+        kind = Solution if setting.poisson else HarmonicFunction
+        return kind(setting.domain, error, converged, Sum({term: 1.0}, setting.key))
+
+
+def _steps_in_values(conditions: Mapping[Edge, Condition], sets: int) -> Floats:
+    """A row for each vertex that has any."""
+    leaving = {edge.start: condition for edge, condition in conditions.items()}
+    jumps = (leaving[edge.end].jump_from(before, 0.0) for edge, before in conditions.items())
+    return np.abs([jump for jump in jumps if jump is not None]).reshape(-1, sets)
+
+
+def _growth(
+    setting: Setting, data: BoundaryData, conditions: Iterable[Condition], index: int, tol: float
+) -> float:
+    """The multiple of log |z| that carries the net flux away.
+
+    Where there can be none, the fluxes must balance.
+    """
+    if data.anchored:
+        return 0.0
+    on_walls = [condition.ends[index, 1] for condition in conditions if isinstance(condition, GivenFlux)]
+    supplied, size = data.supplied
+    net = math.fsum([*on_walls, supplied, *(conductor.flux for conductor in data.conductors)])
+    if setting.boundary.exterior and (setting.sources or data.conductors):
+        return 0.0 if abs(net) <= 4 * EPSILON * (size + data.throughput) else -net / math.tau
+    if abs(net) > max(1e-13, min(0.02 * tol, 1e-6)) * (data.throughput + size) + data.doubt[0] * min(
+        setting.conductivities
+    ):
+        alone = not (size or data.conductors)
+        raise ValueError(
+            f"with {'Neumann data alone' if alone else 'no given value and no Robin wall,'} the net flux "
+            "must vanish, "
+            f"but it is {net:.6g}; balance the {'data' if alone else 'fluxes and sources'}, or give the "
+            "values on some side"
+        )
+    return 0.0

@@ -1,0 +1,88 @@
+"""Give each cell a particular solution for a source that is a function, dividing cells until that fits."""
+
+import math
+from collections import deque
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
+
+from conformap.common import Complexes, Floats
+from conformap.geometry import Edge, Span
+from conformap.solver.known import Points
+from conformap.solver.particular import Particular
+from conformap.solver.partition.regions import outline_of
+from conformap.solver.partition.tree import Node, Partition
+from conformap.solver.problem import Problem
+from conformap.solver.system.mesh import particular_of
+from conformap.solver.system.walls import chebyshev_fractions
+
+_MOST_DIVISIONS = 300
+_SAMPLES = 900
+
+
+def fit_sources(partition: Partition, digits: float) -> float:
+    """Returns the largest misfit in the source. The parts of a cell inherit its solution."""
+    pending = deque(node for node in partition.cells() if callable(node.medium.source))
+    samples = {node: _sampled(node) for node in pending}
+    largest, worst, divisions = (
+        max((float(np.abs(f).max()) for _, f in samples.values()), default=0.0),
+        0.0,
+        0,
+    )
+    while pending:
+        node = pending.popleft()
+        z, f = samples.pop(node) if node in samples else _sampled(node)
+        k, largest = node.medium.k, max(largest, float(np.abs(f).max()))
+        enough = largest * max(10 ** (-digits - 1.5), 2e-13) / k
+        node.particular = Particular.fitted(node.region.bounds, z, f / k, enough)
+        if (
+            node.particular.misfit > enough
+            and divisions < _MOST_DIVISIONS
+            and partition.refine(node, 0j, 1, failed=False)
+        ):
+            pending += node.leaves()
+            divisions += 1
+        else:
+            worst = max(worst, k * node.particular.misfit)
+    return worst
+
+
+def _sampled(node: Node) -> tuple[Complexes, Floats]:
+    """On the cell's outline, and on rays from there to other points of it. None lies outside the cell."""
+    assert callable(node.medium.source)
+    ring, outline = node.region.rings[0], outline_of(node.region.rings[0])
+    perimeter, points = sum(abs(leg.b - leg.a) for leg in ring), []
+    for a, b, owner, t0, t1 in ring:
+        # Stop short of the outline's corners, where the function may not know which side it is on.
+        s = chebyshev_fractions(3 + int(0.3 * _SAMPLES * abs(b - a) / perimeter), False)
+        points.append(owner.piece(t0 + (t1 - t0) * s) if isinstance(owner, Edge) else a + (b - a) * s)
+    rim = np.concatenate(points)
+    rng = np.random.default_rng(0)
+    starts, ends = rng.choice(rim, (2, 4 * _SAMPLES))
+    inner = starts + (ends - starts) * np.sin(np.pi / 2 * rng.random(len(starts))) ** 2
+    z = np.concatenate([rim, inner[outline.encloses(inner)][:_SAMPLES]])
+    return z, node.medium.source(z)
+
+
+def cell_sources(problem: Problem) -> list[float]:
+    """The integrals of the source over the cells of a partition."""
+    partition = Partition(problem, 12)
+    fit_sources(partition, 12)
+    totals = []
+    for node in partition.cells():
+        if known := particular_of(node):
+            for a, b, owner, t0, t1 in node.region.rings[0]:
+                span = (
+                    Span(a, b, owner.piece, t0, t1) if isinstance(owner, Edge) else Span(a, b, None, 0.0, 1.0)
+                )
+                totals.append(
+                    (
+                        node,
+                        -node.medium.k
+                        * known.along(span, Points(np.array([b]), np.zeros(1, complex), np.array([span.t1])))[
+                            0
+                        ].imag,
+                    )
+                )
+    return [math.fsum(flux for _, flux in group) for _, group in groupby(totals, itemgetter(0))]

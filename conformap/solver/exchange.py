@@ -1,0 +1,78 @@
+"""Robin's condition, k du/dn = c (ambient - u), in rows that serve for any c.
+
+Along the wall it says that d = v' + a (u - ambient) vanishes, where a = c / k. Integrating d would suit a
+small a, and dividing it by a would suit a large one. The rows are the r that solves
+
+    r' + a r = d,     r = v - step at the start,
+
+by backward Euler between the wall's points, with each interval's integral of d by Gauss's rule. As a falls
+they become those of a given flux, and as it grows those of a given value.
+
+The wall's whole flux is a link to ground in the network, with one more row that says what it is. So heat is
+conserved exactly, which is what fixes the level of u when the cooling is weak.
+"""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from conformap.common import Array, Floats
+from conformap.geometry import Piece
+from conformap.solver.conditions import Condition, Equations, Profile
+from conformap.solver.known import Points
+from conformap.solver.periods import Network, Step
+
+_NODES, _WEIGHTS = (np.polynomial.legendre.leggauss(7) + np.array([[1], [0]])) / 2
+
+
+class Exchange(Condition):
+    """The profiles are those of the ambient value."""
+
+    phase, anchors, nodes = 1, True, _NODES
+
+    def __init__(self, coefficient: Profile, largest: float, emphasis: float, *profiles: Profile) -> None:
+        """`emphasis` weighs the row of the whole flux."""
+        super().__init__(*profiles)
+        self._coefficient, self._largest, self._emphasis = coefficient, largest, emphasis
+        self.varies |= bool(coefficient.function)
+        self.details = max(self.details, coefficient.details, key=len)
+        self.landmarks = np.union1d(self.landmarks, coefficient.landmarks)
+
+    def plain_length(self, k: float) -> float:
+        return k / self._largest
+
+    def equations(self, piece: Piece, points: Points, k: float) -> Equations:
+        stride, z = len(_NODES) + 1, points.base + points.offset
+        inner = np.flatnonzero(np.arange(len(z)) % stride).reshape(-1, len(_NODES))
+        t, profile = points.t[inner], self._coefficient
+        c = (
+            profile.function(t.ravel(), z[inner].ravel()).reshape(t.shape)
+            if profile.function
+            else profile.ends[0]
+        )
+        shares = c / k * np.abs(piece.derivative(t)) * np.outer(np.diff(points.t[::stride]), _WEIGHTS)
+        decay = np.append(0, np.cumsum(np.log1p(shares.sum(axis=1))))
+        # What is left in row j of each interval's d, and of the value at the start.
+        left_over = np.triu(np.exp(np.minimum(decay[:-1, None] - decay, 0)), 1)
+        of_start, weight = np.exp(-decay), self._emphasis / (1 + self._emphasis * shares.sum())
+
+        def left(h: Array) -> Floats:
+            lost, v = (h.real[:, inner] * shares).sum(axis=2), h.imag[:, ::stride]
+            rows = (np.diff(v) + lost) @ left_over + v[:, :1] * of_start
+            return np.concatenate([rows, weight * lost.sum(axis=1, keepdims=True)], axis=1)
+
+        last = np.arange(len(decay) + 1) == len(decay)
+        places = np.append(np.arange(0, len(z), stride), len(z) // 2)
+        weights = [np.append(of_start, 0) / k, -weight / k * last]
+        return Equations(
+            left, left(self.values(points.t, z)), weights, places, np.where(last, max(weight, 1), 1.0)
+        )
+
+    def join(
+        self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
+    ) -> list[Step]:
+        return [network.link(a, b, *-ends()[1]), network.supply(b)]
+
+    def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
+        in_series = 1 / (1 / conductance + 1 / (self._largest * length)) if length else 0.0
+        return in_series, in_series / 2 * (ends[0] + ends[1])

@@ -1,0 +1,64 @@
+"""Integrals over the domain, as integrals round each cell.
+
+If the weight is f = -ΔW, Green's identity gives ∫∫ f Re h = -Im ∮ h (W_x - i W_y) dz.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from conformap.common import Complexes
+from conformap.geometry import Edge, Span
+from conformap.solver.field.field import Field
+from conformap.solver.field.integrals import half_rule
+from conformap.solver.known import Source
+from conformap.solver.particular import Particular
+from conformap.solver.system.walls import normals
+
+
+def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
+    """Of u times a density that is constant in each cell, or else times the field's own source."""
+    locator, terms = field.atlas.locator, []
+    for cell, (outline, edges) in enumerate(zip(locator.outlines, locator.edges)):
+        corners = np.array([span.a for span in outline.spans])
+        center, factor = (
+            complex(corners.mean()),
+            densities[cell] if densities else field.atlas.conductivities[cell],
+        )
+        weights = (
+            [Particular.uniform(center, float(np.abs(corners - center).max()), 1.0)]
+            if densities
+            else field.known(cell)
+        )
+        weight = next((term for term in weights if isinstance(term, Particular)), None)
+        if not (weight and factor):
+            continue
+        z, dz, inward = map(np.concatenate, zip(*map(_rule, outline.spans, edges)))
+        total = -(field.fitted(cell, z, 1, inward)[0] * weight.slope(z) @ dz).imag
+        for term in field.known(cell):
+            if isinstance(term, Particular):
+                total += term.weighted_area(weight, z, dz)
+            elif isinstance(term, Source):  # which comes only with a constant weight
+                w = z - term.position
+                total += term.strength * (np.log(np.abs(w)) / 2 - 0.25) @ (w.conj() * dz).imag
+        terms.append(factor * total)
+    return math.fsum(terms)
+
+
+def _rule(span: Span, edge: Edge | None) -> tuple[Complexes, Complexes, Complexes]:
+    """Nodes, weights times dz, and inward normals. Only a corner needs nodes that crowd towards it."""
+    a, b, piece, t0, t1 = span
+    halves = [half_rule(2 if piece is None else 1, bool(edge) and t in (0, 1)) for t in (t0, t1)]
+    s, weights = (
+        np.concatenate([halves[0][0], 1 - halves[1][0]]),
+        np.concatenate([halves[0][1], halves[1][1]]),
+    )
+    if piece is None:
+        return (
+            a + (b - a) * s,
+            (b - a) * weights,
+            np.full(len(s), 1j * (b - a) / (abs(b - a) or 1) * bool(edge)),
+        )
+    t = t0 + (t1 - t0) * s
+    return piece(t), (t1 - t0) * weights * piece.derivative(t), normals(piece, t)

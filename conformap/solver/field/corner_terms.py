@@ -1,0 +1,73 @@
+"""What a field must remember of a corner to give the first term of u there."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from conformap.common import Complexes, Floats
+from conformap.geometry import Edge, Outline, spans_of
+from conformap.solver.basis.expansion import Expansion
+from conformap.solver.basis.logarithms import Branch
+from conformap.solver.partition.sites import Corner
+
+
+class CornerRecord(NamedTuple):
+    position: complex
+    cell: int
+    before: Edge
+    after: Edge
+    angle: float
+    power: float
+    phase: complex | None  # of the wall that leaves it, if the corner is on a wall and the data do not jump
+    plain: bool  # whether u is a plain Fourier series in the angle round it
+
+    @classmethod
+    def of(cls, corner: Corner, cell: int) -> "CornerRecord":
+        junction = corner.junction
+        phase = (
+            junction.walls[0].phase
+            if junction.walls and junction.jump is None and not corner.after.twin
+            else None
+        )
+        plain = corner.straight and not junction.forced
+        return cls(
+            corner.position, cell, corner.before, corner.after, corner.angle, corner.power, phase, plain
+        )
+
+    def coefficient(self, expansion: Expansion, index: int) -> float | None:
+        """From the cell's own term of that power. None if it has none, as when the power is whole."""
+        assert self.phase
+        if abs(self.power - round(self.power)) < 0.05:
+            return None
+        for branch, _, families in expansion.sums:
+            if isinstance(branch, Branch) and branch.position == self.position:
+                for family, spread in families:
+                    if abs(family.start - self.power) < 1e-9 and not family.logs:
+                        # Re(c w^p) is Re c cos - Im c sin.
+                        return float((spread[0, index, 0] * self.phase).real / branch.reach**self.power)
+        return None
+
+    def clearance(self, edges: Iterable[Edge], sources: Sequence[complex]) -> float:
+        """How far it is from any source, any other edge, or the other end of its own two."""
+        at = np.array([self.position])
+        others = [
+            span
+            for edge in edges
+            if edge not in (self.before, self.after) and not edge.piece.endless
+            for span in spans_of(edge.piece)
+        ]
+        # The far bank of a slit passes through the corner, but cannot be seen from it.
+        seen = [span for span in others if self.position not in (span.a, span.b) or not self.after.bank]
+        ends = [self.before.piece.start, self.after.piece.end, *sources]
+        return float(
+            min([*(abs(end - self.position) for end in ends), *(Outline(seen).distances(at) if seen else ())])
+        )
+
+    def projection(self, u: Callable[[Complexes], Floats], radius: float) -> float:
+        """Fourier's coefficient on an arc, which is as good as u itself."""
+        nodes, weights = np.polynomial.legendre.leggauss(48)
+        angles = self.angle * (nodes + 1) / 2
+        values = u(self.position + np.append(radius * self.after.piece.tangents[0] * np.exp(1j * angles), 0))
+        wave = (np.cos if self.phase == 1 else np.sin)(self.power * angles)
+        return float(weights @ ((values[:-1] - values[-1]) * wave) / radius**self.power)
