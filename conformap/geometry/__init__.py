@@ -18,6 +18,7 @@ from conformap.geometry.domain import Domain, zoned_boundary
 from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone, beside
 from conformap.geometry.graph.planar import chains_of
 from conformap.geometry.nesting import nest
+from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.piece import Piece, StraightPiece
 from conformap.geometry.pieces.rays import Infinity, RayPiece, apex
 from conformap.geometry.pieces.spacing import flatten

@@ -149,7 +149,8 @@ class Boundary(Caching):
     def pulled_inside(self, z: Complexes) -> Complexes:
         """The points, with each that lies outside moved to the nearest of the boundary."""
         moved, outside = z.copy(), ~self.contains(z) & np.isfinite(z)
-        moved[outside] = self.nearest(z[outside])
+        if outside.any():
+            moved[outside] = self.nearest(z[outside])
         return moved
 
     def polylines(self, tolerance: float) -> list[Complexes]:

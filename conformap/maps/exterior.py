@@ -106,6 +106,8 @@ def outside_of(*shapes: Any) -> Domain:
     for shape in shapes:
         domain = Domain.outside(shape) if isinstance(shape, Slit) else as_domain(shape)
         curves += domain.curves[:1] if domain.bounded else domain.curves
+    if not curves:
+        raise GeometryError("there is no curve; give at least one")
     if ends := boundary_of(outside := Domain.outside(*curves)).ends:
         raise GeometryError(
             f"the shape runs to infinity through {place(ends[0].path[0])}, so it has no exterior map and no "

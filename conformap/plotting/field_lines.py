@@ -117,7 +117,8 @@ def _traced(
 ) -> list[Complexes]:
     """Step downhill, and after each step move sideways back to the line's own level of v."""
     shapely.prepare(walls)
-    f, slope = potential(starts)[:2]
+    f, slope, k = potential(starts)
+    at_interface = np.zeros(len(starts), bool)
     z, level, lengths = starts.copy(), f.imag.copy(), np.full(len(starts), size / 300)
     active = np.flatnonzero(np.isfinite(slope) & (slope != 0))
     paths = [[(point, rate)] for point, rate in zip(z, slope)]
@@ -127,8 +128,9 @@ def _traced(
         here, before, length = z[active], slope[active], lengths[active]
         # A line that runs into a saddle point is turned aside, and so finds its way on.
         forced = length <= smallest
-        step = -length * before.conj() / np.abs(before) * np.where(forced, np.exp(0.5j), 1)
-        f, after = potential(here + step)[:2]
+        step = -length * before.conj() / np.abs(before) * np.where(forced & ~at_interface[active], np.exp(0.5j), 1)
+        f, after, beyond = potential(here + step)
+        at_interface[active] = beyond != k[active]
         with np.errstate(all="ignore"):
             change = np.abs(np.log(after / before))
             drift, expected = f.imag - level[active], ((before + after) / 2 * step).imag
@@ -143,10 +145,12 @@ def _traced(
         taken = free & ((change <= _MOST_CHANGE) | forced)
         moved = active[taken]
         z[moved], slope[moved], level[moved] = there[taken], after[taken], (f.imag - drift)[taken]
-        for k in moved:
-            paths[k].append((z[k], slope[k]))
+        k[moved] = beyond[taken]
+        for line in moved:
+            paths[line].append((z[line], slope[line]))
         growth = np.where(free, np.clip(0.7 * _MOST_CHANGE / np.maximum(change, 1e-9), 0.2, 2), 0.3)
         lengths[active] = np.clip(length * growth, smallest, size / 20)
+        lengths[moved[at_interface[moved]]] *= 8
         active = active[free | (length > 4 * smallest)]
     return [_smooth(*np.array(path).T) for path in paths if len(path) > 1]
 

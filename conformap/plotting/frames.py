@@ -74,7 +74,7 @@ def new_pair(windows: Sequence[Window]) -> tuple[Axes, Axes]:
 
 def pen(domain: Domain, window: Window) -> float:
     """A factor on line widths, so that the lines of a thin channel do not fill it."""
-    breadth = 2 * domain.area / boundary_of(domain).length
+    breadth = 2 * domain.area / (boundary_of(domain).length or 1)
     aspect = magnification(window)
     return min(1.0, max(0.5, 20 * breadth * max(aspect, 1 / aspect) / window.size))
 

@@ -127,6 +127,7 @@ class BoundaryData:
         of_walls = 0.0 if self.has_values or not self.cooling else 1 / self.cooling
         doubts = [doubt for profiler in self._fluxes.profilers for doubt in profiler.doubts]
         error = 1e-16 * (self.throughput + self.supplied[1]) * (resistance / max(ks) + 10 * of_walls)
+        error += self.supplied[1] * setting.area_rounding * of_walls if setting.poisson else 0.0
         error += sum(flux for flux, _ in doubts) * (resistance / min(ks) + of_walls)
         return error, max(doubts, key=lambda doubt: doubt[0], default=(0.0, None))[1]
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from conformap.common import GeometryError, as_point, place, warn
-from conformap.geometry import Domain, as_domain, boundary_of, zoned_boundary
+from conformap.geometry import Domain, as_domain, boundary_of, signed_area, zoned_boundary
 from conformap.problems.functions import DataFunction, Value, checked_number, checked_value
 from conformap.solver.adapt.densities import cell_sources
 from conformap.solver.conditions import GivenFlux
@@ -99,6 +99,15 @@ class Setting:
                 f"the source at {place(z)} lies on the boundary or an interface; move it to one side"
             )
         return depth
+
+    @property
+    def area_rounding(self) -> float:
+        """The largest share of a zone's area that the rounding of its outline leaves in doubt."""
+        chains = [[[edge.piece for edge in loop] for loop in zone.loops] for zone in self.boundary.zones]
+        shares = (
+            sum(piece.length for c in zone for piece in c) / sum(map(signed_area, zone)) for zone in chains
+        )
+        return self.boundary.rounding / 4 * max(shares)
 
     def supplied(self) -> tuple[float, float]:
         """The total of all the sources, and about that of their absolute values."""

@@ -10,6 +10,7 @@ MARGIN = 0.58  # and within this distance of the region itself
 BAY_HALO = 1.8  # the first of those, for a bay
 MOST_SITES = 9.5  # by weight
 EDGE_RATIO = 4.1  # the radius is at most this many of a corner's shortest sides,
+ECHO_RATIO = 1.5  # to the distance from its interface of a corner or a source beyond that
 NECK_RATIO = 2.9  # this many of its distances from another wall,
 SOURCE_RATIO = 1.9  # this many of the source's distances from the boundary,
 FOREIGN_SOURCE_RATIO = 2.5  # or this many if the source is in another region

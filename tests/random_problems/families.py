@@ -8,7 +8,7 @@ import zlib
 import numpy as np
 import shapely
 
-from . import domains, exact_maps, exact_shapes, formulas, open_shapes, potentials, tighter_solves
+from . import domains, exact_maps, exact_shapes, formulas, open_shapes, physics, potentials, tighter_solves
 from .precision import rounded
 from .problem import Problem, Recipe
 from .schwarz_christoffel import schwarz_christoffel
@@ -347,6 +347,111 @@ def set_operation(rng, tol):
     return Recipe(open_shapes.set_operations, count=_whole(rng, 1, 4), seed=_whole(rng, 0, 99999))
 
 
+# Materials, Robin walls, conductors and sources
+
+
+def _conductivities(rng, count):
+    contrast = _pick(rng, [10, 100, 1e4, 1e6])
+    return [_scale(rng, contrast**-0.5, contrast**0.5) for _ in range(count)]
+
+
+def _layers(rng, count):
+    """Increasing, up to 1. Some are thin."""
+    widths = np.array([1, *(_pick(rng, [_scale(rng, 1e-3, 0.1), 0.5, 1]) for _ in range(count - 1))])
+    return np.round(np.cumsum(widths) / widths.sum(), 5).tolist()
+
+
+def layered_rod(rng, tol):
+    count = _whole(rng, 1, 3)
+    form = {"radii": _layers(rng, count), "ks": _conductivities(rng, count)}
+    if rng.random() < 0.4:
+        return Recipe(physics.coated_rod, **form, angle=_angle(rng))
+    sources = [_pick(rng, [0, 0, 1, -0.3]) for _ in range(count)]
+    return Recipe(
+        physics.heated_cable,
+        **form,
+        sources=sources,
+        coefficient=_scale(rng, 1e-6, 1e6),
+        order=_whole(rng, 1, 4),
+    )
+
+
+def strata(rng, tol):
+    count = _whole(rng, 2, 4)
+    domain = _pick(
+        rng,
+        [
+            Recipe(domains.regular_polygon, count=_whole(rng, 3, 6), angle=_angle(rng)),
+            _awkward(rng, [domains.spiky, domains.blob, domains.bulged]),
+        ],
+    )
+    form = {
+        "levels": [round(0.4 * y - 0.25, 6) for y in _layers(rng, count - 1)],
+        "ks": _conductivities(rng, count),
+    }
+    robin = _pick(rng, [0, max(form["ks"]) * _scale(rng, 1e-2, 1e6)])
+    return Recipe(
+        physics.strata,
+        domain,
+        **form,
+        angle=_angle(rng),
+        source=_pick(rng, [0, 0, 3]),
+        robin=robin,
+        seed=_whole(rng, 0, 999),
+    )
+
+
+def sectors(rng, tol):
+    count = _whole(rng, 2, 5)
+    widths = rng.uniform(0.1, 1, count)
+    angles = np.round(_angle(rng) + np.cumsum(widths) / widths.sum() * 2 * np.pi, 3).tolist()
+    return Recipe(physics.meeting_sectors, angles=angles, ks=_conductivities(rng, count))
+
+
+def patchwork(rng, tol):
+    form = {
+        "count": _whole(rng, 1, 4),
+        "contrast": _pick(rng, [10, 100, 1e4, 1e6]),
+        "curved": bool(rng.random() < 0.4),
+    }
+    return Recipe(physics.patchwork, **form, seed=_whole(rng, 0, 99999))
+
+
+def cooled_fin(rng, tol):
+    form = {
+        "length": _scale(rng, 0.05, 100),
+        "coefficient": _scale(rng, 1e-6, 1e6),
+        "k": _pick(rng, [1, 200]),
+    }
+    return Recipe(physics.cooled_fin, **form, held=bool(rng.random() < 0.5))
+
+
+def wells(rng, tol):
+    if rng.random() < 0.25:
+        thickness = _pick(rng, [0, _scale(rng, 0.01, 1)])
+        return Recipe(
+            physics.spinning_ellipse, thickness=thickness, angle=_angle(rng), flux=_pick(rng, [0, 1, -20])
+        )
+    setting, count = _pick(rng, ["disk", "river", "channel", "rod"]), _whole(rng, 1, 4)
+    depths, along = np.array([_scale(rng, 1e-5, 0.9) for _ in range(count)]), rng.uniform(-3, 3, count)
+    places = {"disk": np.exp(1j * along - depths), "rod": np.exp(1j * along + depths)}.get(
+        setting, along + 1j * depths
+    )
+    strengths = [_pick(rng, [1, -1, 0.01, 30]) for _ in places]
+    return Recipe(
+        physics.wells,
+        places=np.round(places, 7).tolist(),
+        strengths=strengths,
+        setting=setting,
+        k=_scale(rng, 1e-6, 1e6),
+    )
+
+
+def smooth_source(rng, tol):
+    domain = _awkward(rng, [domains.spiky, domains.tangled, domains.blob, domains.bulged])
+    return Recipe(physics.smooth_source, domain, waves=_scale(rng, 0.5, 20), seed=_whole(rng, 0, 999))
+
+
 # No exact answer
 
 
@@ -373,9 +478,11 @@ EXACT_POTENTIALS = [
     coax,
 ]  # fmt: skip
 OPEN_SHAPES = [slit, unbounded_polygon, set_operation]
+PHYSICS = [layered_rod, strata, sectors, patchwork, cooled_fin, wells, smooth_source]
 WITHOUT_EXACT_ANSWER = [tighter_solve, cracks]
 FAMILIES = {
-    family.__name__: family for family in EXACT_MAPS + EXACT_POTENTIALS + OPEN_SHAPES + WITHOUT_EXACT_ANSWER
+    family.__name__: family
+    for family in EXACT_MAPS + EXACT_POTENTIALS + OPEN_SHAPES + PHYSICS + WITHOUT_EXACT_ANSWER
 }
 
 # The families that hold many kinds of shape get more turns.

@@ -171,7 +171,13 @@ class Knob:
     radius: float
 
 
-Site = Corner | Bay | Knob | Source
+class Echo(NamedTuple):
+    """A corner, a knob or a source in another zone, which shows through the interface between them."""
+
+    position: complex
+
+
+Site = Echo | Corner | Bay | Knob | Source
 
 
 def find_corners(problem: Problem) -> dict[Edge, Corner]:

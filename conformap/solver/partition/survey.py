@@ -13,7 +13,7 @@ from conformap.solver.conditions import Condition
 from conformap.solver.known import Source
 from conformap.solver.partition.branches import outside_branch, own_branch
 from conformap.solver.partition.regions import Cut, Leg, Region, Ring, starting_at
-from conformap.solver.partition.sites import Bay, Corner, Knob, Site
+from conformap.solver.partition.sites import Bay, Corner, Echo, Knob, Site
 
 
 class Carried(NamedTuple):
@@ -74,6 +74,10 @@ def survey(
                     caution * radius
                     <= (tuning.SOURCE_RATIO if is_own else tuning.FOREIGN_SOURCE_RATIO) * site.depth
                 )
+        elif isinstance(site, Echo):
+            through = (leg for leg in ring if isinstance(leg.owner, Edge) and leg.owner.twin)
+            gap = min((abs(_foot(site.position, leg) - site.position) for leg in through), default=math.inf)
+            simple &= radius <= tuning.ECHO_RATIO * gap
         elif isinstance(site, Knob):
             simple &= radius <= 3 * site.radius or not (
                 is_own or _approach(site.position, region) is not None

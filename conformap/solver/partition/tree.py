@@ -25,7 +25,16 @@ from conformap.solver.partition.regions import (
     reversed_ring,
     ring_of,
 )
-from conformap.solver.partition.sites import Bay, Knob, Site, find_bays, find_corners, find_knobs
+from conformap.solver.partition.sites import (
+    Bay,
+    Corner,
+    Echo,
+    Knob,
+    Site,
+    find_bays,
+    find_corners,
+    find_knobs,
+)
 from conformap.solver.partition.survey import Carried, Survey, is_plain, survey
 from conformap.solver.problem import Medium, Problem
 
@@ -102,6 +111,7 @@ class Partition:
             home.own.append(Source(source.position, source.strength / home.medium.k, depth))
         self.root = roots[0]
         if roots[1:]:
+            _add_echoes(roots)
             everything = Region([[leg for region in regions for leg in region.rings[0]]])
             self.root = Node(everything, [], [], children=list(roots), line=(0, -math.inf))
         if single:
@@ -192,6 +202,19 @@ class Partition:
                     if beside := self._beside.get(owner):
                         sites += [site for site in beside if t0 <= site.foot < t1 or site.foot == t1 == 1]
         return sites
+
+
+def _add_echoes(zones: list[Node]) -> None:
+    def strong(site: Site) -> bool:
+        return isinstance(site, Source | Knob) or (
+            isinstance(site, Corner) and (site.power < 1 or site.jump is not None)
+        )
+
+    echoes: list[Site] = list(
+        dict.fromkeys(Echo(s.position) for zone in zones for s in zone.own if strong(s))
+    )
+    for zone in zones:
+        zone.foreign = _within_reach(zone.region, echoes, {Echo(site.position) for site in zone.own})
 
 
 def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Site]:
