@@ -8,9 +8,7 @@ import conformap as cm
 conductors = [cm.Circle(-1.5 - 0.2j, 0.45), shapely.box(-0.14, -0.9, 0.14, 0.9), [1.1, 2 - 0.55j, 2 + 0.55j]]
 cable = cm.Domain(cm.Ellipse(0, 3, 1.8), holes=conductors)
 
-# Raise one conductor at a time to 1 V. The flux through a curve is its charge, over the permittivity.
-fields = [cm.solve_laplace(cable, list(volts)) for volts in np.eye(4)[1:]]
-capacitance = np.array([[u.flux(curve) for curve in (1, 2, 3)] for u in fields])
+capacitance = cm.capacitance_matrix(cable)
 with np.printoptions(precision=6, suppress=True):
     print("capacitance per unit length, over the permittivity:", capacitance, sep="\n")
 

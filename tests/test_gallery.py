@@ -16,6 +16,7 @@ NAMES = sorted(script.stem for script in GALLERY.glob("[!_]*.py"))
 PRINTED = {
     "l_shape": [1.0267919261073],  # quoted in Trefethen's laplace.m
     "stripline": [5.76448992428047],  # 4 K(k) / K(k'), with k = tanh(π/2)
+    "microstrip": [19.65248848],  # hp finite elements
     "motz": [401.162453745234416],  # the published leading coefficient
     "targets": [
         math.gamma(0.25) ** 2 / (2 * math.pi**1.5),  # the capacity of a square of side 2
@@ -40,6 +41,20 @@ def check_capacitor(script):
     assert (np.sign(matrix) == 2 * np.eye(3) - 1).all() and (matrix.sum(axis=1) > 0).all()
 
 
+def check_flap(script):
+    # The pressure on both bodies adds up to the printed lift, and no drag.
+    force = 0
+    for curve in script["air"].curves:
+        z = curve.sides[0]((np.arange(4000) + 0.5) / 4000)
+        force += 1j * np.sum(-(abs(script["flow"].gradient(z)) ** 2) * (np.roll(z, -1) - np.roll(z, 1)) / 2)
+    assert abs(force * np.exp(-1j * script["attack"]) + 2j * script["circulations"].sum()) < 2e-3
+
+
+def check_torsion(script):
+    # Steel tables give 78.1 and 59.3, the second from an approximate formula.
+    assert abs(script["section"].area - 7810) < 5 and abs(2 * script["stress"].integral / 59.3e4 - 1) < 0.01
+
+
 def check_spiral(script):
     # Two turns of a channel that is nearly a circular ring at each angle.
     radii = 0.5 + np.linspace(0, 2, 1000)
@@ -53,6 +68,8 @@ def check_method(script):
 CHECKS = {
     "airfoil": check_airfoil,
     "capacitor": check_capacitor,
+    "flap": check_flap,
+    "torsion": check_torsion,
     "spiral": check_spiral,
     "method": check_method,
 }

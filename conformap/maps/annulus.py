@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from conformap.common import GeometryError, as_tolerance, met
+import numpy as np
+
+from conformap.common import Complexes, GeometryError, as_tolerance, met
 from conformap.geometry import as_domain, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
@@ -19,11 +21,18 @@ class AnnulusMap(SolvedMap):
 
     inner_radius: float
 
+    def _forward(self, z: Complexes, rows: int) -> Complexes:
+        values = super()._forward(z, rows)
+        if boundary_of(self.domain).exterior and np.isinf(z).any():
+            far = np.array([[self._formula.field.fitted_at(math.inf)], [0]])
+            values[:, np.isinf(z)] = self._formula.applied(far)[:rows]
+        return values
+
 
 def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None) -> AnnulusMap:
-    """Map a domain with one hole conformally onto ``inner_radius < abs(w) < 1``.
+    """Map a domain with one hole, or the outside of two curves, onto ``inner_radius < abs(w) < 1``.
 
-    The first point of the outer curve goes to 1. The domain decides the inner radius.
+    The first curve goes to the unit circle, and its first point to 1. The domain decides the inner radius.
 
     Parameters
     ----------
@@ -48,11 +57,15 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
     """
     domain, tol = as_domain(domain), as_tolerance(tol)
     boundary = boundary_of(domain)
-    if boundary.exterior:
-        raise GeometryError("annulus_map needs a bounded domain with one hole, but this one is unbounded")
-    if (holes := len(boundary.loops) - 1) != 1:
-        instead = "solve_laplace" if holes else "disk_map"
-        raise GeometryError(f"annulus_map needs one hole, but the domain has {holes}; use {instead}")
+    if len(boundary.loops) != 2:
+        count = len(boundary.loops)
+        instead = (
+            "circle_map or slit_map" if count > 2 else "exterior_map" if boundary.exterior else "disk_map"
+        )
+        has = f"this is the outside of {count}" if boundary.exterior else f"the domain has {count - 1}"
+        raise GeometryError(
+            f"annulus_map needs {'two curves' if boundary.exterior else 'one hole'}, but {has}; use {instead}"
+        )
     outer, inner = boundary.loops
     conditions = dict.fromkeys(outer, GivenValue.constant(0)) | dict.fromkeys(inner, GivenValue.constant(-1))
 

@@ -1,21 +1,41 @@
 """The map from one domain to another, by way of the disk."""
 
-from dataclasses import dataclass
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from conformap.common import Complexes, as_tolerance
+import numpy as np
+
+from conformap.common import Complexes, Floats, Indices, as_pairs, as_tolerance, groups
+from conformap.geometry import Domain
 from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.disk import DiskMap, disk_map
-from conformap.maps.marks import interior_point, simply_connected
+from conformap.maps.half_plane import half_plane_map
+from conformap.maps.marks import Marked, interior_point, named_points, simply_connected
 from conformap.maps.targets import OtherDomain, Round
+from conformap.solver.field.corner_terms import CornerRecord
 from conformap.transfer.view import MapView
+
+
+class _Match(NamedTuple):
+    """A corner whose image is a corner."""
+
+    point: complex
+    image: complex
+    slope: complex  # at the point; NaN if it is not known
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MapBetween(ConformalMap):
+    """Each disk map is flat at a convex corner, so where corners match, their own terms take over."""
+
     _first: DiskMap
     _second: DiskMap
+    _marks: Sequence[tuple[complex, complex]]
 
     @cached_property
     def _view(self) -> MapView:
@@ -26,13 +46,92 @@ class MapBetween(ConformalMap):
 
     def _forward(self, z: Complexes, rows: int) -> Complexes:
         values = self._first._forward(z, rows)
-        values[0] = self._second._backward(Round().nearest(values[0]))
+        in_disk = Round().nearest(values[0])
+        values[0] = self._second._backward(in_disk)
         if rows > 1:
             values[1] /= self._second._forward(values[0], 2)[1]
+        for match, near, gaps in self._near_matches(in_disk):
+            linear = np.isfinite(match.slope) and match.slope != 0
+            on = near[gaps <= self.error / 8]
+            values[0, on] = match.image + linear * np.nan_to_num(match.slope) * (z[on] - match.point)
+            if not cmath.isnan(match.slope):
+                values[1:, near if linear else near[z[near] == match.point]] = match.slope
+        for point, image in self._marks:
+            values[0, z == point] = image
         return values
 
     def _backward(self, w: Complexes) -> Complexes:
-        return self._first._backward(Round().nearest(self._second._forward(w, 1)[0]))
+        in_disk = Round().nearest(self._second._forward(w, 1)[0])
+        z = self._first._backward(in_disk)
+        for match, near, gaps in self._near_matches(in_disk):
+            z[near[(gaps <= self.error / 8) & (w[near] == match.image)]] = match.point
+        for point, image in self._marks:
+            z[w == image] = point
+        return z
+
+    def _near_matches(self, in_disk: Complexes) -> Iterator[tuple[_Match, Indices, Floats]]:
+        """For each match, the points that are too close to it for the two maps' slopes, and how close."""
+        reach = min(self.error ** (2 / 3), 1e-3)
+        if len(close := np.flatnonzero(np.abs(in_disk) > 1 - reach)) and self._corners:
+            gaps, owners = self._corner_tree.query(as_pairs(in_disk[close]), distance_upper_bound=reach)
+            for k, chosen in groups(owners):
+                if k < len(self._corners):
+                    yield self._match(*self._corners[k][:2]), close[chosen], gaps[chosen]
+
+    @cached_property
+    def _corners(self) -> list[tuple[CornerRecord, CornerRecord, complex]]:
+        """Those of the source and the target that have one image in the disk."""
+        from scipy.spatial import cKDTree
+
+        (ours, here), (theirs, there) = map(_corner_images, (self._first, self._second))
+        if not (ours and theirs):
+            return []
+        gaps, nearest = cKDTree(as_pairs(there)).query(as_pairs(here), 2)
+        sure = (gaps[:, 0] <= self.error / 2) & (gaps[:, 1] > 10 * self.error)
+        return [(ours[k], theirs[nearest[k, 0]], here[k]) for k in np.flatnonzero(sure)]
+
+    @cached_property
+    def _corner_tree(self) -> Any:
+        from scipy.spatial import cKDTree
+
+        return cKDTree(as_pairs(np.array([in_disk for _, _, in_disk in self._corners])))
+
+    def _match(self, ours: CornerRecord, theirs: CornerRecord) -> _Match:
+        power = theirs.angle / ours.angle if ours.angle else math.nan
+        slope = complex(0 if power > 1 else math.inf if power < 1 else math.nan)
+        if abs(power - 1) < 1e-9:
+            slope = complex(math.nan)
+            with suppress(ValueError):  # a curved corner may hide its first term
+                first, second = (
+                    self._first._formula.field.corner_coefficient(ours),
+                    self._second._formula.field.corner_coefficient(theirs),
+                )
+                slope = (
+                    abs(first / second) ** (1 / ours.power)
+                    * theirs.after.piece.tangents[0]
+                    / ours.after.piece.tangents[0]
+                )
+        return _Match(ours.position, theirs.position, slope)
+
+
+def _corner_images(g: DiskMap) -> tuple[list[CornerRecord], Complexes]:
+    field = g._formula.field
+    corners = [corner for corner in field.atlas.corners if not corner.after.piece.endless]
+    return corners, g._formula.applied(np.array([[field.on_edge(c.after) for c in corners]], complex))[0]
+
+
+def _balanced(
+    domain: Domain, points: Any, tol: float, progress: bool | None
+) -> tuple[DiskMap, list[complex]]:
+    """The disk map that spreads three boundary points evenly, and those points."""
+    plane = half_plane_map(domain, points, tol=tol / 20, progress=progress)
+    center = complex(plane.inverse(cmath.exp(1j * math.pi / 3)))
+    disk = disk_map(domain, center, tol=tol / 2, progress=progress)
+    formula = disk._formula._replace(shift=disk._formula.shift + 1j * cmath.phase(plane.derivative(center)))
+    marks = Marked(domain, named_points(points, 3, "points")).marks
+    return replace(disk, error=disk.error + 10 * plane.error, _formula=formula), [
+        mark.point for mark in marks
+    ]
 
 
 def map_between(
@@ -40,6 +139,7 @@ def map_between(
     target: Any,
     centers: tuple[complex | None, complex | None] = (None, None),
     *,
+    points: tuple[Any, Any] | None = None,
     tol: float = 1e-8,
     progress: bool | None = None,
 ) -> MapBetween:
@@ -51,6 +151,9 @@ def map_between(
     centers : pair of complex, optional
         A point of the source and its image in the target. The derivative is positive there.
         The defaults are those of `disk_map`.
+    points : pair of lists of complex, optional
+        In place of `centers`: three points of each boundary, counter-clockwise. Those of the source go
+        exactly to those of the target.
     tol : float, default 1e-8
         The error sought, measured in the disk.
     progress : bool, optional
@@ -73,7 +176,18 @@ def map_between(
     domains = [simply_connected(domain, "map_between") for domain in (source, target)]
     if not hasattr(centers, "__len__") or len(centers) != 2:
         raise ValueError(f"centers must be a pair, one point or None for each domain, not {centers!r}")
-    points = [interior_point(domains[k], centers[k], f"centers[{k}]") for k in range(2)]
-    first, second = (disk_map(*pair, tol=tol / 2, progress=progress) for pair in zip(domains, points))
-    error = first.error + second.error
-    return MapBetween(domains[0], error, error <= tol, OtherDomain(domains[1]), first, second)
+    marks: list[tuple[complex, complex]] = []
+    if points is None:
+        middles = [interior_point(domains[k], centers[k], f"centers[{k}]") for k in range(2)]
+        first, second = (disk_map(*pair, tol=tol / 3, progress=progress) for pair in zip(domains, middles))
+    elif not hasattr(points, "__len__") or len(points) != 2 or any(center is not None for center in centers):
+        raise ValueError(
+            "points must be a pair of three boundary points each, and cannot be given with centers"
+        )
+    else:
+        (first, ours), (second, theirs) = (
+            _balanced(*pair, tol / 3, progress) for pair in zip(domains, points)
+        )
+        marks = list(zip(ours, theirs))
+    error = 1.5 * (first.error + second.error)  # matching two corners may move a point by their gap
+    return MapBetween(domains[0], error, error <= tol, OtherDomain(domains[1]), first, second, marks)

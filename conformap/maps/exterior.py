@@ -6,19 +6,46 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common import Complexes, GeometryError, as_tolerance, met, place
+from conformap.common import Complexes, GeometryError, as_integer, as_tolerance, met, place
+from conformap.engine.polynomial import ArnoldiPolynomial
+from conformap.engine.polynomial_fit import polyfit
 from conformap.geometry import Curve, Domain, Slit, as_domain, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
 from conformap.solver import Problem, solve
 
+_MOST_DEGREE = 1000
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExteriorMap(SolvedMap):
-    """A `ConformalMap` that also has `capacity`."""
+    """A `ConformalMap` that also has `capacity` and `faber`."""
 
     capacity: float
+
+    def faber(self, n: int) -> ArnoldiPolynomial:
+        """The Faber polynomial of degree `n`: the polynomial part of ``g(z)**n`` at infinity.
+
+        Examples
+        --------
+        Those of a segment are twice Chebyshev's:
+
+        >>> import conformap as cm
+        >>> print(round(cm.exterior_map(cm.Slit([-1, 1])).faber(3)(0.5).real, 6))
+        -2.0
+        """
+        n = as_integer(n, "n", 0, _MOST_DEGREE)
+        # The Laurent series of the inverse, on a circle so near to the curve that n terms keep their digits.
+        count, radius = 40 * (n + 8), math.exp(1 / (n + 8))
+        series = np.fft.ifft(self.inverse(radius * np.exp(2j * np.pi * np.arange(count) / count)))
+        c = series[: n + 1] * radius ** np.arange(n + 1)
+        z = self.inverse(np.exp(2j * np.pi * (np.arange(3 * n + 6) + 0.3) / (3 * n + 6)))
+        # capacity F(k+1) = z F(k) - Σ c(j) F(k-j) - k c(k), in values on the curve, where all are bounded.
+        values = np.ones((n + 1, len(z)), complex)
+        for k in range(n):
+            values[k + 1] = (z * values[k] - c[k::-1] @ values[: k + 1] - k * c[k]) / self.capacity
+        return polyfit(z, values[n], n)
 
     def _forward(self, z: Complexes, rows: int) -> Complexes:
         values = super()._forward(z, rows)
@@ -46,7 +73,8 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     Returns
     -------
     ConformalMap
-        It also has `capacity`: far away, ``g(z)`` is about ``z / capacity``.
+        It also has `capacity`: far away, ``g(z)`` is about ``z / capacity``. Its method
+        ``faber(n)`` gives the Faber polynomials.
 
     Examples
     --------
@@ -60,7 +88,7 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     if (count := len(boundary_of(domain).loops)) != 1 or len(given) > len(domain.curves):
         raise GeometryError(
             f"exterior_map needs one curve and no holes, but this shape has {max(count, len(given))} curves; "
-            "map one of its curves, or use capacity or solve_laplace for several"
+            "map one of its curves, or use circle_map, slit_map or capacity for several"
         )
     (field,) = solve(Problem.green(boundary_of(domain), math.inf), tol, progress=progress)
     at_infinity = field.fitted_at(math.inf)

@@ -23,10 +23,10 @@ def simply_connected(domain: Any, function: str) -> Domain:
     if boundary.exterior:
         raise GeometryError(
             f"{function} needs a bounded domain, or one with sides that run to infinity; "
-            "use exterior_map or solve_laplace outside a curve"
+            "use exterior_map outside one curve, or circle_map outside several"
         )
     if count := len(boundary.loops) - 1:
-        instead = "annulus_map or solve_laplace" if count == 1 else "solve_laplace"
+        instead = "annulus_map or circle_map" if count == 1 else "circle_map or slit_map"
         raise GeometryError(
             f"{function} needs a domain without holes, but this one has {count}, the first near "
             f"{place(boundary.loops[1][0].piece.start)}; use {instead}, or map domain.curves[0] alone"

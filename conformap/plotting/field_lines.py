@@ -128,7 +128,12 @@ def _traced(
         here, before, length = z[active], slope[active], lengths[active]
         # A line that runs into a saddle point is turned aside, and so finds its way on.
         forced = length <= smallest
-        step = -length * before.conj() / np.abs(before) * np.where(forced & ~at_interface[active], np.exp(0.5j), 1)
+        step = (
+            -length
+            * before.conj()
+            / np.abs(before)
+            * np.where(forced & ~at_interface[active], np.exp(0.5j), 1)
+        )
         f, after, beyond = potential(here + step)
         at_interface[active] = beyond != k[active]
         with np.errstate(all="ignore"):

@@ -1,13 +1,14 @@
 """Choose the lines that show a map, and find their images."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from conformap.common import Complexes, Floats, Indices, Mask, as_pairs, groups
-from conformap.geometry import Domain, boundary_of
+from conformap.common import Complexes, Floats, Indices, Mask, as_complex, as_pairs, groups
+from conformap.geometry import Domain, boundary_of, bounds_of
 from conformap.transfer.bending import Nodes, follow
 from conformap.transfer.grids import Grid
 from conformap.transfer.windows import Window, area_within
@@ -43,7 +44,7 @@ def chosen_lines(grid: Grid, region: Domain, crowds: list[Complexes]) -> Lines:
     found += [(*run, True) for run in _joined(sorted(finer))]
     lines = Lines(*map(np.array, zip(*found)))
     lines = lines.only(lines.stop > lines.start)
-    if not grid.polar:
+    if not grid.polar or (region.holes and not grid.map.target.ringed):
         lines = _clipped(grid, lines, region)
     # The outline is drawn anyway, and the centre of a polar grid is no line.
     every = np.arange(len(lines.level))
@@ -103,16 +104,27 @@ def _joined(cuts: list[tuple[bool, float, float, float]]) -> list[tuple[bool, fl
 
 
 def _clipped(grid: Grid, lines: Lines, region: Domain) -> Lines:
-    """The parts of Cartesian lines that lie in the region."""
-    every = np.arange(len(lines.level))
-    ends = np.column_stack([lines.points(grid, every, np.full(len(every), t)) for t in (0.0, 1.0)])
-    area = area_within(region, Window(grid.columns[0], grid.columns[-1], grid.rows[0], grid.rows[-1]))
-    inside = shapely.intersection(shapely.linestrings(as_pairs(ends)), area)
+    """The parts of the lines that lie in the region. Those in a polar grid end at its holes."""
+    every, t = np.arange(len(lines.level)), np.linspace(0, 1, 721 if grid.polar else 2)
+    paths = lines.points(grid, every.repeat(len(t)), np.tile(t, len(every))).reshape(-1, len(t))
+    window = Window.spanning(bounds_of(paths.ravel()))
+    area = area_within(Domain.outside(*region.holes) if grid.polar else region, window)
+    inside = shapely.intersection(shapely.linestrings(as_pairs(paths)), area)
     parts, owners = shapely.get_parts(inside, return_index=True)
     kept = shapely.length(parts) > 0
-    lines, (left, bottom, right, top) = lines.only(owners[kept]), shapely.bounds(parts[kept]).T
-    start, stop = np.where(lines.is_row, [left, right], [bottom, top])
-    return lines._replace(start=start, stop=stop)
+    lines, parts = lines.only(owners[kept]), parts[kept]
+    coordinates = []
+    for share in 0, 0.5, 1:
+        w = as_complex(shapely.get_coordinates(shapely.line_interpolate_point(parts, share, normalized=True)))
+        row, column = grid.coordinates(w)
+        coordinates.append(np.where(lines.is_row, column, row))
+    start, middle, stop = coordinates
+    if grid.polar:  # an angle at the end of a full turn comes out as the first
+        start, stop = (
+            start - math.tau * (lines.is_row & (start > middle)),
+            stop + math.tau * (lines.is_row & (stop < middle)),
+        )
+    return lines._replace(start=np.minimum(start, stop), stop=np.maximum(start, stop))
 
 
 def drawn(

@@ -71,7 +71,10 @@ def _mark_contents(ax: Axes, u: SolutionView, view: Window) -> None:
     pieces = [edge.piece for edge in u.zoned.interfaces]
     if lines := [as_pairs(np.append(flatten([piece], 1e-4 * view.size), piece.end)) for piece in pieces]:
         for colour, style in ("white", "solid"), (INK, "dashed"):
-            ax.add_collection(LineCollection(lines, colors=colour, linestyles=style, linewidths=0.9, zorder=2.2), autolim=False)
+            ax.add_collection(
+                LineCollection(lines, colors=colour, linestyles=style, linewidths=0.9, zorder=2.2),
+                autolim=False,
+            )
     if u.sources:
         x, y = as_pairs(np.array(u.sources)).T
         ax.plot(

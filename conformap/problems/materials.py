@@ -11,7 +11,7 @@ import numpy as np
 from conformap.common import GeometryError, as_point, place, warn
 from conformap.geometry import Domain, as_domain, boundary_of, signed_area, zoned_boundary
 from conformap.problems.functions import DataFunction, Value, checked_number, checked_value
-from conformap.solver.adapt.densities import cell_sources
+from conformap.solver.adapt.densities import total_source
 from conformap.solver.conditions import GivenFlux
 from conformap.solver.known import Source
 from conformap.solver.problem import Medium, Problem
@@ -111,11 +111,10 @@ class Setting:
 
     def supplied(self) -> tuple[float, float]:
         """The total of all the sources, and about that of their absolute values."""
-        parts = list(self.sources.values())
-        if any(medium.source for medium in self.media.values()):
-            insulated = dict.fromkeys(self.boundary.edges, GivenFlux.constant())
-            parts += cell_sources(Problem(self.boundary, self.boundary.zones, insulated, media=self.media))
-        return math.fsum(parts), sum(map(abs, parts))
+        if not any(medium.source for medium in self.media.values()):
+            return math.fsum(self.sources.values()), sum(map(abs, self.sources.values()))
+        insulated = dict.fromkeys(self.boundary.edges, GivenFlux.constant())
+        return total_source(Problem(self.boundary, self.boundary.zones, insulated, media=self.media))
 
 
 def _outline(domain: Domain) -> list[tuple[complex, complex]]:

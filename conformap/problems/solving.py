@@ -18,6 +18,7 @@ from conformap.solver.conditions import Condition, GivenFlux
 from conformap.solver.field.field import Field
 from conformap.solver.known import Source
 from conformap.solver.problem import Problem
+from conformap.transfer.windows import scattered
 
 
 def solutions(
@@ -81,7 +82,10 @@ class _Gauge:
                 setting.stream or setting.sources or data.conductors or not data.given
             )
             excess = field.fitted_at(math.inf).real if from_afar else field.atlas.integrals.mean(field.index)
-        largest = max(data.largest, float(np.abs(field.samples[1].real - excess).max(initial=0)))
+        values = field.samples[1].real
+        if setting.poisson:  # u need not be largest on the cells' outlines
+            values = np.append(values, field(scattered(setting.domain, 50))[0].real)
+        largest = max(data.largest, float(np.nanmax(np.abs(values - excess), initial=0)))
         return excess, field.error * (2 - data.anchored) + self._doubt + self._blur * largest, largest
 
     def relative_error(self, field: Field) -> float:

@@ -1,10 +1,10 @@
 """The one solver. It finds an analytic h = u + iv that meets a condition on each edge, and knows no map."""
 
 from conformap.solver.adapt.loop import solve
-from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue, Profile
+from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue, OnTangents, Profile
 from conformap.solver.exchange import Exchange
 from conformap.solver.field.field import Field
-from conformap.solver.known import Source
+from conformap.solver.known import Pole, Source
 from conformap.solver.problem import Medium, Problem
 
 __all__ = [
@@ -15,6 +15,8 @@ __all__ = [
     "GivenFlux",
     "GivenValue",
     "Medium",
+    "OnTangents",
+    "Pole",
     "Problem",
     "Profile",
     "Source",

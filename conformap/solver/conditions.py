@@ -48,6 +48,7 @@ class Condition(ABC):
 
     phase: ClassVar[complex]  # with no data, h along a straight edge is a real multiple of this
     nodes: ClassVar[Floats] = _NOWHERE  # further points that it needs between each two, as fractions
+    turns = False  # whether that phase is only up to a factor that changes along the edge
     anchors = False  # whether it fixes the level of u
 
     def __init__(self, *profiles: Profile) -> None:
@@ -159,3 +160,30 @@ class Conductor(Condition):
 
     def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
         return 0.0, self._fluxes * length / self._length
+
+
+class OnTangents(Conductor):
+    """Each point of a loop goes onto a tangent of one unknown circle: Re(h / n) = r + Re(c / n).
+
+    The unit normal n is a given function of the piece and t. If it is the direction of an earlier h from its
+    circle's centre, this is Newton's step for |h - c| = r.
+    """
+
+    turns = True
+
+    def __init__(self, normal: Callable[[Piece, Floats], Complexes]) -> None:
+        super().__init__(np.zeros(1), 1.0)
+        self._normal = normal
+
+    def equations(self, piece: Piece, points: Points, k: float) -> Equations:
+        n = self._normal(piece, points.t)
+        return Equations(lambda h: (h * n.conj()).real, np.zeros((1, len(n))), [1.0, n.real, n.imag])
+
+    def join(
+        self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
+    ) -> list[Step]:
+        return [
+            *super().join(network, a, b, ends),
+            network.unknown((self, "x")),
+            network.unknown((self, "y")),
+        ]

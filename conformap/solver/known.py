@@ -68,6 +68,17 @@ class Source(KnownTerm):
         )
 
 
+class Pole(Source):
+    """strength / (z - position)."""
+
+    def at(self, z: Complexes, rows: int) -> Complexes:
+        w = z - self.position
+        return np.array([self.strength / w, -self.strength / w**2][:rows])
+
+    def along(self, path: Span, points: Points) -> Complexes:
+        return np.asarray(self.strength / (points.base - self.position + points.offset))
+
+
 @dataclass(frozen=True, eq=False)
 class Stream(KnownTerm):
     """A uniform gradient, which only the cell round infinity needs to be told of."""

@@ -71,6 +71,11 @@ class Particular(KnownTerm):
     def density(self, z: Complexes) -> Floats:
         return -(self._derivative(z, 2, 0) + self._derivative(z, 0, 2))
 
+    def peak(self, outline: Complexes) -> float:
+        """About its most extreme density within the outline."""
+        values = self.density(outline.mean() + np.outer([0.3, 0.7, 1], outline - outline.mean())).ravel()
+        return float(values[np.abs(values).argmax()])
+
     def at(self, z: Complexes, rows: int) -> Complexes:
         return np.array([self._derivative(z), *([self.slope(z)] if rows > 1 else [])], complex)
 

@@ -62,7 +62,8 @@ class Network:
         self._merged: dict[
             Hashable, Hashable
         ] = {}  # vertices, under the ground or the conductor that they are on
-        self._conductors: dict[Hashable, tuple[Step, Step]] = {}  # the value of each, and its known outflow
+        self._unknowns: dict[Hashable, Step] = defaultdict(Step)
+        self._conductors: dict[Hashable, Step] = {}  # the known outflow of each
         self._between_cells: list[tuple[Hashable, Hashable, int]] = []
         self._on_walls: list[int] = []
 
@@ -82,10 +83,14 @@ class Network:
 
     def conduct(self, conductor: Hashable, flux: Known, a: Hashable, b: Hashable, known_rise: Known) -> Step:
         """Add a wall to a conductor with this total flux, and return the conductor's unknown value."""
-        value, outflow = self._conductors.setdefault(conductor, (Step(), Step(-flux)))
+        outflow = self._conductors.setdefault(conductor, Step(-flux))
         outflow.constant = outflow.constant + known_rise
         self._merged.update({a: conductor, b: conductor})
-        return value
+        return self.unknown(conductor)
+
+    def unknown(self, name: Hashable) -> Step:
+        """One that no law of the network constrains."""
+        return self._unknowns[name]
 
     def link(
         self, a: Hashable, b: Hashable, at_a: Known, at_b: Known, cells: tuple[int, int] | None = None
@@ -105,10 +110,10 @@ class Network:
             _Link(merged.get(a, a), merged.get(b, b), at_a, at_b, step)
             for a, b, at_a, at_b, step in self._links
         ]
-        for period, (value, _) in enumerate(self._conductors.values()):
+        for period, value in enumerate(self._unknowns.values()):
             value.periods[period] = 1
         if not links:
-            return len(self._conductors)
+            return len(self._unknowns)
         used = {k for _, _, k in _spanning_tree(0, self._between_cells)}
         used.update(self._on_walls[:1])  # it fixes the constant in v
         root = links[0].a if self.free_constants[0] else _GROUND
@@ -116,20 +121,18 @@ class Network:
         used |= {k for _, _, k in tree}
         unknown = [link for k, link in enumerate(links) if k not in used]
 
-        outflow: dict[Hashable, Step] = defaultdict(
-            Step, {key: out for key, (_, out) in self._conductors.items()}
-        )
+        outflow: dict[Hashable, Step] = defaultdict(Step, self._conductors)
         for link in links:
             outflow[link.a].constant = outflow[link.a].constant + link.at_a
             outflow[link.b].constant = outflow[link.b].constant - link.at_b
-        for period, link in enumerate(unknown, len(self._conductors)):
+        for period, link in enumerate(unknown, len(self._unknowns)):
             link.step.periods[period] = 1
             outflow[link.a].add(link.step, 1)
             outflow[link.b].add(link.step, -1)
         for vertex, parent, k in reversed(tree):
             links[k].step.add(outflow[vertex], -1 if links[k].a == vertex else 1)
             outflow[parent].add(outflow[vertex], 1)
-        return len(self._conductors) + len(unknown)
+        return len(self._unknowns) + len(unknown)
 
 
 def _spanning_tree(

@@ -8,7 +8,17 @@ import zlib
 import numpy as np
 import shapely
 
-from . import domains, exact_maps, exact_shapes, formulas, open_shapes, physics, potentials, tighter_solves
+from . import (
+    domains,
+    exact_maps,
+    exact_shapes,
+    formulas,
+    many_holes,
+    open_shapes,
+    physics,
+    potentials,
+    tighter_solves,
+)
 from .precision import rounded
 from .problem import Problem, Recipe
 from .schwarz_christoffel import schwarz_christoffel
@@ -452,6 +462,28 @@ def smooth_source(rng, tol):
     return Recipe(physics.smooth_source, domain, waves=_scale(rng, 0.5, 20), seed=_whole(rng, 0, 999))
 
 
+# Maps of domains with several holes
+
+
+def circle_domain(rng, tol):
+    form = {
+        "count": _whole(rng, 1, 5),
+        "gap": _pick(rng, [0.1, _scale(rng, 1e-3, 0.1)]),
+        "seed": _whole(rng, 0, 99999),
+    }
+    if rng.random() < 0.6:
+        return Recipe(many_holes.bent_disk, **form, bend=_uniform(rng, 0, 3))
+    return Recipe(many_holes.flattened_circles, **form, flatness=_uniform(rng, 0, 0.95))
+
+
+def slit_domain(rng, tol):
+    focus = complex(_uniform(rng, -0.6, 0.6), _uniform(rng, -0.6, 0.6))
+    kind = _pick(rng, ["circular", "radial"])
+    return Recipe(
+        many_holes.moved_slits, count=_whole(rng, 1, 5), kind=kind, focus=focus, seed=_whole(rng, 0, 99999)
+    )
+
+
 # No exact answer
 
 
@@ -471,7 +503,7 @@ def tighter_solve(rng, tol):
 
 EXACT_MAPS = [
     polynomial, rational, cassini, exponential, logarithm, airfoil, ripples, notch, lens_or_sector, polygon,
-    ring, circular_hole,
+    ring, circular_hole, circle_domain, slit_domain,
 ]  # fmt: skip
 EXACT_POTENTIALS = [
     awkward_domain, small_or_close_holes, regular_array, short_handles, float32_ring, pulse, jump, conductor,

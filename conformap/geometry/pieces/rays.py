@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, GeometryError, Mask, as_point
+from conformap.common import Complexes, Floats, GeometryError, Mask, as_point
 from conformap.geometry.pieces.piece import Heading, Piece, StraightPiece
 from conformap.geometry.scales import Bounds, bounds_of
 
@@ -68,6 +68,14 @@ class RayPiece(StraightPiece):
 
     def reversed(self) -> "RayPiece":
         return RayPiece(self.start, self.bearing, not self.leaving, self.infinity)
+
+    def parameter(self, distance: Floats) -> Floats:
+        """Between its two ends, t is a logarithm of the distance from the anchor."""
+        return np.asarray(0.5 + np.log(distance) / (200 if self.leaving else -200))
+
+    def outwards(self, t: Floats) -> Complexes:
+        """From the anchor. At infinity it is 0 again."""
+        return np.asarray(self.bearing * np.exp((t - 0.5) * (200 if self.leaving else -200)) * (t % 1 > 0))
 
     def seen(self, z: Complexes) -> Complexes:
         """How far out along the ray the points are, plus i times how far to the left of the way it runs."""

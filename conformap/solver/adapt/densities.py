@@ -2,8 +2,6 @@
 
 import math
 from collections import deque
-from itertools import groupby
-from operator import itemgetter
 
 import numpy as np
 
@@ -18,6 +16,7 @@ from conformap.solver.system.mesh import particular_of
 from conformap.solver.system.walls import chebyshev_fractions
 
 _MOST_DIVISIONS = 300
+_MOST_STALLS = 6  # divisions in a row with no gain, as where the source jumps
 _SAMPLES = 900
 
 
@@ -30,18 +29,20 @@ def fit_sources(partition: Partition, digits: float) -> float:
         0.0,
         0,
     )
+    history: dict[Node, tuple[float, int]] = {}
     while pending:
         node = pending.popleft()
+        before, stalls = history.pop(node, (math.inf, 0))
         z, f = samples.pop(node) if node in samples else _sampled(node)
         k, largest = node.medium.k, max(largest, float(np.abs(f).max()))
         enough = largest * max(10 ** (-digits - 1.5), 2e-13) / k
         node.particular = Particular.fitted(node.region.bounds, z, f / k, enough)
-        if (
-            node.particular.misfit > enough
-            and divisions < _MOST_DIVISIONS
-            and partition.refine(node, 0j, 1, failed=False)
-        ):
+        misfit = node.particular.misfit
+        stalls = stalls + 1 if misfit > 0.7 * before else 0
+        hopeful = divisions < _MOST_DIVISIONS and stalls < _MOST_STALLS
+        if misfit > enough and hopeful and partition.refine(node, 0j, 1, failed=False):
             pending += node.leaves()
+            history |= dict.fromkeys(node.leaves(), (min(misfit, before), stalls))
             divisions += 1
         else:
             worst = max(worst, k * node.particular.misfit)
@@ -65,24 +66,18 @@ def _sampled(node: Node) -> tuple[Complexes, Floats]:
     return z, node.medium.source(z)
 
 
-def cell_sources(problem: Problem) -> list[float]:
-    """The integrals of the source over the cells of a partition."""
-    partition = Partition(problem, 12)
+def total_source(problem: Problem) -> tuple[float, float]:
+    """The integral of the source over the domain, and about that of its absolute value."""
+    partition, parts, size = Partition(problem, 12), [], 0.0
     fit_sources(partition, 12)
-    totals = []
     for node in partition.cells():
         if known := particular_of(node):
-            for a, b, owner, t0, t1 in node.region.rings[0]:
+            ring, k = node.region.rings[0], node.medium.k
+            size += k * node.region.area * abs(known.peak(np.array([leg.a for leg in ring])))
+            for a, b, owner, t0, t1 in ring:
                 span = (
                     Span(a, b, owner.piece, t0, t1) if isinstance(owner, Edge) else Span(a, b, None, 0.0, 1.0)
                 )
-                totals.append(
-                    (
-                        node,
-                        -node.medium.k
-                        * known.along(span, Points(np.array([b]), np.zeros(1, complex), np.array([span.t1])))[
-                            0
-                        ].imag,
-                    )
-                )
-    return [math.fsum(flux for _, flux in group) for _, group in groupby(totals, itemgetter(0))]
+                end = Points(np.array([b]), np.zeros(1, complex), np.array([span.t1]))
+                parts.append(-k * known.along(span, end)[0].imag)
+    return math.fsum(parts), size

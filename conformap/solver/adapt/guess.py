@@ -72,7 +72,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
                 )
             elif isinstance(term, Particular):
                 load[k, :-1] += (
-                    cell.k * node.region.area * term.density(np.array([node.region.rings[0][0].a]))
+                    cell.k * node.region.area * term.peak(np.array([leg.a for leg in node.region.rings[0]]))
                 )
                 load[k, -1] = node.region.area
     if mesh.free_constants[0] or not holders:

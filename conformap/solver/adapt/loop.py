@@ -33,6 +33,7 @@ def solve(
     scales: ArrayLike = 1.0,
     progress: bool | None = None,
     degree: int | None = None,
+    passes: int = MOST_PASSES,
 ) -> list[Field]:
     """A field for each set of data. Refine until `judge(field) <= tol` for all, or else return the best.
 
@@ -43,23 +44,23 @@ def solve(
     sizes = np.full(problem.data_sets, scales, float)
     with one_blas_thread(), progress_bar(progress) as advance, np.errstate(under="ignore"):
         plan = Plan(problem, tol, sizes, degree)
-        best, error, hopeless = _improve(Fitter(plan, advance), plan.goal, judge)
+        best, error, hopeless = _improve(Fitter(plan, advance), plan.goal, judge, passes)
         hopeless |= any(condition.noisy for condition in problem.conditions.values())
-        if error <= plan.goal or hopeless or tol <= 10 * _SECOND_TRY:
+        if error <= plan.goal or hopeless or passes < MOST_PASSES or tol <= 10 * _SECOND_TRY:
             return best
         # Few digits can mislead the refinement, and a loose tolerance must not fail where a tight one is met.
         second, second_error, _ = _improve(
-            Fitter(Plan(problem, _SECOND_TRY, sizes, None), advance), tol, judge
+            Fitter(Plan(problem, _SECOND_TRY, sizes, None), advance), tol, judge, passes
         )
         return second if second_error < error else best
 
 
-def _improve(fitter: Fitter, enough: float, judge: Judge) -> tuple[list[Field], float, bool]:
+def _improve(fitter: Fitter, enough: float, judge: Judge, passes: int) -> tuple[list[Field], float, bool]:
     """The best fields, their error, and whether a limit stopped the refinement towards the plan's goal."""
     plan, gain, best_error = fitter.plan, _TYPICAL_GAIN, math.inf
     best: list[Field] = []
     lowest, stalled, cells_then, hopeless = math.inf, 0, 0, plan.degree is not None
-    for passes_left in range(MOST_PASSES, -1, -1):
+    for passes_left in reversed(range(passes)):
         current = fitter.fit()
         misfits, cells, finished = current.misfits, len(current.mesh.cells), False
         worst = float(misfits.sizes.max())

@@ -1,5 +1,6 @@
 """What a field must remember of a corner to give the first term of u there."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Outline, spans_of
 from conformap.solver.basis.expansion import Expansion
+from conformap.solver.basis.families import Terms
 from conformap.solver.basis.logarithms import Branch
 from conformap.solver.partition.sites import Corner
 
@@ -36,17 +38,19 @@ class CornerRecord(NamedTuple):
         )
 
     def coefficient(self, expansion: Expansion, index: int) -> float | None:
-        """From the cell's own term of that power. None if it has none, as when the power is whole."""
-        assert self.phase
-        if abs(self.power - round(self.power)) < 0.05:
+        """From the cell's own terms.
+
+        None if the power is nearly whole, and so hides among the polynomials.
+        """
+        if abs(self.power - round(self.power)) < 0.05 or not self.phase:
             return None
+        parts = []
         for branch, _, families in expansion.sums:
             if isinstance(branch, Branch) and branch.position == self.position:
-                for family, spread in families:
-                    if abs(family.start - self.power) < 1e-9 and not family.logs:
-                        # Re(c w^p) is Re c cos - Im c sin.
-                        return float((spread[0, index, 0] * self.phase).real / branch.reach**self.power)
-        return None
+                shares = ((_share(family, self.power), spread[0, index, 0]) for family, spread in families)
+                parts += [share * value / branch.reach**self.power for share, value in shares if share]
+        # Re(c w^p) is Re c cos - Im c sin.
+        return float((sum(parts) * self.phase).real) if parts else None
 
     def clearance(self, edges: Iterable[Edge], sources: Sequence[complex]) -> float:
         """How far it is from any source, any other edge, or the other end of its own two."""
@@ -71,3 +75,12 @@ class CornerRecord(NamedTuple):
         values = u(self.position + np.append(radius * self.after.piece.tangents[0] * np.exp(1j * angles), 0))
         wave = (np.cos if self.phase == 1 else np.sin)(self.power * angles)
         return float(weights @ ((values[:-1] - values[-1]) * wave) / radius**self.power)
+
+
+def _share(family: Terms, power: float) -> float:
+    """The multiple of w^power in a family's first function."""
+    excess, logs = getattr(family, "excess", 0.0), family.logs
+    if logs and not excess:
+        return 0.0
+    matches = (m for m in range(logs + 1) if abs(family.start + m * excess - power) < 1e-9)
+    return float(sum(math.comb(logs, m) * (-1) ** (logs - m) / excess**logs for m in matches))

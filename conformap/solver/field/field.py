@@ -111,19 +111,26 @@ class Field:
 
     def on_edge(self, edge: Edge, t: float = 0.0) -> complex:
         """h at a point of the boundary, which may be on either bank of a slit, or at infinity."""
-        return self.atlas.integrals.value(edge, t, self.index)
+        return complex(self.along(edge, np.array([t], float))[0])
+
+    def along(self, edge: Edge, t: Floats) -> Complexes:
+        return self.atlas.integrals.along(edge, t, self.index)
 
     def flux(self, chosen: Callable[[Edge], bool]) -> float:
         """The integral of k times the outward derivative of u along these edges."""
         return self.atlas.integrals.flux(chosen, self.index)
 
-    def corner_term(self, point: complex) -> tuple[float, complex, float] | None:
+    def corner_term(self, point: complex) -> tuple[float, complex | None, float] | None:
         """The power, the phase and the coefficient of u's first term there. None if it is no corner."""
         atlas = self.atlas
         near = [c for c in atlas.corners if abs(c.position - point) <= 1e3 * atlas.locator.boundary.slack]
         if not (near := [corner for corner in near if not (corner.after.twin or corner.after.piece.endless)]):
             return None
         corner = min(near, key=lambda c: (abs(c.position - point), -c.after.bank - c.before.bank))
+        return corner.power, corner.phase, self.corner_coefficient(corner)
+
+    def corner_coefficient(self, corner: CornerRecord) -> float:
+        atlas, point = self.atlas, corner.position
         if corner.phase is None:
             raise ValueError(f"the data jump at {place(point)}, so u has no leading power there")
         if corner.plain:
@@ -139,4 +146,4 @@ class Field:
                 f"the first power at {place(point)} is {corner.power:.4g}, which cannot be told from the "
                 "smooth part of u"
             )
-        return corner.power, corner.phase, value
+        return value

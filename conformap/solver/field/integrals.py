@@ -8,16 +8,17 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, Floats
+from conformap.common import Complexes, Floats, Indices, groups
 from conformap.geometry import Edge, Outline, RayPiece, chains_of, spans_of
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.periods import Known
 from conformap.solver.system.mesh import Mesh
-from conformap.solver.system.walls import located, normals
+from conformap.solver.system.walls import chebyshev_fractions, located, normals
 
 
 class _Trace(NamedTuple):
@@ -26,6 +27,7 @@ class _Trace(NamedTuple):
     edge: Edge
     t0: float
     t1: float
+    cell: int
     expansion: Expansion
     k: float
     step: Known  # the fitted k v in this cell, less that in the next, where the wall ends
@@ -88,24 +90,37 @@ class Integrals:
                 jumps = first.jump if first else None, last.jump if last else None
                 step = steps.get(edge.place(t1), 0.0)
                 traces[edge.place(t0)] = _Trace(
-                    edge, t0, t1, expansion, cell.k, step, rise, jumps, 2 + len(legs) // 4
+                    edge, t0, t1, cell.index, expansion, cell.k, step, rise, jumps, 2 + len(legs) // 4
                 )
         self._loops = [
             [traces[start] for start in loop]
             for loop in chains_of(list(traces), lambda start: traces[start].edge.place(traces[start].t1))
         ]
 
-    def value(self, edge: Edge, t: float, index: int) -> complex:
-        trace = next(
-            trace
-            for loop in self._loops
-            for trace in loop
-            if trace.edge is edge and trace.t0 <= t <= trace.t1
-        )
-        if edge.piece.endless and t == 0 and trace.jump(index, 0):
-            return complex(math.nan, math.nan)
-        known = sum(term.of_set(index).at(edge.piece([t]), 1)[0, 0] for term in trace.expansion.known)
-        return complex(trace.h(index, np.array([t]), np.empty(0))[0, 0] + known)
+        self._by_edge: dict[Edge, list[_Trace]] = defaultdict(list)
+        for trace in sorted(traces.values(), key=attrgetter("t0")):
+            self._by_edge[trace.edge].append(trace)
+
+    def along(self, edge: Edge, t: Floats, index: int) -> Complexes:
+        """h at points of an edge. It is NaN at infinity if the data jump there."""
+        traces, h = self._by_edge[edge], np.empty(len(t), complex)
+        for k, chosen in groups(np.searchsorted([trace.t1 for trace in traces[:-1]], t)):
+            trace, early = traces[k], t[chosen] < 0.5
+            h[np.append(chosen[early], chosen[~early])] = trace.h(
+                index, t[chosen[early]], 1 - t[chosen[~early]]
+            )[0]
+            for term in trace.expansion.known:
+                h[chosen] += term.of_set(index).at(edge.piece(t[chosen]), 1)[0]
+        if edge.piece.endless and traces[0].jump(index, 0):
+            h[t == 0] = complex(math.nan, math.nan)
+        return h
+
+    def places(self, edge: Edge, count: int) -> tuple[Floats, Indices]:
+        """Increasing values of t, about so many in each cell that the edge bounds, and those cells."""
+        traces = self._by_edge[edge]
+        fractions = [chebyshev_fractions(count * trace.panels // 2, False) for trace in traces]
+        t = np.concatenate([trace.t0 + (trace.t1 - trace.t0) * s for trace, s in zip(traces, fractions)])
+        return t, np.repeat([trace.cell for trace in traces], list(map(len, fractions)))
 
     @property
     def vertices(self) -> list[complex]:
@@ -177,7 +192,9 @@ class Integrals:
             ].real
             sums.append((weights * np.abs(velocity)) @ np.stack([u, np.ones(len(u))], 1))
         total, length = (
-            np.sum(sums, axis=0) if sums else (self.value(self._loops[0][0].edge, 0, index).real, 1)
+            np.sum(sums, axis=0)
+            if sums
+            else (self.along(self._loops[0][0].edge, np.zeros(1), index)[0].real, 1)
         )
         return float(total / length)
 

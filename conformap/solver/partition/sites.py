@@ -101,7 +101,7 @@ class Corner:
     def phase(self) -> complex | None:
         """Between straight sides each coefficient is a real multiple of this."""
         walls = self.junction.walls
-        return walls[0].phase if walls and self.straight and not self.roughness else None
+        return walls[0].phase if walls and self.straight and not (self.roughness or walls[0].turns) else None
 
     def families(self, digits: float) -> tuple[Terms, ...]:
         before, after, (sectors, walls, straight, forced, power, jump) = (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, Piece, Span
+from conformap.geometry import Edge, Piece, RayPiece, Span
 from conformap.solver import tuning
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Points
@@ -43,6 +43,9 @@ class Wall(NamedTuple):
     def points(self, radius: float, order: float, check: bool, condition: Condition | None = None) -> Points:
         piece, landmarks = self.edge.piece, condition.landmarks if condition else ()
         t0, t1 = self.legs[0].t0, self.legs[-1].t1
+        if isinstance(piece, RayPiece) and condition and condition.turns:
+            t = np.sort(piece.parameter(radius * np.geomspace(0.004, 300, 90 if check else 71)))
+            return Points(*located(piece, t, t[:0]), t)
         if piece.endless:  # its cell's terms meet the condition already, up to a constant
             return Points(np.array([piece.start]), np.zeros(1, complex), np.zeros(1))
         if piece.straight:
@@ -155,6 +158,8 @@ def located(piece: Piece, early: Floats, late: Floats) -> tuple[Complexes, Compl
     base = np.empty(len(early) + len(late), complex)
     base[: len(early)], base[len(early) :] = piece.start, piece.end
     steps = np.concatenate([early, -late])
+    if isinstance(piece, RayPiece):
+        return base, piece.outwards(np.concatenate([early, 1 - late]))
     if piece.straight:
         return base, steps * (piece.end - piece.start)
     origin = (np.arange(len(steps)) >= len(early)).astype(float)
