@@ -1,6 +1,5 @@
 """The planar graph of a set of strands, and the faces into which it divides the plane."""
 
-import cmath
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,7 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from conformap.geometry.approximation.roots import solve_bracketed
+from conformap.common import GeometryError, place
+from conformap.geometry.graph.fans import counter_clockwise
 from conformap.geometry.graph.meetings import find_meetings
 from conformap.geometry.pieces.chains import Chain, bounds_of_chains, rounding_of_chains, signed_area
 from conformap.geometry.pieces.joints import Joint, measure_joint
@@ -19,6 +19,12 @@ from conformap.geometry.pieces.piece import Piece
 from conformap.geometry.pieces.spans import spans_of
 from conformap.geometry.queries.outline import Outline
 from conformap.geometry.scales import Bounds, extent
+
+MOST_MEETINGS = 40_000  # beside a few for each piece; a scribble has as many as the square of its length
+
+
+class TangleError(GeometryError):
+    """More meetings than the limit, which no other tolerance would mend."""
 
 
 @dataclass(eq=False, slots=True)
@@ -65,7 +71,9 @@ class PlanarGraph:
         self._points: dict[tuple[int, int], complex] = {}
         self._between: dict[frozenset[complex], list[Dart]] = defaultdict(list)
         stops = [[(0.0, self._vertex(piece.start)), (1.0, self._vertex(piece.end))] for piece in pieces]
-        for k, t, z in find_meetings(pieces, self.tolerance):
+        for count, (k, t, z) in enumerate(find_meetings(pieces, self.tolerance)):
+            if count > MOST_MEETINGS + 4 * len(pieces):
+                raise TangleError(f"the curves cross or touch too often to be untangled, as at {place(z)}")
             stops[k].append((t, self._vertex(z)))
         for strand, places in zip(strands, stops):
             for piece in _cut(strand.piece, places, self.tolerance):
@@ -102,11 +110,9 @@ class PlanarGraph:
         leaving = defaultdict(list)
         for dart in self.darts:
             leaving[dart.piece.start].append(dart)
-        for fan in leaving.values():
-            if len(fan) > 2:
-                # Tangents may tie, but the order in which the darts cross a small circle cannot.
-                radius = min(abs(complex(dart.piece.offset(_first_stop(dart.piece)))) for dart in fan) / 2
-                fan.sort(key=lambda dart: _bearing(dart.piece, radius))
+        for darts in leaving.values():
+            order = counter_clockwise([dart.piece for dart in darts], self.tolerance)
+            fan = [darts[k] for k in order]
             for clockwise, dart in pairwise([fan[-1], *fan]):
                 dart.twin.next = clockwise
 
@@ -226,25 +232,6 @@ def _same_way(piece: Piece, other: Piece, tolerance: float) -> bool | None:
     if np.abs(feet - piece(t)).max() > tolerance:
         return None
     return (piece.direction(t[0]) / other.direction(along[0])).real > 0
-
-
-def _first_stop(piece: Piece) -> float:
-    """A t up to which the piece moves steadily away from its start."""
-    nodes = piece.nodes.tolist()
-    straying = (
-        t for t, beyond in pairwise(nodes) if (piece.direction(beyond) / piece.tangents[0]).real < 0.5
-    )
-    return float(next(straying, 1.0))
-
-
-def _bearing(piece: Piece, radius: float) -> float:
-    """The direction of the point at which the piece first gets so far from its start."""
-    if piece.straight:
-        return cmath.phase(piece.end - piece.start)
-    t = solve_bracketed(
-        lambda _, t: np.abs(piece.offset(t)) - radius, np.zeros(1), np.array([_first_stop(piece)])
-    )
-    return cmath.phase(piece.offset(t)[0])
 
 
 _Link = TypeVar("_Link")
