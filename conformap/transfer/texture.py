@@ -8,6 +8,7 @@ from PIL import Image
 
 from conformap.common import Array, Complexes, Floats
 from conformap.geometry import Domain
+from conformap.transfer.orientation import upright
 from conformap.transfer.windows import Window
 
 _LEVELS_PER_OCTAVE = 2
@@ -16,6 +17,7 @@ _LEVELS_PER_OCTAVE = 2
 class Texture:
     def __init__(self, image: Any, extent: Window) -> None:
         if isinstance(image, Image.Image):
+            image = upright(image)
             plain = image.mode in ("F", "I") or image.mode.startswith("I;16")
             image = image if plain else image.convert("RGBA")
         self.is_bytes = np.asarray(image).dtype == np.uint8
