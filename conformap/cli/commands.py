@@ -1,6 +1,5 @@
 """What each subcommand does. All input is read and checked before the solve."""
 
-import os
 import re
 import warnings
 from argparse import Namespace
@@ -12,20 +11,17 @@ import numpy as np
 
 from conformap.cli import images
 from conformap.cli.expressions import parse_formula
-from conformap.cli.options import STOCK_NAMES
 from conformap.cli.outputs import staged, write_table
 from conformap.cli.reports import Report
+from conformap.cli.shape_input import center_in_plane, from_plane, hole_count, read_shape, to_plane
 from conformap.common import Complexes
-from conformap.geometry import Domain, as_domain
-from conformap.io import read_domain
+from conformap.geometry import Domain
 from conformap.io.images.pictures import read_picture
 from conformap.io.input_file import opened
-from conformap.io.smoothing import smoothed
 from conformap.io.tables.table import read_points
 from conformap.maps import annulus_map, disk_map, exterior_map
 from conformap.problems.data import Neumann
 from conformap.problems.laplace import solve_laplace
-from conformap.shapes import STOCK
 
 _OWN_NUMBERS = {
     "disk": ("center", "conformal_radius"),
@@ -43,12 +39,12 @@ def run(arguments: Namespace) -> Report:
 
 
 def _map(arguments: Namespace, drafts: dict[str, Path]) -> Report:
-    domain = _shape(arguments)
+    domain = read_shape(arguments)
     # The output of one run can be mapped back by the next.
     points = arguments.points and read_points(arguments.points, [("u", "v")] if arguments.inverse else [])
     g = _conformal_map(domain, arguments.to, arguments)
     if arguments.points:
-        results = g.inverse(points) if arguments.inverse else g(points)
+        results = from_plane(domain, g.inverse(points)) if arguments.inverse else g(to_plane(domain, points))
         write_table(drafts["--output"], *((results, points) if arguments.inverse else (points, results)))
         _note_outside(results)
     if arguments.plot:
@@ -58,11 +54,11 @@ def _map(arguments: Namespace, drafts: dict[str, Path]) -> Report:
 
 def _laplace(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     conditions = [_condition(text) for text in arguments.data]
-    domain = _shape(arguments)
+    domain = read_shape(arguments)
     points = arguments.points and read_points(arguments.points)
     u = solve_laplace(domain, _arranged(conditions, domain), tol=arguments.tol)
     if arguments.points:
-        results = u.analytic(points)
+        results = u.analytic(to_plane(domain, points))
         write_table(drafts["--output"], points, results)
         _note_outside(results)
     if arguments.plot:
@@ -73,10 +69,10 @@ def _laplace(arguments: Namespace, drafts: dict[str, Path]) -> Report:
 
 def _warp(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     images.check_picture_name(arguments.output)
-    domain = _shape(arguments)
+    domain = read_shape(arguments)
     with opened(arguments.image) as source:
         picture = read_picture(source)
-    target = "annulus" if len(domain.holes) == 1 and arguments.center is None else "disk"
+    target = "annulus" if hole_count(domain) == 1 and arguments.center is None else "disk"
     g = _conformal_map(domain, target, arguments)
     extent = images.covering_extent(picture, (-1, -1, 1, 1) if arguments.inverse else domain.bounds)
     images.save_picture(
@@ -85,23 +81,10 @@ def _warp(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     return _report(g, domain, _OWN_NUMBERS[target])
 
 
-def _shape(arguments: Namespace) -> Domain:
-    name = arguments.shape
-    stock = STOCK.get(name.lower())
-    if stock is None and not os.path.lexists(name):
-        raise ValueError(f"{name}: no such file, and not one of the stock shapes {STOCK_NAMES}")
-    if stock is None or os.path.isfile(name):
-        return read_domain(name, part=arguments.part, smooth=arguments.smooth)
-    if arguments.part:
-        raise ValueError(f"--part chooses among the shapes of a file, and {name} is a stock shape")
-    domain = as_domain(stock())
-    return smoothed(domain) if arguments.smooth else domain
-
-
 def _conformal_map(domain: Domain, target: str, arguments: Namespace) -> Any:
-    holes = len(domain.holes)
+    holes = hole_count(domain)
     if target == "exterior":
-        if holes:
+        if domain.holes:
             warnings.warn("the shape's holes play no part in the map of its outside", stacklevel=1)
         return exterior_map(domain.curves[0], tol=arguments.tol)
     if target == "annulus":
@@ -112,7 +95,7 @@ def _conformal_map(domain: Domain, target: str, arguments: Namespace) -> Any:
             f"{arguments.shape} has {'a hole' if holes == 1 else f'{holes} holes'}, so it has no map to the "
             f"disk; use {advice} or 'conformap map --to exterior'"
         )
-    return disk_map(domain, arguments.center, tol=arguments.tol)
+    return disk_map(domain, center_in_plane(domain, arguments.center), tol=arguments.tol)
 
 
 def _condition(text: str) -> Any:
@@ -150,4 +133,6 @@ def _report(result: Any, domain: Domain, own_numbers: tuple[str, ...]) -> Report
     numbers = {
         name: np.asarray(getattr(result, name)).item() for name in (*own_numbers, "error", "converged")
     }
+    if "center" in numbers:
+        numbers["center"] = complex(from_plane(domain, numbers["center"]))
     return {"area": float(domain.area), "holes": len(domain.holes)} | numbers

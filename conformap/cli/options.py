@@ -8,12 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import conformap
-from conformap.shapes import STOCK
-
-# The first name of each shape, without its other spellings.
-STOCK_NAMES = ", ".join(
-    next(name for name in STOCK if STOCK[name] is make) for make in dict.fromkeys(STOCK.values())
-)
+from conformap.cli.shape_input import add_shape_options
 
 _MAX_SIZE = 8000
 _SIGNED_OPTIONS = ("--center", "--data", "--tol")
@@ -62,12 +57,7 @@ def _parser() -> _Parser:
         sub = commands.add_parser(
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
         )
-        formats = "a table, an airfoil, GeoJSON, WKT, SVG, DXF or a silhouette"
-        sub.add_argument("shape", metavar="SHAPE", help=f"a file ({formats}) or one of: {STOCK_NAMES}")
-        sub.add_argument("--part", type=int, metavar="N", help="which of a file's shapes; 0 is the largest")
-        sub.add_argument(
-            "--smooth", action="store_true", help="read vertices as a spline, keeping sharp corners"
-        )
+        add_shape_options(sub)
         sub.add_argument(
             "--tol", type=_tolerance, default=1e-8, metavar="T", help="the tolerance (default 1e-8)"
         )

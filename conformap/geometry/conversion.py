@@ -6,8 +6,8 @@ from conformap.common import GeometryError
 from conformap.geometry.curves.foreign import curves_of, is_path, path_chains, several_shapes
 from conformap.geometry.curves.sides import Side
 from conformap.geometry.domain import Domain
-from conformap.geometry.faces import domains_of
-from conformap.geometry.graph.planar import PlanarGraph, Strand
+from conformap.geometry.faces import domains_of, strands_of
+from conformap.geometry.graph.planar import PlanarGraph
 from conformap.geometry.nesting import nest
 
 
@@ -49,8 +49,7 @@ def as_domain(x: Any) -> Domain:
 
 
 def _filled(chains: list[list[Side]]) -> list[Domain]:
-    sides = [side for chain in chains for side in chain]
-    strands = [Strand(piece, 0, k) for k, side in enumerate(sides) for piece in side._pieces]
+    strands = strands_of((side for chain in chains for side in chain), 0)
     return domains_of(PlanarGraph(strands), lambda face: bool(face.winding)) if strands else []
 
 

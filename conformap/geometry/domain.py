@@ -41,6 +41,9 @@ class Domain(Shape):
     bounded : bool
     bounds : tuple of float
         ``(xmin, ymin, xmax, ymax)`` of the boundary.
+    projection : callable or None
+        From `read_domain` with ``project=True``: it takes ``lon + 1j * lat`` to the plane of the domain,
+        and has an ``inverse``.
 
     Examples
     --------
@@ -50,6 +53,7 @@ class Domain(Shape):
     """
 
     curves: tuple[Curve, ...]
+    projection: Any = None
     _has_outer: bool
     _plain: bool  # whether each curve is one loop of the boundary
 

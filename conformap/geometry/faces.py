@@ -1,12 +1,14 @@
 """Domains from the faces of a planar graph, with their curved sides still exact."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.elementary import Polygon
+from conformap.geometry.curves.sides import Side, side_of
+from conformap.geometry.curves.slit import Slit
 from conformap.geometry.domain import Domain
-from conformap.geometry.graph.planar import Dart, Face, PlanarGraph, joint_between
+from conformap.geometry.graph.planar import Area, Dart, Face, PlanarGraph, Strand, joint_between
 from conformap.geometry.pieces.piece import Piece
 
 
@@ -14,13 +16,24 @@ def domains_of(
     graph: PlanarGraph, keeps: Callable[[Face], bool], whole: Mapping[frozenset[Piece], Curve] | None = None
 ) -> list[Domain]:
     """The connected parts of the chosen faces, the largest first. Curves in `whole` may be reused."""
-    domains = []
-    for area in graph.areas(lambda face: keeps(face) or None):
-        # Holes that touch each other come as one chain, but a curve's inside must be connected.
-        chains = [area.chains[0], *(part for chain in area.chains[1:] for part in _simple_chains(chain))]
-        outer, *holes = (_curve(chain, whole or {}) for chain in chains)
-        domains.append(Domain(outer, holes))
+    domains = [domain_of(area, whole or {}) for area in graph.areas(lambda face: keeps(face) or None)]
     return sorted(domains, key=lambda domain: -domain.area)
+
+
+def domain_of(area: Area, whole: Mapping[frozenset[Piece], Curve]) -> Domain:
+    """A wall within the area becomes a crack of the outer curve, or a slit if it hangs on a hole."""
+    # Holes that touch each other come as one chain, but a curve's inside must be connected.
+    inner = [part for chain in area.chains[1:] for part in _simple_chains(chain)]
+    holes = [slit_along(chain[0]) if chain[-1] is chain[0].twin else _curve(chain, whole) for chain in inner]
+    return Domain(_curve(area.chains[0], whole), holes)
+
+
+def slit_along(dart: Dart) -> Slit:
+    return Slit(side_of([dart.piece]))
+
+
+def strands_of(sides: Iterable[Side], owner: int) -> list[Strand]:
+    return [Strand(piece, owner, k) for k, side in enumerate(sides) for piece in side._pieces]
 
 
 def _simple_chains(chain: list[Dart]) -> Iterator[list[Dart]]:

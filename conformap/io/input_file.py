@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
+
+import numpy as np
 
 from conformap.common import GeometryError
 
@@ -23,10 +26,15 @@ _MARKS = {
 }
 
 
+class LimitError(ValueError):
+    """Too large or too deep. It ends the reading, whereas a faulty element may just be left out."""
+
+
 @dataclass
 class InputFile:
     """A file's content, and the notes that its reader has for the user."""
 
+    path: Path
     data: bytes
     notes: list[str] = field(default_factory=list)
 
@@ -44,11 +52,8 @@ def opened(path: str | os.PathLike[str]) -> Iterator[InputFile]:
     """Load a file. Faults found inside the block, and the notes, reach the user under its name."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file name, not {type(path).__name__}")
-    with open(path, "rb") as file:
-        source = InputFile(file.read(MAX_BYTES + 1))
     try:
-        if len(source.data) > MAX_BYTES:
-            raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+        source = InputFile(Path(path), content_of(path))
         if not source.data.strip():
             raise ValueError("the file is empty")
         yield source
@@ -56,6 +61,24 @@ def opened(path: str | os.PathLike[str]) -> Iterator[InputFile]:
         raise GeometryError(f"{os.fspath(path)}: {error}") from error
     for note in dict.fromkeys(source.notes):
         warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=4)
+
+
+def content_of(path: str | os.PathLike[str], called: str = "the file") -> bytes:
+    with open(path, "rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise LimitError(f"{called} is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return data
+
+
+def check_brackets(text: str) -> None:
+    """Parsers recurse, and not all of them have a guard of their own."""
+    characters = np.frombuffer(text.encode(errors="replace").translate(None, b"0123456789.,- \n"), np.uint8)
+    steps = np.isin(characters, list(b"([{")).astype(np.int8) - np.isin(characters, list(b")]}"))
+    depths = np.cumsum(steps, dtype=np.int32)
+    # Stray closing brackets must not hide the depth of what follows them.
+    if (depths - np.minimum.accumulate(np.minimum(depths, 0))).max(initial=0) > MAX_NESTING:
+        raise LimitError(f"brackets are nested deeper than the limit of {MAX_NESTING}")
 
 
 def quoted(text: str) -> str:

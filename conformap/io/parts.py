@@ -1,34 +1,54 @@
-"""A file's shapes, each built only if it is the one chosen."""
+"""A file's shapes, and the user's choice among them."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import shapely
+from conformap.geometry import Domain
+from conformap.io.input_file import quoted
 
-from conformap.common import place
-from conformap.geometry import Curve, Domain, nest
-
-Part = Callable[[], Domain]
-
-
-def nested(curves: Sequence[Curve], notes: list[str]) -> list[Part]:
-    """Closed curves as shapes with holes, largest first."""
-    domains = nest(curves)
-    return [partial(_chosen, domain, domains, notes) for domain in domains]
+_MOST_LISTED = 30
 
 
-def _chosen(domain: Domain, everything: list[Domain], notes: list[str]) -> Domain:
-    """Shapes that overlap look like one, so the user must hear that they are not united."""
-    box = shapely.box(*domain.bounds)
-    near = [
-        other for other in everything if other is not domain and box.intersects(shapely.box(*other.bounds))
-    ]
-    if near:
-        shape = shapely.make_valid(domain.to_shapely())
-        for other in near:
-            common = shape.intersection(shapely.make_valid(other.to_shapely()))
-            if common.area > 1e-3 * min(domain.area, other.area):
-                where = place(complex(*common.representative_point().coords[0]))
-                notes.append(f"another shape overlaps this one at {where} and was left out; unite them first")
-                break
-    return domain
+class Part(NamedTuple):
+    """A shape that is built, and so can fail or leave notes, only if it is the one chosen."""
+
+    area: float
+    build: Callable[[], Domain]
+
+
+@dataclass(frozen=True)
+class Request:
+    """How the user wants a file to be read."""
+
+    name: str | None = None
+    smooth: bool = False
+    painted: bool = False
+    slits: bool = False
+    project: bool | None = None
+
+    def is_among(self, names: Iterable[str]) -> bool:
+        """Whether something with these names is wanted."""
+        return self.name is None or _folded(self.name) in map(_folded, names)
+
+    def no_match(self, kind: str, names: Iterable[str]) -> ValueError:
+        """The error for a name that nothing has. Of many names, the most alike are listed."""
+        from difflib import SequenceMatcher
+
+        wanted, known = self.name or "", sorted(set(names), key=_folded)
+        if not known:
+            return ValueError(f"no {kind} in it has a name, so part must be a number, not {quoted(wanted)}")
+        rest = len(known) - _MOST_LISTED
+        if rest > 0:
+            known.sort(key=lambda name: -SequenceMatcher(None, _folded(name)[:80], _folded(wanted)).ratio())
+        listed = ", ".join(map(quoted, known[:_MOST_LISTED])) + f" and {rest} more" * (rest > 0)
+        return ValueError(f"no {kind} is named {quoted(wanted)}; the names are {listed}")
+
+
+def largest_first(parts: Iterable[Part]) -> list[Part]:
+    return sorted(parts, key=lambda part: -part.area)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().strip()

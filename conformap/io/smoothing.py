@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from conformap.common import GeometryError, Indices
-from conformap.geometry import Curve, Domain, Polygon, Spline
+from conformap.geometry import Curve, Domain, Line, Polygon, Slit, Spline, boundary_of, extent
 from conformap.io.images.smooth_traces import traced_domain
 from conformap.io.vertex_corners import pixel_size, sharp_corners
 
@@ -15,6 +15,30 @@ _CLEARANCES = (0, 0.2, 0.4, 0.7, 0.95)
 
 def smoothed(domain: Domain) -> Domain:
     """Each polygon becomes a spline that keeps its sharp corners. Other curves stay as they are."""
+    slits = [curve for curve in domain.holes if isinstance(curve, Slit)]
+    closed = (
+        Domain(domain.curves[0], [hole for hole in domain.holes if hole not in slits]) if slits else domain
+    )
+    smooth = _with_splines(closed)
+    if slits:
+        smooth = Domain(
+            smooth.curves[0], [*smooth.holes, *(_reattached(slit, closed, smooth) for slit in slits)]
+        )
+    if domain.projection:
+        smooth._set(projection=domain.projection)
+    return smooth
+
+
+def _reattached(slit: Slit, before: Domain, after: Domain) -> Slit:
+    """An end that lay on the boundary is led on to it, where the smooth one has moved away."""
+    sides = list(slit.sides[: len(slit.sides) // 2])
+    ends = np.array([sides[0].start, sides[-1].end])
+    attached = np.abs(boundary_of(before).nearest(ends) - ends) <= 1e-9 * extent(before.bounds)
+    first, last = np.where(attached & after.contains(ends), boundary_of(after).nearest(ends), ends).tolist()
+    return Slit([Line(first, sides[0].start), *sides, Line(sides[-1].end, last)])
+
+
+def _with_splines(domain: Domain) -> Domain:
     # A spline through a walk from pixel to pixel would follow every step, so it has to pass near them.
     if all(isinstance(curve, Polygon) for curve in domain.curves):
         rings = [np.append(curve.corners, curve.corners[0]) for curve in domain.curves]

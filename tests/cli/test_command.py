@@ -80,10 +80,12 @@ def test_smooth(run):
 
 
 def test_warnings_are_plain_lines_and_part_silences_them(run):
-    _, errors = run(["laplace", ISLAND, "--data", "1", "--points", "in.csv", "--output", "out.csv"])
+    _, errors = run(
+        ["laplace", ISLAND, "--no-project", "--data", "1", "--points", "in.csv", "--output", "out.csv"]
+    )
     assert [line.startswith("conformap: warning: ") for line in errors] == [True, True]
     assert "2 shapes" in errors[0] and "2 of the 2 points" in errors[1] and np.isnan(table()[1]).all()
-    report, errors = run(["map", ISLAND, "--part", "1", "--json"])
+    report, errors = run(["map", ISLAND, "--no-project", "--part", "1", "--json"])
     assert (report["area"], errors) == (0.5, [])
 
 

@@ -22,9 +22,9 @@ def space():
 
 @pytest.fixture
 def read(space, tmp_path):
-    def save_and_read(fmt="asc"):
+    def save_and_read(fmt="asc", **options):
         space.doc.saveas(tmp_path / "a.dxf", fmt=fmt)
-        return read_domain(tmp_path / "a.dxf")
+        return read_domain(tmp_path / "a.dxf", **options)
 
     return save_and_read
 
@@ -163,3 +163,103 @@ def test_missing_extra_says_how_to_install(tmp_path, monkeypatch):
     (tmp_path / "a.dxf").write_text("0\nSECTION\n")
     with pytest.raises(ImportError, match="pip install"):
         read_domain(tmp_path / "a.dxf")
+
+
+@pytest.fixture
+def bore(space):
+    """The circle of a block that may be inserted in a plate."""
+    space.add_lwpolyline(SQUARE, close=True, dxfattribs={"layer": "Cut"})
+    return space.doc.blocks.new("bore").add_circle((0, 0), 1)
+
+
+@pytest.mark.parametrize(
+    "own, insert, holes",
+    [("0", "Cut", 1), ("0", "off", 0), ("Cut", "off", 1), ("Cut", "frozen", 0), ("off", "Cut", 0)],
+)
+def test_layers_through_blocks(space, read, bore, own, insert, holes):
+    for layer in (space.doc.layers.get("0"), space.doc.layers.add("OFF")):
+        layer.off()
+    space.doc.layers.add("frozen").freeze()
+    bore.dxf.layer = own
+    space.add_blockref("bore", (5, 5), {"layer": insert})
+    assert len(read().holes) == holes
+
+
+def test_line_type_by_block(space, read, bore):
+    bore.dxf.linetype = "BYBLOCK"
+    space.add_blockref("bore", (5, 5), {"linetype": "CENTER"})
+    with pytest.warns(UserWarning, match="centre lines"):
+        assert read().area == 100
+
+
+def test_part_by_layer(space, read, bore):
+    space.add_blockref("bore", (5, 5), {"layer": "Drill"})
+    assert [read(part=name).area for name in ("cut", "DRILL")] == pytest.approx([100, pi])
+    with pytest.raises(cm.GeometryError, match="names are 'Cut', 'Drill'"):
+        read(part="0")
+
+
+def test_array_in_a_scaled_and_turned_block(space, read, bore):
+    space.doc.blocks.new("row").add_blockref("bore", (4, -6)).grid((1, 2), (0, 10))
+    space.add_blockref("row", (0, 0), {"xscale": 0.5, "yscale": 0.5, "rotation": 90})
+    assert [hole.center for hole in read().holes] == pytest.approx([3 + 2j, 3 + 7j])
+
+
+def test_array_with_no_spacing(space, read, bore):
+    space.add_blockref("bore", (3, 5)).grid((2_000_000_000, 2), (0, 4))
+    assert len(read().holes) == 2
+
+
+def test_vertices_in_arrays_count_towards_the_limit(space, read):
+    space.doc.blocks.new("zigzag").add_lwpolyline([(k, k % 2) for k in range(5000)])
+    space.add_blockref("zigzag", (0, 0)).grid((100, 100), (2, 6000))
+    with pytest.raises(cm.GeometryError, match="more than the limit"):
+        read()
+
+
+def test_clipped_block(space, read, bore):
+    from ezdxf.xclip import XClip
+
+    bore.get_layout().add_circle((3, 0), 0.5)
+    XClip(space.add_blockref("bore", (5, 5))).set_block_clipping_path([(-2, -2), (0, 2)])
+    add_lines(space, (5 + 4j, 5 + 6j))
+    assert read().area == pytest.approx(100 - pi / 2, rel=1e-13)
+
+
+def test_closed_spline_by_fit_points_is_smooth(space, read):
+    space.add_spline([(10, 0), (0, 10), (-10, 0), (0, -10)]).closed = True
+    assert read().area == pytest.approx(305, rel=1e-13)  # four cubics with handles of length 5
+
+
+def test_tilted_polyline(space, read):
+    tilt = {"extrusion": (0, 0.6, 0.8), "elevation": 10}
+    space.add_lwpolyline([(-10, 0, 1), (10, 0, 1)], "xyb", close=True, dxfattribs=tilt)
+    assert (read().area, *read().bounds) == pytest.approx((80 * pi, -10, -2, 10, 14))
+
+
+def test_polyline_in_space_has_no_plane_of_its_own(space, read):
+    space.add_polyline3d([(1, 0, 0), (2, 0, 5), (2, 1, 3)], close=True, dxfattribs={"extrusion": (0, 0, -1)})
+    assert read().bounds == (1, 0, 2, 1)
+
+
+def test_paper_space_counts_only_if_the_model_is_empty(space, read):
+    space.doc.paperspace().add_lwpolyline(SQUARE, close=True)
+    with pytest.warns(UserWarning, match="paper space"):
+        assert read().area == 100
+    space.add_circle((0, 0), 1)
+    assert read().area == pytest.approx(pi)
+
+
+def test_open_and_forked_lines_beside_a_shape(space, read):
+    space.add_lwpolyline(SQUARE, close=True)
+    space.add_lwpolyline([(20, 0), (50, 1), (90, 40)])
+    space.add_lwpolyline([(-5, 0), (-3, 0), (-3, 2), (-5, 2), (-5, 0), (-3, 2)])
+    with pytest.warns(UserWarning, match="left out"):
+        assert read(part=0).area == 100
+
+
+def test_plot_style_is_not_opened(space, read, tmp_path):
+    (tmp_path / "style.ctb").write_text("ezdxf would fail on this")
+    space.dxf.current_style_sheet = str(tmp_path / "style.ctb")
+    space.add_lwpolyline(SQUARE, close=True)
+    assert read().area == 100

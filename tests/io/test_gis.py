@@ -41,6 +41,13 @@ def feature(geometry):
         f"SRID=4326;multipolygon({WKT})\n",
         f"GEOMETRYCOLLECTION (POINT EMPTY, POLYGON {WKT})",
         f'WKT,name\n"POLYGON {WKT}",plate\n',
+        f'name,wkt\nRocky Point (north),"POLYGON {WKT}"\nOld Polygon (disused),"POINT (1 2)"',
+        f"MULTISURFACE (CURVEPOLYGON {WKT})",
+        f"GEOMETRYCOLLECTION (POLYHEDRALSURFACE ({WKT}))",
+        {
+            "type": "Polygon",
+            "coordinates": [[[*point, *[7] * (k % 3)] for k, point in enumerate(r)] for r in RINGS],
+        },
     ],
 )
 def test_forms_of_one_shape(tmp_path, content):
@@ -54,8 +61,8 @@ def test_bare_list_of_vertices(tmp_path):
 
 def test_largest_is_taken_and_announced():
     with pytest.warns(UserWarning, match="2 shapes and the largest"):
-        assert read_domain(ISLAND).area == 12.5
-    assert [read_domain(str(ISLAND), part=k).area for k in (0, 1)] == [12.5, 0.5]
+        assert read_domain(ISLAND, project=False).area == 12.5
+    assert [read_domain(str(ISLAND), part=k, project=False).area for k in (0, 1)] == [12.5, 0.5]
 
 
 @pytest.mark.parametrize(
@@ -86,6 +93,8 @@ def test_a_faulty_shape_matters_only_if_chosen(tmp_path):
         ("a.geojson", {"type": "LineString", "coordinates": RINGS[0][:-1]}, "does not close"),
         ("a.geojson", '{"type": "Polygon", "coordinates": [[[0,0],[1,0],[NaN,1],[0,0]]]}', "(?i:nan)"),
         ("a.wkt", "POLYGON ((0 0, 1 0, 1", "broken WKT"),
+        ("a.wkt", f"POLYGON {WKT}\nCURVEPOLYGON (CIRCULARSTRING (0 0, 9 9, 0 0))", "line 2.*CIRCULARSTRING"),
+        ("a.wkt", f"POLYGON {WKT}\nPOLYGN {WKT}", "line 2"),
         pytest.param("a.geojson", "[" * 100_000, "nested deeper", id="deep JSON"),
         pytest.param("a.wkt", "GEOMETRYCOLLECTION (" * 100_000, "nested deeper", id="deep WKT"),
     ],
@@ -93,3 +102,29 @@ def test_a_faulty_shape_matters_only_if_chosen(tmp_path):
 def test_refusals_name_the_cause(tmp_path, name, content, cause):
     with pytest.raises(cm.GeometryError, match=cause):
         read(tmp_path, content, name)
+
+
+def test_feature_by_name(tmp_path):
+    def square(side, **properties):
+        ring = [[side * x / 4, side * y / 4] for x, y in RINGS[0]]
+        return feature({"type": "Polygon", "coordinates": [ring]}) | {"properties": properties}
+
+    lands = [
+        square(5, ruler="Åland", NAME="Colony"),
+        square(3, NAME="Åland", code="AX"),
+        square(2, NAME="Åland"),
+    ]
+    assert [read(tmp_path, lands, part=name).area for name in ("A\u030aLAND", "ax", "colony")] == [9, 9, 25]
+    with pytest.raises(
+        cm.GeometryError, match="no feature is named 'Aland'; the names are 'Colony', 'Åland'"
+    ):
+        read(tmp_path, lands, part="Aland")
+    with pytest.raises(cm.GeometryError, match=r"names are 'Land 77', .* and 70 more"):
+        read(tmp_path, [square(1, name=f"Land {k}") for k in range(100)], part="Lond 77")
+
+
+def test_row_of_a_table_by_name(tmp_path):
+    text = f'id;wkt;name\n1;"POLYGON {WKT}";Big\n2;"TRIANGLE ((0 0, 2 0, 0 1, 0 0))";"Tip; small"\n'
+    assert read(tmp_path, text, part="tip; small").area == 1
+    with pytest.raises(cm.GeometryError, match="names are 'Big', 'Tip; small'"):
+        read(tmp_path, text, part="none")

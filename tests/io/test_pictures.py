@@ -1,9 +1,11 @@
 """Silhouettes, against the shapes that were drawn."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import shapely
-from PIL import Image
+from PIL import Image, ImageOps
 
 import conformap as cm
 from conformap.io import read_domain
@@ -55,6 +57,8 @@ def test_corners_between_a_line_and_a_curve(read):
         ("a.jpg", np.uint8([0, 0, 160]), np.uint8([240, 230, 200])),
         ("a.png", np.uint8([255, 255, 255, 255]), np.uint8([0, 0, 0, 0])),
         ("a.png", np.uint16([9000]), np.uint16([50000])),
+        ("a.png", np.uint16([100]), np.uint16([4095])),
+        ("a.png", np.uint8([1]), np.uint8([0])),
         ("a.gif", np.uint8([150]), np.uint8([210])),
     ],
 )
@@ -95,3 +99,39 @@ def test_refusals(read, tmp_path, monkeypatch):
     monkeypatch.setattr(pictures, "MAX_PIXELS", 1000)
     with pytest.raises(cm.GeometryError, match="limit"):
         read_domain(tmp_path / "a.png")
+
+
+def test_big_tiff(read, tmp_path):
+    assert_triangle(read(~mask(TRIANGLE), "a.tif", big_tiff=True))
+    assert (tmp_path / "a.tif").read_bytes().startswith(b"II+")
+
+
+def test_stray_clear_pixel(read):
+    pixels = np.where(mask(TRIANGLE)[..., None], np.uint8([0, 0, 0, 255]), np.uint8(255))
+    pixels[0, 0] = 0
+    with pytest.warns(UserWarning, match="transparent pixels"):
+        assert_triangle(read(pixels))
+
+
+def test_small_clear_hole_in_a_plate_that_fills_the_picture(read):
+    pixels = np.where(mask(cm.Circle(50 + 50j, 6))[..., None], np.uint8(0), np.uint8([90, 90, 90, 255]))
+    assert read(pixels).holes[0].area == pytest.approx(36 * np.pi, rel=0.05)
+
+
+def test_mistyped_exif_tag():
+    assert cm.read_domain(Path(__file__).parents[1] / "fixtures" / "exif_type.jpg").area == pytest.approx(
+        4000, rel=5e-3
+    )
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.tif"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_warp_turns_a_picture_as_viewers_do(tmp_path, name, orientation):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    Image.fromarray(np.arange(0, 240, 10, np.uint8).reshape(4, 6)).save(tmp_path / name, exif=exif)
+    g = cm.disk_map(cm.Circle())
+    with Image.open(tmp_path / name) as stored, Image.open(tmp_path / name) as again:
+        assert np.array_equal(
+            *(g.warp(image, (-1, 1, -1, 1), size=16) for image in (stored, ImageOps.exif_transpose(again)))
+        )

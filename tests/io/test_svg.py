@@ -41,7 +41,7 @@ def read(tmp_path):
         ('<path d="M.1.2a1.7 1.7 0 103.4 0z"/>', pi * 1.7**2 / 2),
         ('<path d="M0 0A.1 .1 0 0 1 3 4z"/>', pi * 2.5**2 / 2),
         ('<path d="M0 0H2A2 1 0 1 0 0 1z" transform="matrix(1 .3 .2 -1 5 5)"/>', 1.5 * pi * 1.06),
-        ('<path d="M0 0H10V10H0zM2 2H4V4H2zM6 6h1v1h-1"/>', 95),
+        ('<path d="M0 0H10V10H0zM2 2H4V4H2zM6 6h1v1h-1" fill-rule="evenodd"/>', 95),
         (SQUARE + '<rect width="10" height="10" fill="none" stroke="red"/>', 100),
         ('<defs><rect id="a" width="2" height="1"/></defs><use href="#a" x="5" transform="scale(2)"/>', 8),
         (
@@ -51,7 +51,7 @@ def read(tmp_path):
         (SQUARE + '<circle r="50" class="a"/><style>/* x */ .b, .a {display: none}</style>', 100),
         (SQUARE + '<marker><circle r="50"/></marker><g style="opacity:0"><circle r="60"/></g>', 100),
         ('<path d="M0 0h24v24H0z" fill="none"/><rect x="1" y="1" width="2" height="2"/>', 4),
-        ('<rect width="100" height="100"/><circle cx="50" cy="50" r="1" fill="white"/>', 1e4 - pi),
+        ('<rect width="100" height="90"/><circle cx="50" cy="50" r="1" fill="white"/>', 9e3 - pi),
         ('<line x2="2" stroke="red"/><path d="M0 0A1 1 0 0 1 2 0" fill="none" stroke="red"/>', pi / 2),
         ('<g stroke="red"><path d="M0 0H2V2"/><path d="M0 0V2H2"/></g>', 4),
     ],
@@ -84,7 +84,7 @@ def test_sound_fine_detail_is_kept(read):
 
 
 def test_island_in_a_hole_is_another_part(read):
-    rings = '<circle r="4"/><circle r="3"/><circle r="1"/>'
+    rings = '<circle r="4"/><circle r="3" fill="white"/><circle r="1"/>'
     assert [read(rings, part=k).area / pi for k in (0, 1)] == pytest.approx([7, 1])
 
 
@@ -93,7 +93,7 @@ def test_island_in_a_hole_is_another_part(read):
     [
         ("<text>a</text>", "left out"),
         ('<g clip-path="url(#a)"/>', "clipping"),
-        ('<circle r="2"/>', "overlaps"),
+        ('<g mask="url(#a)"/>', "masks"),
     ],
 )
 def test_what_is_left_out_is_announced(read, extra, note):
@@ -130,7 +130,7 @@ MULTIPLYING = '<g id="0"/>' + "".join(
         ('<rect width="1,5" height="1"/>', "not a length"),
         ('<rect width="1" height="1" transform="spin(3)"/>', "transform"),
         ('<path d="M0 0H10V10H0V.1" fill="none" stroke="red"/>', r"0.1 between \(0, -0.1\) and \(0, 0\)"),
-        ('<path d="M0 0H10V10H0V-.1z"/>', "crosses or touches"),
+        ('<path d="M0 0L10 10V0L0 10z"/>', "crosses or touches"),
         ('<use href="other.svg#a"/>', "not in this file"),
         ('<g id="a"><use href="#a"/></g>', "refer to themselves"),
         pytest.param("<g>" * 5000 + "</g>" * 5000, "nested deeper", id="deep"),

@@ -176,10 +176,9 @@ def test_empty_row_inside_one_outline(saved):
     assert read_domain(saved("0,0\n2,0\n2,1\n\n1,1\n1,2\n0,2\n")).area == 3
 
 
-def test_tiny_overshoot_is_mended_and_a_large_one_is_not(saved):
+def test_overshoots_are_mended(saved):
     assert read_domain(saved(OUTER + "0,-0.0001\n")).area == pytest.approx(16, abs=1e-12)
-    with pytest.raises(cm.GeometryError, match="crosses or touches"):
-        read_domain(saved(OUTER + "0,-0.01\n"))
+    assert read_domain(saved(OUTER + "0,-0.01\n")).area == 16
 
 
 def airfoil_rows(points):
@@ -228,3 +227,42 @@ def test_smoothing_takes_the_steps_out_of_a_walk_over_pixels(saved):
     walk = np.round(40 * np.exp(2j * np.pi * np.arange(2000) / 2000))
     curve = read_domain(saved(airfoil_rows(walk)), smooth=True).curves[0]
     assert len(curve.corners) == 0 and curve.length == pytest.approx(80 * np.pi, rel=5e-3)
+
+
+@pytest.mark.parametrize("head", ["W.A. 12\n", "NACA 64 210 a=0.5\n", "Wing\n -2.0 3.0 -2.5 3.5\n", "0012\n"])
+def test_numbers_above_an_airfoil(saved, head):
+    assert len(read_domain(saved(head + SELIG)).curves[0].corners) == 81
+
+
+@pytest.mark.parametrize("body", [SELIG, "41. 41.\n\n" + SURFACES])
+@pytest.mark.parametrize(
+    "foot", ["rev 1.0 -> 2.0", "Thickness\t9,0\t%", "\nfor Re of\n400,000 and more.\n0.5 12"]
+)
+def test_notes_below_an_airfoil_give_one_warning(saved, body, foot):
+    with pytest.warns(UserWarning, match="the notes from line") as caught:
+        assert len(read_domain(saved("Wing\n" + body + foot)).curves[0].corners) == 81
+    assert len(caught) == 1
+
+
+def test_title_of_two_numbers(saved):
+    with pytest.warns(UserWarning, match="title"):
+        assert len(read_domain(saved("63 210\n" + SELIG)).curves[0].corners) == 81
+
+
+@pytest.mark.parametrize("row", [0, 1, 40, 79, 80])
+@pytest.mark.parametrize("broken", ["1.0 O.001", "l.0 0.001", "1.0"])
+def test_broken_point_of_an_airfoil_is_no_note(saved, row, broken):
+    rows = SELIG.splitlines()
+    rows[row] = broken
+    with pytest.raises(cm.GeometryError, match=f"line {row + 2}"):
+        read_domain(saved("\n".join(["Wing", *rows])))
+
+
+def test_mses_elements_are_parts(saved):
+    flap = airfoil_rows(np.r_[UPPER[::-1], UPPER[1:].conj()] / 4 + 1.1)
+    path = saved(f"Wing\n-2 3 -2 2\n{SELIG}999.0 999.0\n{flap}")
+    assert read_domain(path, part=0).area == pytest.approx(16 * read_domain(path, part=1).area)
+
+
+def test_header_of_a_table_that_looks_like_an_airfoil_is_heeded(saved):
+    assert read_domain(saved("Y1 X1\n" + SELIG)).contains(0.5j)

@@ -1,1 +1,1 @@
-"""SVG and DXF drawings, whose curves stay curves."""
+"""From the lines and curves of any file to domains: joining, mending, nesting and uniting."""

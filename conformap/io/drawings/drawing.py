@@ -1,23 +1,40 @@
-"""From the strokes of an SVG or DXF drawing to domains."""
+"""From the strokes of a drawing to its loops and its open lines, and on to domains."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from conformap.geometry import Arc, Bezier, Circle, Curve, Line, PiecewiseCurve, Polygon
-from conformap.io.drawings.joining import check_loose, join
+from conformap.io.drawings.faults import Fault, lies_in, rough_region
+from conformap.io.drawings.joining import join, open_lines, unclosed_outlines
 from conformap.io.drawings.mending import ROUNDING, SLACK, mended, size_of
-from conformap.io.drawings.strokes import Stroke, Strokes, check_stroke_count, polyline
-from conformap.io.parts import Part, nested
+from conformap.io.drawings.nesting import nested_parts
+from conformap.io.drawings.slits import with_lines
+from conformap.io.drawings.strokes import Strokes, check_stroke_count, polyline
+from conformap.io.parts import Part
+
+Fingerprint = frozenset[tuple[int, int, int, int]]
 
 
-def drawing_parts(
-    closed: Sequence[Strokes], loose: Sequence[Strokes], notes: list[str], filled: Sequence[Strokes] = ()
-) -> list[Part]:
-    """The shapes of a drawing, largest first.
+class Drawing(NamedTuple):
+    loops: list[Strokes]
+    lines: list[Strokes]
+    size: float
 
-    `closed` chains are closed by a line where they need one. `loose` ones are joined into loops.
+    def faults(self, slits: bool) -> list[Fault]:
+        """The outlines that fail to close. With `slits`, those inside a loop are meant to be open."""
+        faults = unclosed_outlines(self.lines, self.loops, self.size)
+        regions = list(map(rough_region, self.loops)) if slits and faults else []
+        return [fault for fault in faults if not any(lies_in(fault.region, region) for region in regions)]
+
+    def parts(self, notes: list[str], slits: bool, keep_cracks: bool) -> list[Part]:
+        parts = nested_parts(self.loops, self.size, notes, keep_cracks, self.faults(slits))
+        return with_lines(parts, self.lines, slits, notes)
+
+
+def assemble(closed: Sequence[Strokes], loose: Sequence[Strokes], filled: Sequence[Strokes] = ()) -> Drawing:
+    """`closed` chains are closed by a line where they need one. `loose` ones are joined into loops.
+
     `filled` ones are joined with those if that leaves none over, and are otherwise closed each by itself.
     """
     everything = [chain for chain in (*closed, *loose, *filled) if chain]
@@ -29,20 +46,35 @@ def drawing_parts(
     loops += [_closed(chain, size) for chain in closed if chain]
     loops = _distinct([mended(loop, size) for loop in loops], size)
     loops = [loop for loop in loops if not _is_flat(loop, size)]
-    check_loose(rest, loops, size, notes)
-    if not loops:
+    if not loops and not rest:
         raise ValueError("the drawing holds no closed outline")
-    return nested([_curve(loop) for loop in loops], notes)
+    return Drawing(loops, open_lines(rest, size), size)
+
+
+def loop_of(chain: Strokes, size: float) -> Strokes:
+    """The chain, closed by itself and mended. It is empty if it encloses nothing."""
+    loop = mended(_closed(chain, size), size)
+    return [] if not loop or _is_flat(loop, size) else loop
+
+
+def fingerprint(chain: Strokes, size: float) -> Fingerprint:
+    """What copies of a chain have in common, whatever their start and direction."""
+    step = ROUNDING * size or 1.0
+    legs = (
+        sorted((round(z.real / step), round(z.imag / step)) for z in pair)
+        for piece in chain
+        for pair in zip(piece.points, piece.points[1:])
+    )
+    return frozenset((*a, *b) for a, b in legs if a != b)
 
 
 def _joined(
     loose: Sequence[Strokes], filled: Sequence[Strokes], size: float
 ) -> tuple[list[Strokes], list[Strokes]]:
     if filled:
-        with suppress(ValueError):  # filled shapes may well share an end, and are then closed one by one
-            loops, rest = join(_distinct([*loose, *filled], size), size)
-            if not rest:
-                return loops, rest
+        loops, rest = join(_distinct([*loose, *filled], size), size)
+        if not rest:
+            return loops, rest
     loops, rest = join(_distinct([*loose, *(chain for chain in filled if _is_flat(chain, size))], size), size)
     return loops + [_closed(chain, size) for chain in filled], rest
 
@@ -64,35 +96,7 @@ def _is_flat(chain: Strokes, size: float) -> bool:
 
 def _distinct(chains: Sequence[Strokes], size: float) -> list[Strokes]:
     """Drop copies: drawings often have a line twice, or a shape once filled and once stroked."""
-    step = ROUNDING * size or 1.0
-    found: dict[frozenset[tuple[int, int]], Strokes] = {}
+    found: dict[Fingerprint, Strokes] = {}
     for chain in filter(None, chains):
-        points = (point for piece in chain for point in piece.points)
-        found.setdefault(frozenset((round(z.real / step), round(z.imag / step)) for z in points), chain)
+        found.setdefault(fingerprint(chain, size), chain)
     return list(found.values())
-
-
-def _curve(loop: Strokes) -> Curve:
-    if all(piece.straight for piece in loop):
-        return Polygon([piece.start for piece in loop])
-    return _circle(loop) or PiecewiseCurve([_side(piece) for piece in loop])
-
-
-def _circle(loop: Strokes) -> Circle | None:
-    """The circle, if the loop is one. It then has one side, as the user would count."""
-    if not all(piece.circular for piece in loop):
-        return None
-    a, b, c = loop[0].points
-    ratio = (c - a) / (b - a)
-    if ratio.imag == 0:
-        return None
-    center = a + (b - a) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag)
-    radii = np.abs(np.array([piece.points for piece in loop]) - center)
-    radius = float(radii.mean())
-    return Circle(center, radius) if np.ptp(radii) <= 1e-12 * radius + 1e-15 * abs(center) else None
-
-
-def _side(piece: Stroke) -> Line | Arc | Bezier:
-    if piece.straight:
-        return Line(piece.start, piece.end)
-    return Arc(*piece.points) if piece.circular else Bezier(*piece.points)

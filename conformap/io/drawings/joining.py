@@ -1,16 +1,21 @@
-"""Join loose strokes end to end into loops, and refuse an outline that does not close."""
+"""Join loose strokes end to end into loops, and find the outlines that do not close."""
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
+from itertools import compress
 
 import numpy as np
+import shapely
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from conformap.common import place
+from conformap.common import as_pairs, place
+from conformap.io.drawings.faults import Fault, lies_in, rough_region
 from conformap.io.drawings.mending import ROUNDING, SLACK, size_of
-from conformap.io.drawings.strokes import Strokes, length, reverse
+from conformap.io.drawings.strokes import Strokes, flattened, length, reverse
 
 _NEIGHBOURS = 6
 _NEAR_MISS = 0.4  # a gap below this share of a stroke's length suggests that it was meant to be closed
@@ -24,38 +29,67 @@ def join(chains: list[Strokes], size: float) -> tuple[list[Strokes], list[Stroke
     # Exact joints come first, so that detail finer than the slack is not taken for a flaw.
     loops, chains = _link(chains, _nodes(chains, lambda chain: ROUNDING * size))
     chains = [chain for chain in chains if length(chain) > SLACK * size]
-    nodes = _nodes(chains, lambda chain: min(SLACK * size, length(chain) / 3))
-    dangling = _dangling(nodes)
-    for node in nodes:
-        node[:] = [end for end in node if end // 2 not in dangling]
-        if len(node) > 2:
-            raise ValueError(
-                f"{len(node)} lines meet at {place(_point(chains, node[0]))}, so the outline is ambiguous; "
-                "remove those that are not part of it"
-            )
-    more_loops, rest = _link(chains, nodes)
-    return loops + more_loops, rest
+    more_loops, rest = _link(chains, _through_nodes(chains, size))
+    # Where loops meet in a pinch, each has both its ends there.
+    pinched = [abs(chain[-1].end - chain[0].start) <= _reach(chain, size) for chain in rest]
+    open_chains = [chain for chain, closes in zip(rest, pinched) if not closes]
+    return [*loops, *more_loops, *compress(rest, pinched)], open_chains
 
 
-def check_loose(rest: list[Strokes], loops: list[Strokes], size: float, notes: list[str]) -> None:
-    """Centre lines and the like are left out with a note. An outline or a hole with a gap is refused."""
-    if not rest:
-        return
-    _, rest = _link(rest, _nodes(rest, lambda chain: min(SLACK * size, length(chain) / 3)))
-    near_loops, _ = _link(rest, _nearest_pairs(rest))
+def open_lines(rest: list[Strokes], size: float) -> list[Strokes]:
+    """What `join` left over, run together as far as it goes."""
+    loops, lines = _link(rest, _nodes(rest, partial(_reach, size=size)))
+    return loops + lines
+
+
+def unclosed_outlines(lines: list[Strokes], loops: list[Strokes], size: float) -> list[Fault]:
+    """The open lines that look like outlines with a fork or a gap, unlike centre lines and the like."""
+    near_loops, _ = _link(lines, _nearest_pairs(lines))
     suspects = [loop for loop in near_loops if len(loop) > 2 or not all(piece.straight for piece in loop)]
-    largest = max((size_of([loop]) for loop in loops), default=0)
-    suspects += [chain for chain in rest if (len(chain) > 1 or not loops) and size_of([chain]) > largest]
-    if suspects:
-        loop = suspects[0]
-        before, after = max(zip(loop, loop[1:] + loop[:1]), key=lambda pair: abs(pair[0].end - pair[1].start))
-        a, b = before.end, after.start
-        raise ValueError(
-            f"the outline does not close: there is a gap or an overshoot of {abs(a - b):.3g} "
-            f"between {place(a)} and {place(b)}, and only up to {SLACK * size:.3g} is mended"
+    largest = max(loops, key=lambda loop: size_of([loop]), default=None)
+    if largest is None:
+        suspects += lines
+    elif bent := [line for line in lines if len(line) > 1]:
+        inner = rough_region(largest)
+        suspects += [line for line in bent if lies_in(inner, rough_region(line))]
+    return _forks(lines, size) + [Fault(rough_region(chain), _gap_message(chain, size)) for chain in suspects]
+
+
+def _forks(lines: list[Strokes], size: float) -> list[Fault]:
+    nodes = _through_nodes(lines, size)
+    webs = DisjointSet(range(len(lines)))
+    for node in nodes:
+        for end in node[1:]:
+            webs.merge(node[0] // 2, end // 2)
+    faults = []
+    for web, node in {webs[node[0] // 2]: node for node in nodes[::-1] if len(node) > 2}.items():
+        points = np.concatenate([flattened(lines[k]) for k in webs.subset(web)])
+        message = (
+            f"{len(node)} lines meet at {place(_point(lines, node[0]))}, so the outline is ambiguous; "
+            "remove those that are not part of it"
         )
-    count = "1 open line was" if len(rest) == 1 else f"{len(rest)} open lines were"
-    notes.append(f"{count} left out, starting with the one from {place(rest[0][0].start)}")
+        faults.append(Fault(shapely.multipoints(as_pairs(points)).convex_hull, message))
+    return faults
+
+
+def _gap_message(loop: Strokes, size: float) -> str:
+    before, after = max(zip(loop, loop[1:] + loop[:1]), key=lambda pair: abs(pair[0].end - pair[1].start))
+    a, b = before.end, after.start
+    return (
+        f"the outline does not close: there is a gap or an overshoot of {abs(a - b):.3g} "
+        f"between {place(a)} and {place(b)}, and only up to {SLACK * size:.3g} is mended"
+    )
+
+
+def _reach(chain: Strokes, size: float) -> float:
+    return min(SLACK * size, length(chain) / 3)
+
+
+def _through_nodes(chains: list[Strokes], size: float) -> Junctions:
+    """The junctions, without the chains that lead to a dead end."""
+    nodes = _nodes(chains, partial(_reach, size=size))
+    dangling = _dangling(nodes)
+    return [[end for end in node if end // 2 not in dangling] for node in nodes]
 
 
 def _point(chains: list[Strokes], end: int) -> complex:

@@ -1,5 +1,6 @@
 """The strokes of a drawing, before they are mended and become the sides of a curve."""
 
+from cmath import phase
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -9,12 +10,14 @@ from math import ceil, comb, pi
 import numpy as np
 
 from conformap.common import Complexes, Floats, place
+from conformap.io.input_file import LimitError
 
 MAX_PIECES = 100_000
 
 _DEGREE = 13  # enough for a quarter of an ellipse, to rounding
 _ACCURACY = 1e-13
 _MAX_SPANS = 100
+_ROUGH_STEPS = np.arange(16) / 16
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,25 @@ class Stroke:
             tangent = next(point - self.start for point in self.points if point != self.start)
         return tangent / abs(tangent)
 
+    @property
+    def circle(self) -> tuple[complex, float] | None:
+        """The centre and the signed angle of a circular arc. None for other strokes."""
+        if not self.circular:
+            return None
+        a, b, c = self.points
+        if (ratio := (c - a) / (b - a)).imag == 0:
+            return None
+        return a + (b - a) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag), 2 * phase((c - b) / (b - a))
+
+    def at(self, t: Floats) -> Complexes:
+        if circle := self.circle:
+            center, sweep = circle
+            return np.asarray(self.start + (self.start - center) * np.expm1(1j * sweep * t))
+        points = np.array(self.points)[:, None]
+        while len(points) > 1:
+            points = (1 - t) * points[:-1] + t * points[1:]
+        return np.asarray(points[0])
+
     def reversed(self) -> "Stroke":
         return Stroke(self.points[::-1], self.circular)
 
@@ -78,9 +100,43 @@ def polyline(points: Sequence[complex]) -> Strokes:
     return [Stroke((a, b)) for a, b in pairwise(points) if a != b]
 
 
+def flattened(chain: Strokes) -> Complexes:
+    """Points along a chain, close enough to tell roughly what it encloses."""
+    points: list[complex] = []
+    for piece in chain:
+        points += [piece.start] if piece.straight else piece.at(_ROUGH_STEPS).tolist()
+    return np.array([*points, chain[-1].end])
+
+
+def transformed(chain: Strokes, origin: complex, across: complex, up: complex) -> Strokes:
+    """The image under (x, y) -> origin + x across + y up. A circular arc may become elliptical."""
+
+    def turned(z: complex) -> complex:
+        return z.real * across + z.imag * up
+
+    similar = min(abs(up - 1j * across), abs(up + 1j * across)) <= _ACCURACY * abs(across)
+    image: Strokes = []
+    for piece in chain:
+        points = tuple(origin + turned(z) for z in piece.points)
+        if not similar and (circle := piece.circle):
+            center, sweep = circle
+            radius = piece.start - center
+            arc = elliptical_arc(origin + turned(center), turned(radius), turned(1j * radius), 0, sweep)
+            image += pinned(arc, points[0], points[-1])
+        elif len(set(points)) > 1:
+            image.append(Stroke(points, piece.circular and similar))
+    return image
+
+
+def pinned(chain: Strokes, start: complex, end: complex) -> Strokes:
+    """The chain with its ends moved a little, onto these points."""
+    chain = [chain[0].starting_at(start), *chain[1:]]
+    return [*chain[:-1], chain[-1].ending_at(end)]
+
+
 def check_stroke_count(count: int) -> None:
     if count > MAX_PIECES:
-        raise ValueError(f"the drawing has more than the limit of {MAX_PIECES:,} elements, lines and curves")
+        raise LimitError(f"the drawing has more than the limit of {MAX_PIECES:,} elements, lines and curves")
 
 
 def elliptical_arc(center: complex, u: complex, v: complex, start: float, sweep: float) -> Strokes:

@@ -11,7 +11,7 @@ from conformap.io.input_file import InputFile
 
 MAX_PIXELS = 50_000_000
 SIGNATURE = re.compile(
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II\*\0|MM\0\*|RIFF....WEBP", re.DOTALL
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II[*+]\0|MM\0[*+]|RIFF....WEBP", re.DOTALL
 )
 
 # Named, because Pillow would hand some other formats to an outside program.
@@ -20,7 +20,9 @@ _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP")
 
 def read_picture(source: InputFile) -> Array:
     """An (h, w, 4) array of uint8."""
-    from PIL import Image, ImageOps, UnidentifiedImageError
+    from PIL import Image, UnidentifiedImageError
+
+    from conformap.transfer.orientation import upright
 
     too_large = ValueError(f"the picture has more than the limit of {MAX_PIXELS // 10**6} million pixels")
     try:
@@ -28,10 +30,12 @@ def read_picture(source: InputFile) -> Array:
             file = Image.open(io.BytesIO(source.data), formats=_FORMATS)
         if file.width * file.height > MAX_PIXELS:
             raise too_large
-        image = ImageOps.exif_transpose(file)
+        image = upright(file)
         if image.mode.startswith(("I", "F")):  # Pillow would clip deep greys at 255, not scale them
             grey = np.nan_to_num(np.asarray(image, np.float32)).clip(0)
-            white = 65535 if image.mode.startswith("I") and 255 < grey.max() <= 65535 else grey.max() or 1
+            white = float(grey.max()) or 1
+            if image.mode.startswith("I") and 255 < white <= 65535:  # a camera's 12 bits are stored in 16
+                white = next(2**bits - 1 for bits in (10, 12, 14, 16) if white < 2**bits)
             image = Image.fromarray(np.rint(grey * (255 / white)).astype(np.uint8))
         return np.asarray(image.convert("RGBA"))
     except Image.DecompressionBombError:

@@ -10,16 +10,17 @@ from conformap.geometry import Domain
 from conformap.io.images.pictures import read_picture
 from conformap.io.images.smooth_traces import traced_domain
 from conformap.io.input_file import InputFile
-from conformap.io.parts import Part
+from conformap.io.parts import Part, Request, largest_first
 
 _BLUR = 0.7  # pixels: enough to take the steps out of a hard edge
 _MARGIN = 4
 _MIN_CONTRAST = 20  # of 255
 _SPECK_AREA = 12  # square pixels
+_STRAY_SHARE = 0.01  # of the pixels: so few clear ones may be an accident
 _MAX_CONTOURS = 5000
 
 
-def read_silhouette(source: InputFile) -> list[Part]:
+def read_silhouette(source: InputFile, request: Request) -> list[Part]:
     import contourpy
     from scipy.ndimage import gaussian_filter
 
@@ -39,7 +40,7 @@ def read_silhouette(source: InputFile) -> list[Part]:
         raise ValueError(f"the picture shows no shape of {_SPECK_AREA} pixels or more")
     if specks:
         source.notes.append(f"specks and pinholes below {_SPECK_AREA} pixels were left out ({specks})")
-    return [partial(_domain, shape) for shape in sorted(shapes, key=lambda shape: -shape.area)]
+    return largest_first(Part(shape.area, partial(_domain, shape)) for shape in shapes)
 
 
 def _domain(shape: shapely.Polygon) -> Domain:
@@ -50,14 +51,28 @@ def _domain(shape: shapely.Polygon) -> Domain:
 def _ink(picture: Array, notes: list[str]) -> Array:
     """How much of each pixel the shape covers, from 0 to 1."""
     alpha = picture[..., 3]
-    if alpha.min() < 0.5 * alpha.max():
+    clear = alpha < 0.5 * alpha.max()
+    if clear.mean() > _STRAY_SHARE:
         return _stretched(alpha)
     grey = (picture[..., :3] @ np.array([77, 150, 29], np.uint16) >> 8).astype(np.uint8)
+    if clear.any():
+        grey[clear] = np.median(_rim(grey))
+        # Clear pixels that are no mere specks cut the shape out, unless it stands on a plain ground.
+        plain_ground = np.ptp(_rim(grey)[~_rim(clear)] if not _rim(clear).all() else grey) < _MIN_CONTRAST
+        if clear.sum() >= _SPECK_AREA and not (plain_ground and np.ptp(grey) >= _MIN_CONTRAST):
+            return _stretched(alpha)
+        notes.append(f"its few transparent pixels ({clear.sum()}) were taken for the ground")
+    if grey.max() < _MIN_CONTRAST and np.array_equal(np.unique(grey), [0, grey.max()]):
+        return np.asarray(grey > 0, np.float32)  # a mask, in which 0 is the ground
     light = _stretched(grey)
-    if np.concatenate([light[0], light[-1], light[:, 0], light[:, -1]]).max() < 0.5:
+    if _rim(light).max() < 0.5:
         notes.append("the picture is dark all round its edge, so the shape was taken to be the light part")
         return light
     return 1 - light
+
+
+def _rim(pixels: Array) -> Array:
+    return np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
 
 
 def _stretched(levels: Array) -> Array:

@@ -9,10 +9,11 @@ from conformap.io.tables.numerals import is_number
 
 Names = Sequence[tuple[str, str]]
 
+DEGREE_NAMES = ("lon|long|lng|longitude", "lat|latitude")
 # Patterns for the two coordinates' names, in order of preference.
 PLANE_NAMES: Names = (
     ("x(coord.*|pos|/c)?", "y(coord.*|pos|/c)?"),
-    ("lon|long|lng|longitude", "lat|latitude"),
+    DEGREE_NAMES,
     ("easting|east", "northing|north"),
     ("re|real", "im|imag|imaginary"),
 )

@@ -1,58 +1,65 @@
 """From the rows of a table to the closed curves that they list."""
 
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 import shapely
 
-from conformap.common import Complexes, GeometryError
-from conformap.geometry import MOST_VERTICES, Polygon, bounds_of, check_scale, extent
-from conformap.io.drawings.mending import SLACK, mended
-from conformap.io.drawings.strokes import MAX_PIECES, polyline
+from conformap.common import Complexes
+from conformap.geometry import bounds_of, check_scale, extent
+from conformap.io.drawings.mending import SLACK
+from conformap.io.drawings.strokes import MAX_PIECES
 from conformap.io.input_file import InputFile
-from conformap.io.parts import Part, nested
-from conformap.io.tables.airfoils import lednicer_outline
+from conformap.io.parts import Part, Request
+from conformap.io.projection import with_stretch_note
+from conformap.io.rings import ring_parts
+from conformap.io.tables.airfoils import lednicer_outline, without_airfoil_notes
 from conformap.io.tables.table import Table, read_table
 
 
-def read_outlines(source: InputFile) -> list[Part]:
+def read_outlines(source: InputFile, request: Request) -> list[Part]:
     if source.text.count("\n") > MAX_PIECES:
         raise ValueError(f"an outline's table has more than the limit of {MAX_PIECES:,} lines")
-    table = read_table(source.text.split("\n"), source.notes)
-    _check_missing(table)
+    table = read_table(without_airfoil_notes(source.text.split("\n"), source.notes), source.notes)
+    _check_missing(table, fewest_points=2 if request.slits else 3)
     check_scale(bounds_of(table.points[~np.isnan(table.points)]))
-    airfoil = lednicer_outline(table.points)
-    rings = [airfoil] if airfoil is not None else _rings(table, source.notes)
-    everything = np.concatenate(rings)
-    return nested([polygon(ring, everything) for ring in rings], source.notes)
+    lines: list[Complexes] = []
+    if (airfoil := lednicer_outline(table.points)) is not None:
+        rings = [airfoil]
+    elif request.slits:
+        rings, lines = _rings_and_lines(table)
+    else:
+        rings = _rings(table, source.notes)
+    parts = ring_parts(rings, lines, request, source.notes, keep_cracks=True)
+    return with_stretch_note(parts, source.notes) if table.in_degrees and request.project is None else parts
 
 
-def polygon(vertices: Complexes, shape: Complexes | None = None) -> Polygon:
-    """The polygon as given or, if that is refused, with tiny overshoots mended. `shape` sets the scale."""
-    try:
-        return Polygon(vertices)
-    except GeometryError as fault:
-        if not 3 < len(vertices) <= MOST_VERTICES or not np.isfinite(vertices).all():
-            raise
-        size = _size(vertices if shape is None else shape)
-        loop = mended(polyline([*vertices.tolist(), complex(vertices[0])]), size)
-        try:
-            return Polygon([piece.start for piece in loop])
-        except GeometryError:
-            raise fault from None
+def _rings_and_lines(table: Table) -> tuple[list[Complexes], list[Complexes]]:
+    """Every break starts a block. The largest is a ring, and so are those that come back to their start."""
+    labels = [False, *(a != b for a, b in pairwise(table.rings))]
+    blocks = np.split(table.points, np.flatnonzero(np.isnan(table.points) | table.after_gap | labels))
+    blocks = [block[~np.isnan(block)] for block in blocks]
+    blocks = [part for block in blocks if len(block) for part in _split_at_returns(block)]
+    largest = max(
+        blocks, key=lambda block: shapely.multipoints(np.c_[block.real, block.imag]).convex_hull.area
+    )
+    closes = [block is largest or abs(block[-1] - block[0]) <= SLACK * _size(block) for block in blocks]
+    return list(compress(blocks, closes)), [block for block, closed in zip(blocks, closes) if not closed]
 
 
 def _size(points: Complexes) -> float:
     return extent(bounds_of(points))
 
 
-def _check_missing(table: Table) -> None:
+def _check_missing(table: Table, fewest_points: int) -> None:
     """A row of two NaN may part two rings, as in MATLAB. Any other NaN is a lost vertex."""
     missing = np.flatnonzero(np.isnan(table.points))
     sizes = np.diff([-1, *missing, len(table.points)]) - 1
     for k, row in enumerate(missing):
         point = table.points[row]
-        if not (np.isnan(point.real) and np.isnan(point.imag)) or {sizes[k], sizes[k + 1]} & {1, 2}:
+        if not (np.isnan(point.real) and np.isnan(point.imag)) or any(
+            0 < size < fewest_points for size in sizes[k : k + 2]
+        ):
             raise ValueError(f"line {table.lines[row]}: a coordinate is missing (NaN)")
     if len(missing) == len(table.points):
         raise ValueError("every coordinate is missing (NaN)")
@@ -76,6 +83,8 @@ def _rings(table: Table, notes: list[str]) -> list[Complexes]:
     if len(blocks) > 1 and _are_apart(blocks):
         if not _is_simple(points):
             return blocks
+        if not all(map(_is_simple, blocks)):
+            return [points]
         # Both readings give a shape, so the user is told which was taken.
         line = table.lines[table.after_gap.index(True)]
         if _some_nest(blocks):
@@ -90,7 +99,11 @@ def _are_rings(labelled: list[Complexes], points: Complexes) -> bool:
     """Labels may also name the stretches of one outline, such as "upper" and "lower"."""
     if not _is_simple(points):
         return True
-    return _are_apart(labelled) and (_some_nest(labelled) or _strides_between(labelled))
+    return (
+        all(map(_is_simple, labelled))
+        and _are_apart(labelled)
+        and (_some_nest(labelled) or _strides_between(labelled))
+    )
 
 
 def _split_at_returns(points: Complexes) -> list[Complexes]:
@@ -116,8 +129,12 @@ def _is_simple(points: Complexes) -> bool:
 
 
 def _are_apart(rings: list[Complexes]) -> bool:
-    """Whether each is a closed curve by itself, and none touches another."""
-    return all(map(_is_simple, rings)) and bool(shapely.MultiLineString(list(map(_outline, rings))).is_simple)
+    """Whether each encloses something by itself, and none touches another."""
+    if any(len(set(ring.tolist())) < 3 for ring in rings):
+        return False
+    outlines = list(map(_outline, rings))
+    first, second = shapely.STRtree(outlines).query(outlines, "intersects")
+    return bool(np.all(first == second) and np.all(shapely.area(shapely.convex_hull(outlines)) > 0))
 
 
 def _some_nest(rings: list[Complexes]) -> bool:

@@ -34,6 +34,7 @@ class Table:
     after_gap: list[bool]
     separator: str
     xy_columns: tuple[int, int]
+    in_degrees: bool  # whether the columns are named as longitude and latitude
 
 
 def read_points(path: str | os.PathLike[str], preferred: columns.Names = ()) -> Complexes:
@@ -111,7 +112,8 @@ def _parse(rows: list[Row], separator: str, names: columns.Names, notes: list[st
     xy = numerals.values(cells, [line for line in lines for _ in "xy"], separator, notes)
     labels = columns.ring_columns(header)
     rings = [tuple(row.cells[k] if k < len(row.cells) else "" for k in labels) for row in data]
-    return Table(xy.view(complex), lines, rings, after_gap, separator, (x, y))
+    in_degrees = bool(header) and bool(columns.named_columns([header[x], header[y]], [columns.DEGREE_NAMES]))
+    return Table(xy.view(complex), lines, rings, after_gap, separator, (x, y), in_degrees)
 
 
 def _header(

@@ -1,0 +1,79 @@
+"""The shape that the command works on: its options, its reading, and the user's coordinates in it."""
+
+import argparse
+import os
+import re
+from typing import Any
+
+from conformap.common import place
+from conformap.geometry import Domain, as_domain, boundary_of
+from conformap.io import read_domain
+from conformap.io.smoothing import smoothed
+from conformap.shapes import STOCK
+
+# The first name of each shape, without its other spellings.
+_STOCK_NAMES = ", ".join(
+    next(name for name in STOCK if STOCK[name] is make) for make in dict.fromkeys(STOCK.values())
+)
+_FILE_OPTIONS = ("part", "painted", "slits", "project")
+
+
+def add_shape_options(parser: argparse.ArgumentParser) -> None:
+    formats = "a table, an airfoil, GeoJSON, WKT, a shapefile, a GeoPackage, KML, SVG, DXF or a silhouette"
+    parser.add_argument("shape", metavar="SHAPE", help=f"a file ({formats}) or one of: {_STOCK_NAMES}")
+    parser.add_argument(
+        "--part",
+        type=_part,
+        metavar="N|NAME",
+        help="which of a file's shapes: 0 for the largest, or a feature's name, an SVG id or a DXF layer; "
+        "write name=7 for a name that is a number",
+    )
+    parser.add_argument(
+        "--smooth", action="store_true", help="read vertices as a spline, keeping sharp corners"
+    )
+    parser.add_argument("--painted", action="store_true", help="read an SVG as a viewer shows it")
+    parser.add_argument("--slits", action="store_true", help="make slits of the open lines inside the shape")
+    parser.add_argument(
+        "--project",
+        action=argparse.BooleanOptionalAction,
+        help="project longitude and latitude conformally, to metres; --center and --points stay in degrees",
+    )
+
+
+def read_shape(arguments: argparse.Namespace) -> Domain:
+    name, options = arguments.shape, {option: getattr(arguments, option) for option in _FILE_OPTIONS}
+    stock = STOCK.get(name.lower())
+    if stock is None and not os.path.lexists(name):
+        raise ValueError(f"{name}: no such file, and not one of the stock shapes {_STOCK_NAMES}")
+    if stock is None or os.path.isfile(name):
+        return read_domain(name, smooth=arguments.smooth, **options)
+    for option in filter(options.get, options):
+        raise ValueError(f"--{option} applies to the shapes of a file, and {name} is a stock shape")
+    domain = as_domain(stock())
+    return smoothed(domain) if arguments.smooth else domain
+
+
+def hole_count(domain: Domain) -> int:
+    """A slit or a hole that meets the outer curve leaves the domain simply connected."""
+    return len(boundary_of(domain).loops) - 1
+
+
+def to_plane(domain: Domain, points: Any) -> Any:
+    """The user's points, which are in degrees if the domain was projected, in the domain's plane."""
+    return domain.projection(points) if domain.projection else points
+
+
+def from_plane(domain: Domain, points: Any) -> Any:
+    return domain.projection.inverse(points) if domain.projection else points
+
+
+def center_in_plane(domain: Domain, center: complex | None) -> complex | None:
+    if center is None or not domain.projection:
+        return center
+    if not domain.contains(projected := complex(domain.projection(center))):
+        raise ValueError(f"--center {place(center)}, as longitude and latitude, lies outside the shape")
+    return projected
+
+
+def _part(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"\s*[-+]?\d{1,18}\s*", text) else text.removeprefix("name=")

@@ -1,0 +1,1 @@
+"""DXF through ezdxf: the lines and curves of a drawing, seen from above."""

@@ -1,0 +1,1 @@
+"""Features from GeoJSON, WKT, shapefiles, GeoPackages and KML."""
