@@ -134,7 +134,8 @@ def _newton(
             for r in rounds
         ]
         # A bulge moves the map as much as a misfit of its size does.
-        excess = max(bulges) * min(max(field.error / (max(r.misfit for r in rounds) or 1), 2), 300)
+        gain = min(max(field.error / (max(r.misfit for r in rounds) or 1), 2), 300)
+        excess = gain * max(bulges)
         error = _GAIN * (field.error + excess) / unit
         if not best or error < best[2]:
             best = field, rounds, error
@@ -148,7 +149,7 @@ def _newton(
             max(expected, max(bulges) / size * min(1, max(bulges) / (before or 1)) ** 2),
             max(bulges),
         )
-        accuracy = max(goal, min(0.3 * expected, 0.6 * accuracy))
+        accuracy = max(goal, min(gain * expected, 0.6 * accuracy))
         accuracy = goal if accuracy < 2 * goal else accuracy
     assert best
     return best

@@ -114,37 +114,40 @@ class _BankedInverse(Inverse):
     def __init__(
         self, formula: Formula, target: Target, error: float, holes: list[tuple[_Image, Rim, Complexes]]
     ) -> None:
+        from scipy.spatial import cKDTree
+
         super().__init__(formula, target, error)
-        self._holes, self._owners = holes, np.full(len(self._images), -1)
-        for k, (image, _, _) in enumerate(holes):
-            zeta = image.seen(self._images)
-            gaps = np.abs(zeta - zeta.real.clip(image.low, image.high))
-            self._owners[gaps * (1 if image.kind == "parallel" else np.abs(self._images)) <= 2 * error] = k
+        self._holes, images = holes, [w for _, _, w in holes]
+        self._owners = np.repeat(np.arange(len(holes)), list(map(len, images)))
+        self._rims = cKDTree(as_pairs(np.concatenate([np.empty(0, complex), *images])))
 
     def _start(self, w: Complexes, rank: int) -> tuple[Complexes, Indices]:
         z, cells = super()._start(w, rank)
-        if rank > 1:
+        if rank > 1 or not self._holes:
             return z, cells
-        for k, chosen in groups(self._owners[self._tree.query(as_pairs(w))[1]] + 1):
-            if k:
-                image, rim, images = self._holes[k - 1]
-                along, zeta, points = (
-                    image.seen(images).real,
-                    image.seen(w[chosen]),
-                    rim.points(self._boundary.rounding / 2),
-                )
-                # The domain lies to the left of the rim. A point on the slit belongs to its left bank.
-                onward = (np.arange(len(along)) - along.argmin()) % len(along) <= (
-                    along.argmax() - along.argmin()
-                ) % len(along)
-                left = zeta.imag >= -8 * EPSILON * (1 + np.abs(zeta) + abs(image.level))
-                for bank, some in (onward, left), (~onward, ~left):
-                    if len(order := np.flatnonzero(bank & np.isfinite(points))):
-                        order = order[along[order].argsort()]
-                        nearest = order[
-                            np.searchsorted((along[order][1:] + along[order][:-1]) / 2, zeta[some].real)
-                        ]
-                        z[chosen[some]], cells[chosen[some]] = points[nearest], rim.cells[nearest]
+        to_samples = self._tree.query(as_pairs(w))[0]
+        for k, chosen in groups(self._owners[self._rims.query(as_pairs(w))[1]]):
+            image, rim, images = self._holes[k]
+            along, zeta, points = (
+                image.seen(images).real,
+                image.seen(w[chosen]),
+                rim.points(self._boundary.rounding / 2),
+            )
+            gaps = np.abs(zeta - zeta.real.clip(image.low, image.high))
+            beside = gaps * (1 if image.kind == "parallel" else np.abs(w[chosen])) <= 1.1 * to_samples[chosen]
+            # The domain lies to the left of the rim. A point on the slit belongs to its left bank.
+            places = (np.arange(len(along)) - along.argmin()) % len(along)
+            onward, left = (
+                places <= places[along.argmax()],
+                zeta.imag >= -8 * EPSILON * (1 + np.abs(zeta) + abs(image.level)),
+            )
+            for bank, some in (onward, left & beside), (~onward, ~left & beside):
+                order = np.flatnonzero(bank)[along[bank].argsort()]
+                if len(order := order[1:-1]):  # one at a tip may be on either bank
+                    nearest = order[
+                        np.searchsorted((along[order][1:] + along[order][:-1]) / 2, zeta[some].real)
+                    ]
+                    z[chosen[some]], cells[chosen[some]] = points[nearest], rim.cells[nearest]
         return z, cells
 
 
