@@ -42,21 +42,54 @@ def fem_ladder(order, rings_per_division, grading):
         yield f"P{order}, {triangles:,} triangles", partial(build, divisions)
 
 
+def hp_ladders(solve):
+    return [
+        [(f"order {p}, {round(ratio * p)} layers", partial(solve, p, round(ratio * p))) for p in range(2, 21)]
+        for ratio in (0.4, 0.7, 1, 1.3)
+    ]
+
+
+def microstrip(tol):
+    box = cm.Domain([-5, 5, 5 + 5j, -5 + 5j], [cm.Slit([-0.5 + 1j, 0.5 + 1j])])
+    return cm.capacitance_matrix(box, materials=[cm.Material([-5, 5, 5 + 1j, -5 + 1j], 9.8)], tol=tol).item()
+
+
 def fem():
     heading("Against finite elements")
-    if find_spec("skfem") is None:
-        paragraph("Skipped: scikit-fem is missing. Install it with `pip install '.[benchmark]'`.")
+    if not (find_spec("skfem") and find_spec("ngsolve")):
+        paragraph(
+            "Skipped: scikit-fem or NGSolve is missing. Install them with `pip install '.[benchmark]'`."
+        )
         return
     paragraph(f"""
         Laplace's equation on the L of three unit squares, with boundary data x². The error is that at
         `0.99+0.99j`, where the help text of Trefethen's lightning solver, `laplace.m`, gives {L_VALUE}.
         At a single point either side can gain from a lucky cancellation. scikit-fem has Lagrange
-        triangles of order 2 to 4, on meshes graded towards the re-entrant corner.
+        triangles of order 2 to 4, on meshes graded towards the re-entrant corner. NGSolve has hp elements,
+        and its times include meshing.
     """)
     ours = tolerances(partial(cm.solve_laplace, L_SHAPE, x_squared))
     theirs = [fem_ladder(*design) for design in [(2, 4, 5), (3, 4, 6), (4, 3, 5), (4, 6, 6)]]
     targets = [1e-4, 1e-6, 1e-8, 1e-10]
-    table(contest("L", ours, "scikit-fem", theirs, lambda u: abs(u(L_POINT)[0] - L_VALUE), targets))
+    import baseline_hp
+
+    def at_point(u):
+        return abs(u(L_POINT)[0] - L_VALUE)
+
+    table(contest("L", ours, "scikit-fem", theirs, at_point, targets))
+    theirs = hp_ladders(partial(baseline_hp.polygon_with_x_squared, L_SHAPE))
+    table(contest("L", ours, "NGSolve", theirs, at_point, targets))
+    right = baseline_hp.microstrip(9.8, 22, 20)
+    paragraph(f"""
+        The capacitance of a strip of no thickness on alumina, in a box. The error is relative to
+        {right:.10f}, from NGSolve at order 22. conformap's time includes building the shape.
+    """)
+    theirs = hp_ladders(partial(baseline_hp.microstrip, 9.8))
+    table(
+        contest(
+            "microstrip", tolerances(microstrip), "NGSolve", theirs, lambda c: abs(c / right - 1), targets
+        )
+    )
 
 
 def map_contest(case, reference, name, ladders, targets):

@@ -40,7 +40,7 @@ def machine():
     hardware = [processor, f"{usable_cores()} cores"]
     if memory:
         hardware.append(f"{int(memory.split()[0]) * 1024 / 1e9:.0f} GB")
-    names = {"conformap", "numpy", "scipy", "scikit-fem"}
+    names = {"conformap", "numpy", "scipy", "scikit-fem", "ngsolve"}
     versions = sorted({f"{d.name} {d.version}" for d in metadata.distributions() if d.name in names})
     blas = sorted({f"{pool['internal_api']} {pool['version']}" for pool in threadpool_info()})
     variables = [f"{name}={value}" for name, value in os.environ.items() if name.endswith("_NUM_THREADS")]

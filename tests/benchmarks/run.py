@@ -8,7 +8,9 @@ import report
 import scaling
 
 COMPARISONS = [comparisons.fem, comparisons.lightning, comparisons.nystrom, comparisons.fits]
-SECTIONS = {s.__name__: s for s in [*COMPARISONS, scaling.vertices, scaling.digits, scaling.evaluation]}
+SECTIONS = {
+    s.__name__: s for s in [*COMPARISONS, scaling.vertices, scaling.digits, scaling.holes, scaling.evaluation]
+}
 
 
 def main():

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from domains import BLOBS, POLYGONS, coast, disk_points
 from fresh_process import measure
 from references import blob_reference, polygon_reference
@@ -9,6 +10,7 @@ from report import heading, paragraph, table
 from timing import best_seconds, duration, scientific
 
 import conformap as cm
+from conformap.transfer.windows import scattered
 
 INLET, BLOB = "U (an inlet)", "r = 1 + 0.3 cos 6t"
 TOLERANCES = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
@@ -96,3 +98,34 @@ def evaluation():
         `abs(g(g.inverse(w)) - w)`.
     """)
     table(evaluation_rows())
+
+
+def plate(columns, rows):
+    square = 0.2 * np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
+    centers = [complex(x, y) + 0.5 + 0.5j for x in range(columns) for y in range(rows)]
+    return cm.Domain([0, columns, complex(columns, rows), rows * 1j], [center + square for center in centers])
+
+
+def hole_rows():
+    for name, domain in (
+        ("letter B", cm.shapes.text("B")),
+        ("12 squares", plate(4, 3)),
+        ("50 squares", plate(10, 5)),
+    ):
+        data, z = [k % 2 for k in range(len(domain.curves))], scattered(domain, 200_000)
+        row = {
+            "Holes": name,
+            "Dirichlet problem": duration(best_seconds(partial(cm.solve_laplace, domain, data))),
+        }
+        for title, make in ("Slit map", cm.slit_map), ("Circle map", cm.circle_map):
+            row[title] = duration(best_seconds(partial(make, domain, progress=False)))
+            row[f"{title}, a point"] = duration(
+                best_seconds(partial(make(domain, progress=False), z)) / len(z)
+            )
+        yield row
+
+
+def holes():
+    heading("Cost of holes")
+    paragraph("At `tol=1e-8`. The squares are holes in a plate. Evaluation is timed on 200,000 points.")
+    table(hole_rows())
