@@ -1,17 +1,19 @@
 """The command's options, and the checks on them that need no file."""
 
 import argparse
-import math
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
 import conformap
+from conformap.cli.problem_input import add_problem_options
 from conformap.cli.shape_input import add_shape_options
+from conformap.cli.words import number, point
 
 _MAX_SIZE = 8000
-_SIGNED_OPTIONS = ("--center", "--data", "--tol")
+_SIGNED_OPTIONS = ("--center", "--data", "--tol", "--marks", "--material", "--source", "--stream")
+_MARKS = {"rectangle": 4, "strip": 2, "half-plane": 3}
+_TARGETS = ("disk", "exterior", "annulus", "circles", "slits", *_MARKS)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,11 +26,23 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     arguments = parser.parse_args(_with_signs_protected(argv))
     if arguments.command != "warp" and (arguments.points is None) != (arguments.output is None):
         raise ValueError("--points and --output go together: one names the points, the other the results")
-    if arguments.command == "map" and arguments.inverse and arguments.points is None:
-        raise ValueError("--inverse needs --points and --output")
-    if arguments.command == "map" and arguments.center is not None and arguments.to != "disk":
-        raise ValueError(f"--center applies to the disk, not to --to {arguments.to}")
+    if arguments.command == "map":
+        _check_map(arguments)
     return arguments
+
+
+def _check_map(arguments: argparse.Namespace) -> None:
+    to = arguments.to
+    if arguments.inverse and arguments.points is None:
+        raise ValueError("--inverse needs --points and --output")
+    if arguments.center is not None and to not in (None, "disk", "circles", "slits", "strip"):
+        raise ValueError(f"--center applies to the disk, circles, slits and the strip, not to --to {to}")
+    if arguments.kind and to != "slits":
+        raise ValueError("--kind needs --to slits")
+    if to in _MARKS and len(arguments.marks) != _MARKS[to]:
+        raise ValueError(f"--to {to} needs --marks with {_MARKS[to]} points of the boundary")
+    if arguments.marks and to not in _MARKS:
+        raise ValueError("--marks needs --to rectangle, strip or half-plane")
 
 
 def _with_signs_protected(argv: Sequence[str]) -> list[str]:
@@ -64,25 +78,26 @@ def _parser() -> _Parser:
         sub.add_argument("--json", action="store_true", help="print the numbers as one JSON object")
         return sub
 
-    mapping = command(
-        "map", "map a shape to the disk, its outside to that of the disk, or a ring to an annulus"
-    )
+    mapping = command("map", "map a shape to the disk, or to another standard region")
     laplace = command("laplace", "solve Laplace's equation in a shape")
     warp = command("warp", "carry a picture from a shape to the disk, or back")
 
-    mapping.add_argument("--to", choices=("disk", "exterior", "annulus"), default="disk", help="the target")
-    laplace.add_argument(
-        "--data",
-        required=True,
-        nargs="+",
-        action="extend",
-        metavar="EXPRESSION",
-        help="boundary values in x, y and z, such as 'x^2' or 'where(y > 0, 1, 0)': one for all, or one for "
-        "each side or curve; 'neumann:EXPRESSION' gives the outward normal derivative",
+    mapping.add_argument(
+        "--to", choices=_TARGETS, help="the default is the disk, or circles for several holes"
     )
+    mapping.add_argument(
+        "--marks",
+        nargs="+",
+        type=point,
+        default=[],
+        metavar="X,Y",
+        help="boundary points, counter-clockwise: 4 for a rectangle, 2 for the strip, 3 for the half-plane",
+    )
+    mapping.add_argument("--kind", choices=("circular", "radial"), help="of the slits (default circular)")
+    add_problem_options(laplace)
     for sub in (mapping, warp):
         sub.add_argument(
-            "--center", type=_point, metavar="X,Y", help="the point that goes to the disk's centre"
+            "--center", type=point, metavar="X,Y", help="the point that goes to the disk's centre"
         )
     for sub in (mapping, laplace):
         sub.add_argument("--plot", type=Path, metavar="FILE", help="draw the result (.png, .pdf, .svg, ...)")
@@ -97,24 +112,10 @@ def _parser() -> _Parser:
     return parser
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text.replace("−", "-"))
-    except ValueError:
-        return math.nan
-
-
 def _tolerance(text: str) -> float:
-    if not 0 < _number(text) < 1:
+    if not 0 < number(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a number between 0 and 1, not {text.strip()!r}")
-    return _number(text)
-
-
-def _point(text: str) -> complex:
-    xy = [_number(word) for word in re.split(r"\s*,\s*|\s+", text.strip(" ()[]"))]
-    if len(xy) != 2 or not all(map(math.isfinite, xy)):
-        raise argparse.ArgumentTypeError(f"expected two numbers such as -1.5,2, not {text.strip()!r}")
-    return complex(*xy)
+    return number(text)
 
 
 def _pixels(text: str) -> int:

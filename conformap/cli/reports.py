@@ -23,16 +23,19 @@ def as_json(report: Report) -> str:
 
 
 def as_text(report: Report) -> str:
-    def shown(value: Any) -> str:
+    def shown(value: Any, in_shape: bool = False) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, list):
             return ", ".join(map(shown, value))
-        if isinstance(value, complex):
-            decimals = 12 - round(math.log10(report["area"]) / 2)  # the rest is rounding, at the shape's size
+        if isinstance(value, complex):  # the other digits are rounding, at the size of the shape or the disk
+            decimals = 12 - round(math.log10(report["area"]) / 2) * in_shape
             return place(complex(round(value.real, decimals), round(value.imag, decimals)))
         return f"{value:.12g}"
 
-    texts = {name: f"{value:.1e}" if name == "error" else shown(value) for name, value in report.items()}
+    texts = {
+        name: f"{value:.1e}" if name == "error" else shown(value, name == "center")
+        for name, value in report.items()
+    }
     width = max(map(len, texts))
     return "\n".join(f"{name.replace('_', ' '):{width}}  {text}" for name, text in texts.items())

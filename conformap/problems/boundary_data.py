@@ -58,6 +58,7 @@ class BoundaryData:
     def __init__(self, setting: Setting, by_side: list[list[Given]], tol: float) -> None:
         self._setting, boundary = setting, setting.boundary
         self.given = given = {edge: _allowed(by_side[edge.curve][edge.side], edge) for edge in boundary.edges}
+        _check_conductors(given)
         self.robins = {edge: robin for edge, robin in given.items() if isinstance(robin, Robin)}
         self.conductors = list(dict.fromkeys(c for c in given.values() if isinstance(c, Floating)))
         fluxes = {edge: flux.value for edge, flux in given.items() if isinstance(flux, Neumann)}
@@ -144,6 +145,18 @@ def _allowed(given: Given, edge: Edge) -> Given:
             "so its condition must be a number or Neumann()"
         )
     return given
+
+
+def _check_conductors(given: Mapping[Edge, Given]) -> None:
+    leaving = {edge.start: condition for edge, condition in given.items()}
+    for edge, before in given.items():
+        pair = before, leaving[edge.end]
+        held = not any(isinstance(each, Neumann | Robin) for each in pair)
+        if held and before is not pair[1] and any(isinstance(each, Floating) for each in pair):
+            raise ValueError(
+                f"a Floating side touches another conductor or a given value at {place(edge.piece.end)}; "
+                "give all the sides of one conductor the same Floating object"
+            )
 
 
 def _coefficient(robin: Robin) -> Callable[[Complexes], Floats]:

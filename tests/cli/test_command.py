@@ -216,3 +216,59 @@ def test_late_failure_leaves_every_output_as_it_was(run, monkeypatch, fault, sta
     before = contents()
     assert len(run("map square.csv --points in.csv --output old.csv --plot old.png", status)[1]) == 1
     assert contents() == before
+
+
+def test_laplace_with_a_material_and_a_cooled_wall(run):
+    Path("layer.csv").write_text("-2,-4\n0,-4\n0,0\n-2,0\n")
+    for layer in "-2,-4,0,0", "layer.csv":
+        found, _ = run(
+            f"laplace square.csv --data neumann robin:max(2,1),0 neumann 1 --material {layer} 4 --json"
+        )
+        assert found["energy"] == pytest.approx(2 * 1.25 / 1.75**2)
+    run("laplace square.csv --data 0 --material layer.csv 4 --points in.csv --output layer.csv", 2)
+
+
+def test_laplace_with_conductors_sources_and_a_stream(run):
+    assert run("laplace ring.svg --data 0 floating:-3 --source -1,0 2 --json")[0]["flux"] == pytest.approx(
+        [1, -3]
+    )
+    Path("far.csv").write_text("x,y\n2,0\n")
+    run("laplace circle --data floating --stream -1,0 --points far.csv --output out.csv")
+    assert table()[1].real == pytest.approx(-1.5)
+    assert run("laplace square.csv --outside --data floating floating:1 floating floating --json")[0][
+        "flux"
+    ] == pytest.approx([1])
+
+
+def test_map_to_circles_slits_and_marked_targets(run):
+    Path("eyes.svg").write_text('<svg><circle r="4"/><circle cx="2" r="1"/><circle cx="-2" r="0.5"/></svg>')
+    assert sorted(run("map eyes.svg --center 0,0 --json")[0]["radii"]) == pytest.approx([0.125, 0.25])
+    assert np.ravel(run("map eyes.svg --to slits --kind radial --center 0,0 --json")[0]["ends"])[
+        1::2
+    ] == pytest.approx(0, abs=1e-8)
+    assert run("map square.csv --to rectangle --marks -3,-3 -1,-3 -1,-1 -3,-1 --json")[0][
+        "modulus"
+    ] == pytest.approx(1)
+    run("map square.csv --to strip --marks -3,-2 -1,-2 --points in.csv --output out.csv")
+    assert table()[1, 0] == pytest.approx(0.5j)
+    run("map square.csv --to half-plane --marks -3,-2 -2,-3 -1,-2 --points in.csv --output out.csv")
+    assert table()[1, 0] == pytest.approx(1j)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "map L --to strip",
+        "map L --marks 0,0",
+        "map L --kind radial",
+        "laplace L --data robin",
+        "laplace L --data robin:-1",
+        "laplace L --data floating:x",
+        "laplace L --data 0 --source 9,9 1",
+        "laplace L --data 0 --source here 1",
+        "laplace L --data 0 --material 0,0,1,1 -2",
+        "laplace L --data 0 --material missing.svg 2",
+    ],
+)
+def test_bad_problems_and_targets_get_one_line(run, line):
+    assert len(run(line, 2)[1]) == 1

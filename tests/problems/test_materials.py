@@ -155,6 +155,8 @@ def test_solution_pickles_without_its_functions():
         (lambda: cm.solve_laplace(UNIT, WALL, sources={0.5 + 0.5j: 1}), ValueError, "net flux"),
         (lambda: cm.solve_laplace(CABLE, [WALL, cm.Floating(1)]), ValueError, "net flux"),
         (lambda: cm.solve_laplace(CABLE, [cm.Robin(0), cm.Neumann(1)]), ValueError, "net flux"),
+        (lambda: cm.solve_laplace(UNIT, [cm.Floating(), cm.Floating(), WALL, 0]), ValueError, "touches"),
+        (lambda: cm.solve_laplace(UNIT, [cm.Floating(), 0, WALL, WALL]), ValueError, "touches"),
         (lambda: cm.solve_laplace(CHANNEL, cm.Robin(1)), ValueError, "endless"),
         (lambda: cm.solve_laplace_batch(CABLE, [[0, 1], [0, WALL]]), ValueError, "kind of condition"),
         (lambda: cm.solve_laplace_batch(UNIT, [cm.Robin(1), cm.Robin(2)]), ValueError, "Robin coefficients"),

@@ -1,0 +1,19 @@
+"""Numbers and points on the command line."""
+
+import argparse
+import math
+import re
+
+
+def number(text: str) -> float:
+    try:
+        return float(text.replace("−", "-"))
+    except ValueError:
+        return math.nan
+
+
+def point(text: str) -> complex:
+    xy = [number(word) for word in re.split(r"\s*,\s*|\s+", text.strip(" ()[]"))]
+    if len(xy) != 2 or not all(map(math.isfinite, xy)):
+        raise argparse.ArgumentTypeError(f"expected two numbers such as -1.5,2, not {text.strip()!r}")
+    return complex(*xy)
