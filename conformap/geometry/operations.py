@@ -11,7 +11,7 @@ from conformap.geometry.curves.sides import Side, side_of
 from conformap.geometry.curves.slit import Slit
 from conformap.geometry.domain import Domain
 from conformap.geometry.faces import domains_of
-from conformap.geometry.graph.layout import strands_of
+from conformap.geometry.graph.layout import strands_round
 from conformap.geometry.graph.planar import Dart, Face, PlanarGraph
 from conformap.geometry.shape import boundary_of
 
@@ -26,7 +26,12 @@ def combined(first: Any, symbol: str, second: Any) -> Domain:
         raise GeometryError(f"the {_NAMES[symbol]} takes bounded shapes; for an unbounded one use holes")
     boundaries = [boundary_of(shape) for shape in shapes]
     graph = PlanarGraph(
-        [s for k, boundary in enumerate(boundaries) for loop in boundary.loops for s in strands_of(loop, k)]
+        [
+            s
+            for k, boundary in enumerate(boundaries)
+            for loop in boundary.loops
+            for s in strands_round(loop, k)
+        ]
     )
 
     def keeps(face: Face) -> bool:

@@ -1,23 +1,21 @@
-"""Turn a user's data into the solver's conditions."""
+"""One set of a user's data: its level, its size, and where it is not smooth."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import cache
 
 import numpy as np
 
 from conformap.common import EPSILON, Complexes, Floats, place
-from conformap.geometry import Boundary, Edge, Zone
+from conformap.geometry import Boundary, Edge
 from conformap.problems.data import ROBIN_SIGN, Floating, Given, Neumann, Robin
 from conformap.problems.functions import DataFunction, Value
 from conformap.problems.materials import Setting
 from conformap.problems.profiles import Marks, Profiler
-from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue, Profile
-from conformap.solver.exchange import Exchange
+from conformap.solver.conditions import Profile
 
 
-class _Quantity:
+class Quantity:
     """One quantity, along the edges that have it. If it is `integrated`, it is a flux."""
 
     def __init__(self, values: Mapping[Edge, Value], boundary: Boundary, integrated: bool = False) -> None:
@@ -65,10 +63,10 @@ class BoundaryData:
         values = {
             edge: value for edge, value in given.items() if not isinstance(value, Neumann | Robin | Floating)
         }
-        self._values, self._fluxes = _Quantity(values, boundary), _Quantity(fluxes, boundary, integrated=True)
-        self._ambients = _Quantity({edge: robin.ambient for edge, robin in self.robins.items()}, boundary)
+        self._values, self._fluxes = Quantity(values, boundary), Quantity(fluxes, boundary, integrated=True)
+        self._ambients = Quantity({edge: robin.ambient for edge, robin in self.robins.items()}, boundary)
         self.has_values = bool(values)
-        self.cooling = sum(_integral(edge, _coefficient(robin)) for edge, robin in self.robins.items())
+        self.cooling = sum(_integral(edge, coefficient_of(robin)) for edge, robin in self.robins.items())
         self.anchored = self.has_values or self.cooling > 0
         self.supplied = (0.0, 0.0) if self.has_values else setting.supplied()
 
@@ -92,7 +90,7 @@ class BoundaryData:
         heat += [_integral(edge, DataFunction(flux)) for edge, flux in fluxes.items() if flux]
         base = min(self._ambients.seen)
         for edge, robin in self.robins.items():
-            c, ambient = _coefficient(robin), DataFunction(robin.ambient)
+            c, ambient = coefficient_of(robin), DataFunction(robin.ambient)
             heat.append(_integral(edge, lambda z: c(z) * (ambient(z) - base)))  # noqa: B023
         return base + math.fsum(heat) / self.cooling
 
@@ -111,8 +109,10 @@ class BoundaryData:
 
     @property
     def rounding(self) -> float:
-        """By how much the level spoils the values of a function, or an ambient value."""
-        return 4 * EPSILON * abs(self.level) * bool(self._values.profilers or self.robins)
+        """By how much the level spoils the values of a function, and rounding the ambient values moves u."""
+        share = min(1.0, 10 * self.cooling / min(self._setting.conductivities)) if self.has_values else 1.0
+        level = abs(self.level) * bool(self._values.profilers or self.robins)
+        return 4 * EPSILON * (level + share * self._ambients.spread(self.level))
 
     @property
     def throughput(self) -> float:
@@ -159,7 +159,7 @@ def _check_conductors(given: Mapping[Edge, Given]) -> None:
             )
 
 
-def _coefficient(robin: Robin) -> Callable[[Complexes], Floats]:
+def coefficient_of(robin: Robin) -> Callable[[Complexes], Floats]:
     function = DataFunction(robin.coefficient, "the Robin coefficient")
 
     def checked(z: Complexes) -> Floats:
@@ -172,87 +172,9 @@ def _coefficient(robin: Robin) -> Callable[[Complexes], Floats]:
     return checked
 
 
-_PROBES = (np.arange(200) + 0.5) / 200
+EVEN_PLACES = (np.arange(200) + 0.5) / 200
 
 
 def _integral(edge: Edge, function: Callable[[Complexes], Floats]) -> float:
     """By arc length, and only roughly."""
-    return float(np.mean(function(edge.piece(_PROBES)) * np.abs(edge.piece.derivative(_PROBES))))
-
-
-def conditions_of(
-    setting: Setting, sets: list[BoundaryData], tol: float
-) -> tuple[list[Zone], dict[Edge, Condition]]:
-    """The zones, with their edges divided where any of the data need it, and the condition on each wall."""
-    first, boundary = sets[0], setting.boundary
-    for k, data in enumerate(sets[1:], 1):
-        _check_alike(first, data, k)
-    coefficients = _Quantity({edge: robin.coefficient for edge, robin in first.robins.items()}, boundary)
-    marks = [*coefficients.search(0, 0, tol), *(found for data in sets for found in data.marks)]
-    parts = _divided(marks, 32 * math.ulp(boundary.magnitude))
-    profiles, of_coefficient = [data.profiles(parts) for data in sets], coefficients.profiles(parts)
-    emphasis = (
-        1.0
-        if first.has_values or not first.cooling
-        else math.sqrt(max(setting.conductivities) / first.cooling)
-    )
-    conductors = {}
-    for k, conductor in enumerate(first.conductors):
-        length = sum(edge.piece.length for edge, given in first.given.items() if given is conductor)
-        conductors[conductor] = Conductor(np.array([data.conductors[k].flux for data in sets], float), length)
-
-    made, insulated = cache(lambda kind, *profiles: kind(*profiles)), GivenFlux(*[Profile()] * len(sets))
-    conditions: dict[Edge, Condition] = {}
-    for edge, given in first.given.items():
-        for part in parts.get(edge, [edge]):
-            if isinstance(given, Floating):
-                conditions[part] = conductors[given]
-                continue
-            own = [each[part] for each in profiles]
-            if not isinstance(given, Robin):
-                conditions[part] = made(GivenFlux if isinstance(given, Neumann) else GivenValue, *own)
-            elif largest := max(_coefficient(given)(part.piece(_PROBES)).max(), *of_coefficient[part].ends):
-                conditions[part] = made(
-                    Exchange, of_coefficient[part], float(largest), min(max(emphasis, 1), 1e4), *own
-                )
-            else:
-                conditions[part] = insulated
-    zones = [
-        zone._replace(
-            loops=[[part for edge in loop for part in parts.get(edge, [edge])] for loop in zone.loops]
-        )
-        for zone in boundary.zones
-    ]
-    return zones, conditions
-
-
-def _divided(marks: list[Marks], least: float) -> dict[Edge, list[Edge]]:
-    """Marks that are within `least` of each other count as one."""
-    found: Marks = defaultdict(list)
-    for edge, mark in sorted(
-        ((e, m) for each in marks for e in each for m in each[e]), key=lambda pair: pair[1][0]
-    ):
-        if not found[edge] or abs(mark[1] - found[edge][-1][1]) > least:
-            found[edge].append(mark)
-    return {edge: edge.divided(marks) for edge, marks in found.items()}
-
-
-def _check_alike(first: BoundaryData, other: BoundaryData, index: int) -> None:
-    def kind(data: BoundaryData, given: Given) -> object:
-        if isinstance(given, Floating):
-            return data.conductors.index(given)
-        return (
-            (given.coefficient,)
-            if isinstance(given, Robin)
-            else "flux"
-            if isinstance(given, Neumann)
-            else "value"
-        )
-
-    for edge, given in first.given.items():
-        if kind(first, given) != kind(other, other.given[edge]):
-            raise ValueError(
-                f"datasets[{index}] and datasets[0] differ in the kind of condition on side {edge.side} of "
-                "curve "
-                f"{edge.curve}; a batch needs the same kinds, Robin coefficients and conductors in every set"
-            )
+    return float(np.mean(function(edge.piece(EVEN_PLACES)) * np.abs(edge.piece.derivative(EVEN_PLACES))))

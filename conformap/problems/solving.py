@@ -8,9 +8,10 @@ import numpy as np
 
 from conformap.common import EPSILON, Floats, as_tolerance, met
 from conformap.geometry import Edge
-from conformap.problems.boundary_data import BoundaryData, conditions_of
+from conformap.problems.boundary_data import BoundaryData
 from conformap.problems.data import Given
 from conformap.problems.materials import Setting
+from conformap.problems.posing import conditions_of
 from conformap.problems.solution import HarmonicFunction, Solution
 from conformap.problems.sums import Sum, Term
 from conformap.solver.adapt.loop import solve

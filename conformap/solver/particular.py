@@ -42,6 +42,7 @@ class Particular(KnownTerm):
         from scipy.linalg import solve_triangular
 
         shell, used = cls(bounds, np.zeros((1, 1))), np.arange(len(z)) % 5 > 0
+        misfit = float(np.abs(density).max())
         for degree in _DEGREES:
             i, j = np.nonzero(np.add.outer(np.arange(degree + 1), np.arange(degree + 1)) <= degree)
             second = chebyshev.chebder(np.eye(degree + 1), 2)
@@ -50,7 +51,8 @@ class Particular(KnownTerm):
             matrix = -(xx[:, i] * y[:, j] + x[:, i] * yy[:, j])
             q, r = damped_qr(matrix[used], 1e-14 * float(np.abs(matrix).max()))
             solution = solve_triangular(r, q.T @ density[used])
-            if (misfit := float(np.abs(matrix @ solution - density).max())) <= enough:
+            before, misfit = misfit, float(np.abs(matrix @ solution - density).max())
+            if not enough < misfit < 0.1 * before:
                 break
         coefficients = np.zeros((degree + 1, degree + 1))
         coefficients[i, j] = solution

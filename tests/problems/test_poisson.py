@@ -36,6 +36,12 @@ def test_source_function():
     assert not hasattr(u, "conjugate") and not hasattr(u, "analytic")
 
 
+def test_narrow_source():
+    """At its centre u is an exponential integral."""
+    u = cm.solve_poisson(cm.Circle(), lambda z: 2500 * np.exp(-2500 * abs(z) ** 2), tol=1e-5)
+    assert u.converged and abs(u(0) - (np.log(2500) + np.euler_gamma) / 4) <= u.error
+
+
 def test_insulated_body_whose_sources_balance():
     u = cm.solve_poisson(UNIT, lambda z: np.pi**2 * np.cos(np.pi * z.real), cm.Neumann())
     assert u.converged and abs(u(0.25 + 0.3j) - np.sqrt(0.5)) <= u.error
@@ -49,7 +55,7 @@ def test_materials_have_their_own_source_or_the_general_one():
 
 def test_source_that_jumps_warns():
     with pytest.warns(cm.ConvergenceWarning):
-        u = cm.solve_poisson(cm.Circle(), lambda z: 4.0 * (abs(z) < 0.5), tol=1e-6)
+        u = cm.solve_poisson(cm.Circle(), lambda z: 4.0 * (abs(z) < 0.5), tol=1e-3)
     assert abs(u(0) - 0.25 - np.log(2) / 2) <= u.error
 
 

@@ -50,7 +50,10 @@ class Layout:
         self, tracks: Sequence[Track], points: Iterable[complex] = (), patches: Sequence[list[Loop]] = ()
     ) -> None:
         outlines = [
-            s for k, loops in enumerate(patches, len(tracks)) for loop in loops for s in strands_of(loop, k)
+            s
+            for k, loops in enumerate(patches, len(tracks))
+            for loop in loops
+            for s in strands_round(loop, k)
         ]
         self.tracks, self.bounds = tracks, bounds_of_chains(track.pieces for track in tracks)
         if not (tracks and tracks[0].encloses) or any(piece.endless for piece in tracks[0].pieces):
@@ -236,7 +239,7 @@ def _wall_loops(zones: list[Zone]) -> list[Loop]:
     return chains_of(sorted(walls, key=attrgetter("curve")), lambda edge: leaving[edge.end])
 
 
-def strands_of(loop: Loop, owner: int) -> list[Strand]:
+def strands_round(loop: Loop, owner: int) -> list[Strand]:
     strands = [Strand(edge.piece, owner, edge.side, None, edge.smoothness) for edge in loop]
     for before, after in pairwise([strands[-1], *strands]):
         after.previous = before

@@ -4,8 +4,8 @@ import shapely
 
 from conformap.common import as_pairs
 from conformap.geometry import Piece, PlanarGraph, strands_of
-from conformap.io.drawings.curves import side_of
-from conformap.io.drawings.strokes import Stroke, Strokes, approximate, flattened, length, pinned, polyline
+from conformap.io.drawings.curves import as_side
+from conformap.io.drawings.strokes import Stroke, Strokes, approximate, flattened, length, polyline, with_ends
 
 
 def clipped(chain: Strokes, corners: list[complex], inverted: bool) -> list[Strokes]:
@@ -13,8 +13,8 @@ def clipped(chain: Strokes, corners: list[complex], inverted: bool) -> list[Stro
     window, path = shapely.Polygon([(z.real, z.imag) for z in corners]), as_pairs(flattened(chain))
     if not shapely.dwithin(window.exterior, shapely.linestrings(path), length(chain) / 50):
         return [chain] if shapely.contains_xy(window, *path[0]) != inverted else []
-    strands = strands_of(map(side_of, chain), 0)
-    graph = PlanarGraph(strands + strands_of(map(side_of, polyline([*corners, corners[0]])), 1))
+    strands = strands_of(map(as_side, chain), 0)
+    graph = PlanarGraph(strands + strands_of(map(as_side, polyline([*corners, corners[0]])), 1))
     darts = [
         (dart, strand.side) for dart in graph.darts[::2] for strand, _ in dart.strands if not strand.owner
     ]
@@ -32,4 +32,4 @@ def _strokes(portion: Piece, whole: Stroke) -> Strokes:
     if whole.circular:
         return [Stroke((portion.start, portion.point_at(0.5), portion.end), circular=True)]
     curve = approximate(portion.offset, 0, 1, portion.start, len(whole.points) - 1)
-    return pinned(curve, portion.start, portion.end)
+    return with_ends(curve, portion.start, portion.end)

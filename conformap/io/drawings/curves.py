@@ -9,7 +9,7 @@ from conformap.io.drawings.strokes import Stroke, Strokes
 def curve_of(loop: Strokes) -> Curve:
     if all(piece.straight for piece in loop):
         return Polygon([piece.start for piece in loop])
-    return circle_of(loop) or PiecewiseCurve([side_of(piece) for piece in loop])
+    return circle_of(loop) or PiecewiseCurve([as_side(piece) for piece in loop])
 
 
 def circle_of(loop: Strokes) -> Circle | None:
@@ -23,7 +23,7 @@ def circle_of(loop: Strokes) -> Circle | None:
     return Circle(center, radius) if np.ptp(radii) <= 1e-12 * radius + 1e-15 * abs(center) else None
 
 
-def side_of(piece: Stroke) -> Line | Arc | Bezier:
+def as_side(piece: Stroke) -> Line | Arc | Bezier:
     if piece.straight:
         return Line(piece.start, piece.end)
     return Arc(*piece.points) if piece.circular else Bezier(*piece.points)

@@ -51,7 +51,7 @@ def assemble(closed: Sequence[Strokes], loose: Sequence[Strokes], filled: Sequen
     return Drawing(loops, open_lines(rest, size), size)
 
 
-def loop_of(chain: Strokes, size: float) -> Strokes:
+def closed_loop(chain: Strokes, size: float) -> Strokes:
     """The chain, closed by itself and mended. It is empty if it encloses nothing."""
     loop = mended(_closed(chain, size), size)
     return [] if not loop or _is_flat(loop, size) else loop

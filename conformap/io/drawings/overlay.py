@@ -19,7 +19,7 @@ from conformap.geometry import (
     signed_area,
     strands_of,
 )
-from conformap.io.drawings.curves import circle_of, curve_of, side_of
+from conformap.io.drawings.curves import as_side, circle_of, curve_of
 from conformap.io.drawings.mending import ROUNDING, SLACK
 from conformap.io.drawings.strokes import Stroke, Strokes
 from conformap.io.parts import Part, largest_first
@@ -150,10 +150,10 @@ def _without_hooks(piece: Stroke, reach: float) -> Stroke:
 def _sides(loop: Strokes) -> Sequence[Side]:
     circle = circle_of(loop)
     if circle is None:
-        return [side_of(piece) for piece in loop]
+        return [as_side(piece) for piece in loop]
     # A circle runs counter-clockwise, and the direction matters to a fill rule.
     a, b, c = loop[0].points
-    return circle.sides if ((c - b) / (b - a)).imag > 0 else [side_of(piece) for piece in loop]
+    return circle.sides if ((c - b) / (b - a)).imag > 0 else [as_side(piece) for piece in loop]
 
 
 def _measure(area: Area) -> float:

@@ -9,9 +9,9 @@ import shapely
 
 from conformap.common import GeometryError, as_pairs, place
 from conformap.geometry import Domain, Slit, boundary_of, extent
-from conformap.io.drawings.curves import side_of
+from conformap.io.drawings.curves import as_side
 from conformap.io.drawings.mending import SLACK
-from conformap.io.drawings.strokes import Strokes, flattened, length, pinned
+from conformap.io.drawings.strokes import Strokes, flattened, length, with_ends
 from conformap.io.parts import Part
 
 _PROBES = (np.arange(32) + 0.5) / 32
@@ -58,9 +58,9 @@ def _slit_of(line: Strokes, domain: Domain) -> Slit:
     ends = np.array([line[0].start, line[-1].end])
     feet = boundary_of(domain).nearest(ends)
     reach = min(SLACK * extent(domain.bounds), length(line[:1]) / 3, length(line[-1:]) / 3)
-    line = pinned(line, *np.where(np.abs(feet - ends) <= reach, feet, ends).tolist())
+    line = with_ends(line, *np.where(np.abs(feet - ends) <= reach, feet, ends).tolist())
     line = [line[0], *(after.starting_at(before.end) for before, after in pairwise(line))]
-    return Slit([side_of(piece) for piece in line])
+    return Slit([as_side(piece) for piece in line])
 
 
 def _left_out(lines: Sequence[Strokes]) -> str:

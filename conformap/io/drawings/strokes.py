@@ -122,13 +122,13 @@ def transformed(chain: Strokes, origin: complex, across: complex, up: complex) -
             center, sweep = circle
             radius = piece.start - center
             arc = elliptical_arc(origin + turned(center), turned(radius), turned(1j * radius), 0, sweep)
-            image += pinned(arc, points[0], points[-1])
+            image += with_ends(arc, points[0], points[-1])
         elif len(set(points)) > 1:
             image.append(Stroke(points, piece.circular and similar))
     return image
 
 
-def pinned(chain: Strokes, start: complex, end: complex) -> Strokes:
+def with_ends(chain: Strokes, start: complex, end: complex) -> Strokes:
     """The chain with its ends moved a little, onto these points."""
     chain = [chain[0].starting_at(start), *chain[1:]]
     return [*chain[:-1], chain[-1].ending_at(end)]

@@ -6,14 +6,14 @@ from typing import Any
 
 from svgelements import Matrix
 
-from conformap.io.svg.values import FONT_SIZE, Box, Style, length
+from conformap.io.svg.values import FONT_SIZE, PageBox, Style, length
 
 
 @dataclass(frozen=True)
 class Context:
     matrix: Matrix
     style: Style
-    viewport: Box  # what percentages refer to
+    viewport: PageBox  # what percentages refer to
     em: float = FONT_SIZE
     opacity: float = 1.0
     names: tuple[str, ...] = ()

@@ -21,7 +21,7 @@ from conformap.io.svg.cascade import INHERITED, Cascade
 from conformap.io.svg.context import Context
 from conformap.io.svg.figures import Figure, rectangle
 from conformap.io.svg.paths import path_data, segments_of
-from conformap.io.svg.values import Box, Style
+from conformap.io.svg.values import PageBox, Style
 from conformap.io.xml_tree import parse_xml
 
 _SHAPES = frozenset({"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"})
@@ -40,8 +40,8 @@ class Document:
         self._by_id = {element.get("id"): element for element in reversed(list(root.iter()))}
         self._visits = self._points = 0
         style, box = self._cascade.style(root), values.view_box(root.get("viewBox", ""))
-        unsized = Context(Matrix(), {}, Box(0, 0, _UNSIZED_PAGE, _UNSIZED_PAGE))
-        self.page = box or Box(0, 0, *unsized.pair(style, "width", "height", "100%"))
+        unsized = Context(Matrix(), {}, PageBox(0, 0, _UNSIZED_PAGE, _UNSIZED_PAGE))
+        self.page = box or PageBox(0, 0, *unsized.pair(style, "width", "height", "100%"))
         if not all(abs(number) <= LARGEST_COORDINATE for number in self.page):
             raise ValueError("the page must be smaller than 1e100; use other units")
         self.has_edges = bool(box) or all(
@@ -126,12 +126,12 @@ class Document:
             for child in children:
                 yield from self._walk(child, context)
 
-    def _box(self, element: Element, context: Context, use: Style | None) -> Box:
+    def _box(self, element: Element, context: Context, use: Style | None) -> PageBox:
         """The box round an element's content, in its own coordinates."""
         figures = self._content(element, replace(context, matrix=Matrix()), use)
         points = [flattened(chain).conj() for figure in figures for chain, _ in figure.subpaths]
         left, top, right, bottom = bounds_of(np.concatenate(points or [np.zeros(1, complex)]))
-        return Box(left, top, right - left, bottom - top)
+        return PageBox(left, top, right - left, bottom - top)
 
     def _clipped(self, element: Element, context: Context, use: Style | None) -> Context:
         link = re.fullmatch(r"""url\(\s*["']?#(.*?)["']?\s*\)""", self._cascade.style(element)["clip-path"])
@@ -166,7 +166,7 @@ def _shifted(context: Context, own: Style) -> Context:
 
 def _inner_viewport(context: Context, own: Style, use: Style) -> Context:
     width, height = context.pair({**own, **use}, "width", "height", "100%")
-    context, viewport = _shifted(context, own), Box(0, 0, width, height)
+    context, viewport = _shifted(context, own), PageBox(0, 0, width, height)
     if own.get("overflow", "hidden").lower() not in ("visible", "auto"):
         context = replace(context, clips=(*context.clips, (rectangle(viewport, context.matrix),)))
     if (box := values.view_box(own.get("viewBox", ""))) is None:

@@ -11,7 +11,7 @@ from conformap.io.svg import values
 from conformap.io.svg.context import Context
 from conformap.io.svg.paths import segments_of, subpaths_of
 from conformap.io.svg.pen import Pen
-from conformap.io.svg.values import Box, Colour
+from conformap.io.svg.values import Colour, PageBox
 
 
 class Figure:
@@ -64,6 +64,6 @@ class Figure:
         return Colour(rgb, alpha) if alpha else None
 
 
-def rectangle(box: Box, matrix: Matrix) -> Figure:
+def rectangle(box: PageBox, matrix: Matrix) -> Figure:
     x, y, width, height = box
     return Figure(segments_of(f"M{x},{y} H{x + width} V{y + height} H{x} Z"), Context(matrix, {}, box))

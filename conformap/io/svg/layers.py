@@ -9,7 +9,7 @@ import shapely
 
 from conformap.common import as_pairs
 from conformap.geometry import Face
-from conformap.io.drawings.drawing import Fingerprint, fingerprint, loop_of
+from conformap.io.drawings.drawing import Fingerprint, closed_loop, fingerprint
 from conformap.io.drawings.faults import simple_region
 from conformap.io.drawings.mending import SLACK
 from conformap.io.drawings.strokes import Strokes, check_stroke_count, flattened
@@ -21,7 +21,7 @@ WHITE = Colour((1, 1, 1))
 _LEAST_CONTRAST = 0.02
 
 
-class Region(NamedTuple):
+class Enclosure(NamedTuple):
     """What some loops enclose under a fill rule. Each loop has 1, or -1 if it is run backwards."""
 
     loops: list[tuple[int, int]]
@@ -33,8 +33,8 @@ class Region(NamedTuple):
 
 
 class Layer(NamedTuple):
-    region: Region
-    clips: list[list[Region]]
+    region: Enclosure
+    clips: list[list[Enclosure]]
     colour: Colour | None  # none for an outline that is not filled
 
     def shows(self, face: Face) -> bool:
@@ -102,12 +102,12 @@ class Painting:
             self._clip_interiors[clip] = region.buffer(SLACK * self.size) if is_convex else shapely.Polygon()
         return self._clip_interiors[clip]
 
-    def _region(self, chains: list[Strokes], rule: str, new: bool) -> Region:
+    def _region(self, chains: list[Strokes], rule: str, new: bool) -> Enclosure:
         loops = []
-        for loop in filter(None, (loop_of(chain, self.size) for chain in chains if chain)):
+        for loop in filter(None, (closed_loop(chain, self.size) for chain in chains if chain)):
             if (k := self._number(loop, new)) is not None:
                 loops.append((k, 1 if loop == self.loops[k] else _sense(loop) * _sense(self.loops[k])))
-        return Region(loops, rule == "evenodd")
+        return Enclosure(loops, rule == "evenodd")
 
     def _number(self, loop: Strokes, new: bool) -> int | None:
         key = fingerprint(loop, self.size)

@@ -9,7 +9,7 @@ from typing import Any
 import svgelements
 
 from conformap.common import place
-from conformap.io.drawings.strokes import Stroke, Strokes, elliptical_arc, pinned
+from conformap.io.drawings.strokes import Stroke, Strokes, elliptical_arc, with_ends
 from conformap.io.input_file import quoted
 from conformap.io.svg.context import Context
 from conformap.io.svg.values import Style, plain_numbers
@@ -120,4 +120,4 @@ def _arc(arc: svgelements.Arc, matrix: svgelements.Matrix) -> Strokes:
     start, end, center = (
         complex(matrix.point_in_matrix_space((z.real, z.imag))) for z in (start, end, center)
     )
-    return pinned(elliptical_arc(center, u, v, first, sweep), start, end) if u or v else []
+    return with_ends(elliptical_arc(center, u, v, first, sweep), start, end) if u or v else []

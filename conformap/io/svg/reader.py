@@ -13,7 +13,7 @@ from conformap.io.svg.figures import Figure, rectangle
 from conformap.io.svg.layers import WHITE, blended
 from conformap.io.svg.outlined import AS_PAINTED, outlined_parts
 from conformap.io.svg.painted import painted_parts
-from conformap.io.svg.values import Box, Colour
+from conformap.io.svg.values import Colour, PageBox
 
 _PAPER_LIGHTNESS = 0.9
 _HAIRLINE = 0.015  # of the page: a wider stroke is meant as an area
@@ -50,7 +50,7 @@ def read_svg(source: InputFile, request: Request) -> list[Part]:
     return outlined_parts(figures, WHITE if is_plate else page, page, request.slits, source.notes)
 
 
-def _page_colour(figure: Figure, page: Box) -> Colour | None:
+def _page_colour(figure: Figure, page: PageBox) -> Colour | None:
     """The colour of a plain rectangle that fills the page."""
     if (
         figure.stroke

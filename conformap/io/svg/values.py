@@ -27,7 +27,7 @@ _ORIGINS = {"left": "0%", "top": "0%", "center": "50%", "right": "100%", "bottom
 Style = Mapping[str, str]
 
 
-class Box(NamedTuple):
+class PageBox(NamedTuple):
     x: float
     y: float
     width: float
@@ -79,7 +79,7 @@ def plain_numbers(text: str) -> str:
     return re.sub(r"(?<=\d)\.(?!\d)", ".0", text)
 
 
-def transform(text: str, origin: str, box: Box, em: float) -> svgelements.Matrix:
+def transform(text: str, origin: str, box: PageBox, em: float) -> svgelements.Matrix:
     """The matrix of a transform about its origin. Percentages refer to the box."""
     if text.lower() in ("", "none"):
         return svgelements.Matrix()
@@ -98,7 +98,7 @@ def transform(text: str, origin: str, box: Box, em: float) -> svgelements.Matrix
     raise ValueError(f"the transform {quoted(text)}{f' about {quoted(origin)}' * bool(origin)} is malformed")
 
 
-def _in_user_units(name: str, text: str, box: Box, em: float) -> str:
+def _in_user_units(name: str, text: str, box: PageBox, em: float) -> str:
     arguments = re.findall(rf"{NUMBER}(?:%|[a-z]*)", plain_numbers(text))
     if len(arguments) not in _ARGUMENT_COUNTS[name]:
         raise ValueError(name)
@@ -112,7 +112,7 @@ def _in_user_units(name: str, text: str, box: Box, em: float) -> str:
     return f"{name}({','.join(arguments)})"
 
 
-def _origin(text: str, box: Box, em: float) -> tuple[float, float]:
+def _origin(text: str, box: PageBox, em: float) -> tuple[float, float]:
     x, y = [*text.lower().split(), "center"][:2] if text else ("0", "0")
     if x in ("top", "bottom") or y in ("left", "right"):
         x, y = y, x
@@ -121,12 +121,12 @@ def _origin(text: str, box: Box, em: float) -> tuple[float, float]:
     )
 
 
-def view_box(text: str) -> Box | None:
+def view_box(text: str) -> PageBox | None:
     numbers = [float(number) for number in re.findall(NUMBER, text)]
-    return Box(*numbers) if len(numbers) == 4 and min(numbers[2:]) > 0 else None
+    return PageBox(*numbers) if len(numbers) == 4 and min(numbers[2:]) > 0 else None
 
 
-def fitted(box: Box, width: float, height: float, aspect: str) -> svgelements.Matrix:
+def fitted(box: PageBox, width: float, height: float, aspect: str) -> svgelements.Matrix:
     """The matrix that lays a viewBox in a viewport, as `preserveAspectRatio` says."""
     across, down, words = width / box.width, height / box.height, aspect.lower().split()
     if "none" not in words:

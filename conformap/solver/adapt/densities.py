@@ -15,38 +15,28 @@ from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import particular_of
 from conformap.solver.system.walls import chebyshev_fractions
 
-_MOST_DIVISIONS = 300
-_MOST_STALLS = 6  # divisions in a row with no gain, as where the source jumps
+_MOST_DIVISIONS = 200
+_MOST_STALLS = 8  # divisions in a row with no gain, as where the source jumps
 _SAMPLES = 900
 
 
-def fit_sources(partition: Partition, digits: float) -> float:
-    """Returns the largest misfit in the source. The parts of a cell inherit its solution."""
-    pending = deque(node for node in partition.cells() if callable(node.medium.source))
-    samples = {node: _sampled(node) for node in pending}
-    largest, worst, divisions = (
-        max((float(np.abs(f).max()) for _, f in samples.values()), default=0.0),
-        0.0,
-        0,
-    )
-    history: dict[Node, tuple[float, int]] = {}
+def fit_sources(partition: Partition, digits: float) -> None:
+    """The parts of a cell inherit its solution."""
+    pending = deque((node, math.inf, 0) for node in partition.cells() if callable(node.medium.source))
+    samples = {node: _sampled(node) for node, _, _ in pending}
+    largest, divisions = max((float(np.abs(f).max()) for _, f in samples.values()), default=0.0), 0
     while pending:
-        node = pending.popleft()
-        before, stalls = history.pop(node, (math.inf, 0))
+        node, before, stalls = pending.popleft()
         z, f = samples.pop(node) if node in samples else _sampled(node)
         k, largest = node.medium.k, max(largest, float(np.abs(f).max()))
-        enough = largest * max(10 ** (-digits - 1.5), 2e-13) / k
+        enough = largest * max(10 ** (-digits - 3), 2e-13) / k
         node.particular = Particular.fitted(node.region.bounds, z, f / k, enough)
         misfit = node.particular.misfit
         stalls = stalls + 1 if misfit > 0.7 * before else 0
         hopeful = divisions < _MOST_DIVISIONS and stalls < _MOST_STALLS
         if misfit > enough and hopeful and partition.refine(node, 0j, 1, failed=False):
-            pending += node.leaves()
-            history |= dict.fromkeys(node.leaves(), (min(misfit, before), stalls))
+            pending += [(part, misfit, stalls) for part in node.leaves()]
             divisions += 1
-        else:
-            worst = max(worst, k * node.particular.misfit)
-    return worst
 
 
 def _sampled(node: Node) -> tuple[Complexes, Floats]:

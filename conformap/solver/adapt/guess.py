@@ -41,7 +41,7 @@ def _difficulty(cell: Cell) -> float:
 class Guess(NamedTuple):
     ranges: Floats  # of u in each cell, in a column for each set of data
     largest: Floats  # |u|
-    per_source: float  # the largest |u| that a source of size 1 everywhere would cause
+    source_error: float  # the largest |u| that the misfits in the source could cause
 
 
 def guess(mesh: Mesh, sets: int) -> Guess:
@@ -74,7 +74,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
                 load[k, :-1] += (
                     cell.k * node.region.area * term.peak(np.array([leg.a for leg in node.region.rings[0]]))
                 )
-                load[k, -1] = node.region.area
+                load[k, -1] = cell.k * term.misfit * node.region.area
     if mesh.free_constants[0] or not holders:
         diagonal[0] += mesh.cells[0].k
     every = np.arange(count)
@@ -83,7 +83,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
         (np.concatenate([diagonal * (1 + 1e-13), -links, -links]), (rows, columns)), (count, count)
     )
     u = np.linalg.solve(matrix.toarray(), load) if count < _DENSE else splu(matrix.tocsc()).solve(load)
-    u, per_source = u[:, :-1], float(np.abs(u[:, -1]).max())
+    u, source_error = u[:, :-1], float(np.abs(u[:, -1]).max())
     share = (radii[right] / (radii[left] + radii[right]))[:, None]
     on_seams = share * u[left] + (1 - share) * u[right]
     low, high = u.copy(), u.copy()
@@ -100,5 +100,5 @@ def guess(mesh: Mesh, sets: int) -> Guess:
         for item in (*cell.known, *cell.conditions)
     )
     return Guess(
-        np.where(unknown | blind, np.inf, high - low), np.maximum(high, -low).max(axis=0), per_source
+        np.where(unknown | blind, np.inf, high - low), np.maximum(high, -low).max(axis=0), source_error
     )

@@ -27,7 +27,7 @@ class Plan:
         self._choose(wanted, scales)
         if self.digits < wanted and wanted > CAUTIOUS_DIGITS:
             self._choose(CAUTIOUS_DIGITS, scales)  # with fewer cells, more digits fit
-        self.goal = tol if self.digits == wanted else 10**-self.digits
+        self.goal = max(tol if self.digits == wanted else 10**-self.digits, 2 * self.source_error)
         self.most_cells = 3 * len(self.first_mesh.cells) + 1500
         self.negligible = 0.01 * 10**-self.digits
 
@@ -35,12 +35,14 @@ class Plan:
         """Aim at fewer digits if the memory would not do."""
         self.digits = digits
         self.partition = Partition(self.problem, digits, single=self.degree is not None)
-        source_misfit = fit_sources(self.partition, digits)
+        fit_sources(self.partition, digits)
         self.first_mesh = mesh = Mesh(self.problem, self.partition)
-        ranges, largest, per_source = guess(mesh, len(scales))
+        ranges, largest, source_error = guess(mesh, len(scales))
         self.scales: Floats = np.where(scales > 0, scales, np.maximum(largest, -scales))
         self.scales[self.scales == 0] = 1
-        self.source_error = 4 * source_misfit * per_source / float(self.scales.min())
+        self.source_error = 4 * source_error / float(self.scales.min())
+        if self.source_error:
+            self.digits = max(min(self.digits, -math.log10(self.source_error)), FEWEST_DIGITS)
         extra = extra_digits(mesh.cells, (ranges / self.scales).max(axis=1))
         while True:
             needed = np.maximum(self.digits + extra, FEWEST_DIGITS).tolist()
