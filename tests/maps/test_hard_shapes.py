@@ -109,3 +109,15 @@ def test_strip_far_along(shift):
     w = np.add.outer([-400, -40, -15, -11, -9, -7, 7, 9, 11, 15, 400], [0, 0.3j, 1j])
     assert np.max(abs(g.inverse(w) - shift - np.tanh(np.pi * (w - 0.5j) / 2))) < 1e-14
     assert g.inverse(complex(np.inf, -1e-17)) == shift + 1 and np.isnan(g.inverse(40 + 1.1j))
+
+
+def test_no_cut_crosses_the_thin_tail_of_an_airfoil():
+    """Joukowski's, blunted a little. Its tail bends, so that no straight cut stays inside it."""
+    center, turn = -0.076 + 0.223j, np.exp(3.035j)
+
+    def forward(w):
+        return turn * ((s := center + (1 - center) * (1 + 1.98e-5) * w) + 1 / s)
+
+    g, t = cm.exterior_map(lambda t: forward(np.exp(1j * t)), tol=1e-7), np.geomspace(1e-3, 1, 200)
+    w = (1 + 1e-6) * np.exp(1j * np.r_[t, -t])
+    assert g.converged and abs(g(forward(w)) - w * turn * np.exp(1j * np.angle(1 - center))).max() <= g.error

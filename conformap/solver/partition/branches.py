@@ -5,14 +5,35 @@ import math
 
 import numpy as np
 
+from conformap.geometry import Edge
 from conformap.solver.basis.logarithms import Bank, Branch
-from conformap.solver.partition.regions import Ring, starting_at
+from conformap.solver.partition.regions import Leg, Ring, starting_at
 from conformap.solver.partition.sites import Bay, Corner
 
 
 def outside_branch(site: Corner | Bay, ring: Ring, arg: float | None = None) -> Branch | None:
     """For a site off the ring. The nearest point of the ring gets about this arg."""
-    return _branch(site.position, site.tangent, [leg.a for leg in ring], arg, closed=True)
+    branch = _branch(site.position, site.tangent, [leg.a for leg in ring], arg, closed=True)
+    if branch and len(points := [z for leg in ring for z in (leg.a, *_grazed(leg, branch))]) > len(ring):
+        return _branch(site.position, site.tangent, points, arg, closed=True)
+    return branch
+
+
+def _grazed(leg: Leg, branch: Branch) -> list[complex]:
+    """Where a curved leg near the cut turns back, as seen from the site. It could cross and recross there."""
+    a, b, owner, t0, t1 = leg
+    if not isinstance(owner, Edge) or owner.piece.straight:
+        return []
+    away = -branch.tangent * cmath.exp(1j * branch.middle)
+    if min(abs(cmath.phase((z - branch.position) / away)) for z in (a, b)) > 0.3:
+        return []
+    for _ in range(4):
+        z = owner.piece(t := np.linspace(t0, t1, 33))
+        onward = ((z - branch.position).conj() * owner.piece.derivative(t)).imag > 0
+        if not (k := int((onward != onward[0]).argmax())):
+            return []
+        t0, t1 = t[k - 1], t[k]
+    return [complex(z[k])]
 
 
 def own_branch(corner: Corner, ring: Ring, radius: float) -> Branch | None:
