@@ -17,7 +17,7 @@ from conformap.geometry.curves.spline import Spline
 from conformap.geometry.domain import Domain, zoned_boundary
 from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone, beside
 from conformap.geometry.faces import domain_of, slit_along, strands_of
-from conformap.geometry.graph.planar import Area, Dart, Face, PlanarGraph, TangleError, chains_of
+from conformap.geometry.graph.planar import Area, Dart, Face, PlanarGraph, TangleError, chains_of, connected
 from conformap.geometry.nesting import holes_by_outer
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.piece import Piece, StraightPiece

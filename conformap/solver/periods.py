@@ -13,21 +13,23 @@ Where u is given there is no way round, so all such vertices count as one, the g
 Those of one floating conductor count as one too, and its law has its given flux. All of this is reckoned in
 the stream function k v, which is continuous from one material to the next.
 
-A constant may be added to v in each cell, so one tree of seams can join the cells with no step. A second
-tree joins the vertices along the remaining links, and the law gives its steps. Each link that is in neither
-brings one unknown, a period. So no flux is lost to the misfits, however many cells there are.
+A constant may be added to v in each cell, so a tree of seams can join a group of cells with no step. Most
+meshes are one group. A second tree joins the vertices along the remaining links, and the law gives its steps.
+Each link that is in neither brings one unknown, a period. So no flux is lost to the misfits, however many
+cells there are.
 
 This is the tree-cotree decomposition: D. Eppstein, Dynamic generators of topologically embedded graphs.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from conformap.common import Floats
 
 Known = Floats | float  # one value for each set of data, or one for all
+Name = TypeVar("Name", bound=Hashable)
 _GROUND = "ground"
 
 
@@ -95,7 +97,10 @@ class Network:
     def link(
         self, a: Hashable, b: Hashable, at_a: Known, at_b: Known, cells: tuple[int, int] | None = None
     ) -> Step:
-        """Add a seam between two cells, or else a wall. Its step is filled in by `resolve`."""
+        """Add a seam between two cells of one group, or else any other link.
+
+        Its step is filled in by `resolve`.
+        """
         if cells:
             self._between_cells.append((*cells, len(self._links)))
         else:
@@ -103,8 +108,8 @@ class Network:
         self._links.append(_Link(a, b, at_a, at_b, step := Step()))
         return step
 
-    def resolve(self) -> int:
-        """Fill in every step, and return the number of periods."""
+    def resolve(self, roots: Sequence[int] = (0,)) -> int:
+        """Fill in every step, and return the number of periods. `roots` has a cell of each group."""
         merged = self._merged
         links = [
             _Link(merged.get(a, a), merged.get(b, b), at_a, at_b, step)
@@ -114,10 +119,10 @@ class Network:
             value.periods[period] = 1
         if not links:
             return len(self._unknowns)
-        used = {k for _, _, k in _spanning_tree(0, self._between_cells)}
-        used.update(self._on_walls[:1])  # it fixes the constant in v
+        used = {k for root in roots for _, _, k in spanning_tree(root, self._between_cells)}
+        used.update(self._on_walls[:1] if len(roots) == 1 else ())  # it fixes the constant in v
         root = links[0].a if self.free_constants[0] else _GROUND
-        tree = _spanning_tree(root, ((link.a, link.b, k) for k, link in enumerate(links) if k not in used))
+        tree = spanning_tree(root, ((link.a, link.b, k) for k, link in enumerate(links) if k not in used))
         used |= {k for _, _, k in tree}
         unknown = [link for k, link in enumerate(links) if k not in used]
 
@@ -135,9 +140,7 @@ class Network:
         return len(self._unknowns) + len(unknown)
 
 
-def _spanning_tree(
-    root: Hashable, links: Iterable[tuple[Hashable, Hashable, int]]
-) -> list[tuple[Hashable, Hashable, int]]:
+def spanning_tree(root: Name, links: Iterable[tuple[Name, Name, int]]) -> list[tuple[Name, Name, int]]:
     """(vertex, parent, link) in breadth-first order, which keeps the cuts short."""
     neighbours = defaultdict(list)
     for a, b, k in links:

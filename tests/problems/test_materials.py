@@ -126,6 +126,15 @@ def test_well_and_sink_between_insulated_walls():
     assert holds(u, z, np.log(abs((z + 0.5) * (z + 2) / (z - 0.5) / (z - 2))) / (2 * np.pi))
 
 
+def test_source_beside_an_insulator():
+    """Its image in the rod is as strong as itself."""
+    u = cm.solve_laplace(
+        cm.Domain.outside(), [], sources={1.01j: 1}, materials=[cm.Material(cm.Circle(), 1e-6)]
+    )
+    z, share = np.array([0, 0.99j, -0.5]), (1 - 1e-6) / (1 + 1e-6)
+    assert holds(u, z, -(np.log(abs(z - 1.01j)) + share * np.log(abs(1 - z / 1.01j))) / (2 * np.pi))
+
+
 def test_source_far_along_a_channel():
     u, z = cm.solve_laplace(CHANNEL, 0, sources={40 + 0.5j: 1}), np.array([40.3 + 0.2j, 38 + 0.9j])
     assert holds(u, z, -np.log(abs(np.tanh(np.pi / 2 * (z - 40 - 0.5j)))) / (2 * np.pi))

@@ -78,8 +78,10 @@ def _improve(fitter: Fitter, enough: float, judge: Judge, passes: int) -> tuple[
         lowest, stalled, cells_then = (
             (worst, 0, cells) if worst < 0.5 * lowest else (lowest, stalled + 1, cells_then)
         )
-        # Noise in the data makes every cell miss, and each pass then costs four times the last.
-        hopeless |= stalled > 2 and cells > 4 * cells_then + 100 and plan.problem.has_functions
+        # Noise from the data or from a high contrast makes every cell miss, and each pass costs four of the
+        # last.
+        noisy = plan.problem.has_functions or len(plan.problem.zones) > 1
+        hopeless |= stalled > 2 and cells > 4 * cells_then + 100 and noisy
         patience = _patience(enough, best_error, at_rounding=worst < 20 * current.rounding)
         done = error <= enough or hopeless or stalled >= patience or not passes_left
         if done or not refine(plan, current, misfits, max(0.9 * plan.goal / gain, current.rounding)):

@@ -60,7 +60,7 @@ class Fitter:
             same = basis and basis.chosen_for == (cell.node.digits, cell.node.oversampling)
             cell.basis = basis if basis and same else CellBasis(cell.node, plan.degree)
         mesh.count_points()
-        pins = [mesh.free_constants] + [(False, False)] * (len(mesh.cells) - 1)
+        pins = mesh.pins()
         self._kept = {
             cell.node: old[cell.node]
             for cell, pin in zip(mesh.cells, pins)

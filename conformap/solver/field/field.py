@@ -9,7 +9,7 @@ from conformap.common import Complexes, Floats, Indices, one_blas_thread, place
 from conformap.geometry import Edge
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.corner_terms import CornerRecord
-from conformap.solver.field.integrals import Integrals
+from conformap.solver.field.integrals import Integrals, of_set
 from conformap.solver.field.locate import Group, Locator
 from conformap.solver.field.walk import Walker
 from conformap.solver.known import KnownTerm, Source
@@ -36,6 +36,7 @@ class Atlas:
     ) -> None:
         nodes = [cell.node for cell in mesh.cells]
         self.expansions, self.conductivities = expansions, [cell.k for cell in mesh.cells]
+        self.stream_levels = mesh.stream_levels(periods)
         self.materials = [node.medium.material for node in nodes]
         self.locator = Locator(partition.root, nodes, problem.boundary)
         self.walker = Walker(self.locator, nodes)
@@ -80,7 +81,7 @@ class Field:
     ) -> Complexes:
         """Like `in_cell`, but with k v for v. A third row holds k."""
         h, k = self.in_cell(cell, z, min(rows, 2), inward), self.atlas.conductivities[cell]
-        h[0].imag *= k
+        h[0].imag = k * h[0].imag + of_set(self.atlas.stream_levels[cell], self.index)
         return np.concatenate([h, np.full((1, len(z)), k)]) if rows > 2 else h
 
     def __call__(self, z: Complexes, rows: int = 1, in_cell: InCell | None = None) -> Complexes:

@@ -139,7 +139,7 @@ class Integrals:
                 if not marked:
                     continue
                 # Within a run of chosen walls the values of v cancel but for the steps, even where infinite.
-                parts += [_of_set(trace.known_rise, index), _of_set(trace.step, index) if after else 0.0]
+                parts += [of_set(trace.known_rise, index), of_set(trace.step, index) if after else 0.0]
                 for end, sign, inner in (0, -1, before), (1, 1, after):
                     if not inner and (jump := trace.jump(index, end)):
                         infinite.append(math.copysign(math.inf, -sign * jump))
@@ -199,7 +199,7 @@ class Integrals:
         return float(total / length)
 
 
-def _of_set(value: Known, index: int) -> float:
+def of_set(value: Known, index: int) -> float:
     return value if isinstance(value, float) else float(value[index % len(value)])
 
 

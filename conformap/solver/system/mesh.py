@@ -10,8 +10,8 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices
-from conformap.geometry import Edge, Span, StraightPiece
+from conformap.common import Complexes, Floats, Indices, Mask
+from conformap.geometry import Edge, Span, StraightPiece, connected
 from conformap.solver import tuning
 from conformap.solver.conditions import Condition, Equations
 from conformap.solver.known import KnownTerm, Points, Stream
@@ -19,7 +19,7 @@ from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import Cut, Leg
 from conformap.solver.partition.sites import Corner
 from conformap.solver.partition.tree import Node, Partition
-from conformap.solver.periods import Known, Network, Step
+from conformap.solver.periods import Known, Network, Step, spanning_tree
 from conformap.solver.problem import Problem
 from conformap.solver.system.cell_basis import CellBasis
 from conformap.solver.system.walls import Wall, chebyshev_fractions, normals, point_count, walls_of
@@ -149,11 +149,55 @@ class Mesh:
         self.pairs: Indices = np.array([(seam.left, seam.right) for seam in self.seams], np.intp).reshape(
             -1, 2
         )
+        tied = self._tied() if problem.zones[1:] else np.ones(len(self.seams), bool)
+        self._groups = [list(range(len(self.cells)))] if tied.all() else self._joined(tied)
         network = self._network()
-        self.periods, self.free_constants = network.resolve(), network.free_constants
+        self.periods, self.free_constants = (
+            network.resolve([group[0] for group in self._groups]),
+            network.free_constants,
+        )
+
+    def _joined(self, seams: Mask) -> list[list[int]]:
+        return connected(len(self.cells), [(left, right) for left, right in self.pairs[seams].tolist()])
+
+    def _tied(self) -> Mask:
+        """The seams that may have no step. They join the cells into groups, each with its own constant in v.
+
+        An inclusion whose k is far less than its host's starts a group, or its v would be huge.
+        """
+        tied = np.array([not seam.wall for seam in self.seams])
+        zones = self._joined(tied)
+        walled = {cell for zone in zones if any(self.cells[k].walls for k in zone) for cell in zone}
+        for cell, parent, k in self._crossings(zones):
+            tied[k] = cell in walled or self.cells[cell].k > 0.01 * self.cells[parent].k
+        return tied
+
+    def _crossings(self, groups: list[list[int]]) -> list[tuple[int, int, int]]:
+        """A tree of the groups, from that of the last cell: a cell, its parent, and their seam."""
+        number = {cell: k for k, group in enumerate(groups) for cell in group}
+        links = [(number[seam.left], number[seam.right], seam.index) for seam in self.seams if seam.wall]
+        tree = ((group, self.seams[k]) for group, _, k in spanning_tree(number[len(self.cells) - 1], links))
+        return [
+            (s.left, s.right, s.index) if number[s.left] == group else (s.right, s.left, s.index)
+            for group, s in tree
+        ]
+
+    def pins(self) -> list[tuple[bool, bool]]:
+        """For each cell, whether it fixes the constant in u, and that in its group's v."""
+        firsts = {group[0] for group in self._groups if self._groups[1:] or self.free_constants[1]}
+        return [(k == 0 and self.free_constants[0], k in firsts) for k in range(len(self.cells))]
+
+    def stream_levels(self, periods: Floats) -> list[Known]:
+        """For each cell, what makes k v continuous across the interfaces."""
+        levels: list[Known] = [0.0] * len(self.cells)
+        for cell, parent, k in self._crossings(self._groups) if self._groups[1:] else ():
+            step = self.seams[k].step.value(periods) * (1 if self.seams[k].right == cell else -1)
+            for member in next(group for group in self._groups if cell in group):
+                levels[member] = levels[parent] + step
+        return levels
 
     def _network(self) -> Network:
-        network = Network()
+        network, group_of = Network(), {cell: k for k, group in enumerate(self._groups) for cell in group}
         for seam in self.seams:
             _, _, owner, t0, t1 = seam.leg
             left, right = self.cells[seam.left], self.cells[seam.right]
@@ -162,7 +206,10 @@ class Mesh:
                 at_a, at_b = right.known_at_ends(*path) - left.known_at_ends(*path)
                 seam.known_steps = at_a, at_b
             seam.step = network.link(
-                owner.place(t0), owner.place(t1), *seam.known_steps, (seam.left, seam.right)
+                owner.place(t0),
+                owner.place(t1),
+                *seam.known_steps,
+                (seam.left, seam.right) if group_of[seam.left] == group_of[seam.right] else None,
             )
         for cell in self.cells:
             for wall, condition in zip(cell.walls, cell.conditions):
