@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from conformap.common import Complexes, GeometryError, as_tolerance, met
+from conformap.common import GeometryError, as_tolerance, met
 from conformap.geometry import as_domain, boundary_of
 from conformap.maps.formula import Formula
 from conformap.maps.solved import SolvedMap
@@ -21,12 +22,12 @@ class AnnulusMap(SolvedMap):
 
     inner_radius: float
 
-    def _forward(self, z: Complexes, rows: int) -> Complexes:
-        values = super()._forward(z, rows)
-        if boundary_of(self.domain).exterior and np.isinf(z).any():
-            far = np.array([[self._formula.field.fitted_at(math.inf)], [0]])
-            values[:, np.isinf(z)] = self._formula.applied(far)[:rows]
-        return values
+    @cached_property
+    def _at_infinity(self) -> tuple[complex, complex] | None:
+        if not boundary_of(self.domain).exterior:
+            return None
+        value, slope = self._formula.applied(np.array([[self._formula.field.fitted_at(math.inf)], [0]]))[:, 0]
+        return value, slope
 
 
 def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None) -> AnnulusMap:

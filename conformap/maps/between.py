@@ -76,7 +76,9 @@ class MapBetween(ConformalMap):
             gaps, owners = self._corner_tree.query(as_pairs(in_disk[close]), distance_upper_bound=reach)
             for k, chosen in groups(owners):
                 if k < len(self._corners):
-                    yield self._match(*self._corners[k][:2]), close[chosen], gaps[chosen]
+                    if k not in self._matches:
+                        self._matches[k] = self._match(*self._corners[k][:2])
+                    yield self._matches[k], close[chosen], gaps[chosen]
 
     @cached_property
     def _corners(self) -> list[tuple[CornerRecord, CornerRecord, complex]]:
@@ -89,6 +91,11 @@ class MapBetween(ConformalMap):
         gaps, nearest = cKDTree(as_pairs(there)).query(as_pairs(here), 2)
         sure = (gaps[:, 0] <= self.error / 2) & (gaps[:, 1] > 10 * self.error)
         return [(ours[k], theirs[nearest[k, 0]], here[k]) for k in np.flatnonzero(sure)]
+
+    @cached_property
+    def _matches(self) -> dict[int, _Match]:
+        """Those worked out so far. Each costs two projections."""
+        return {}
 
     @cached_property
     def _corner_tree(self) -> Any:

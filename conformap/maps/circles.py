@@ -19,7 +19,7 @@ import numpy as np
 from conformap.common import Complexes, Floats, as_tolerance, met, one_blas_thread
 from conformap.geometry import Boundary, Circle, Edge, Piece
 from conformap.maps.formula import Formula
-from conformap.maps.perforated import Perforated, PerforatedMap, centered
+from conformap.maps.perforated import Perforated, PerforatedMap, centered, unit_of
 from conformap.maps.rims import Rim, unwound
 from conformap.maps.slits import slit_formula, slit_problem
 from conformap.solver.adapt.loop import solve
@@ -106,7 +106,7 @@ def _newton(
     boundary: Boundary, center: complex, tol: float, progress: bool | None
 ) -> tuple[Field, list[_Round], float]:
     """The best F, its circles, and the error of g."""
-    size = boundary.size / 2 if boundary.exterior else 1.0
+    size = unit_of(boundary)
     slits = [
         solve(slit_problem(boundary, center, floating), _ROUGH, scales=size, progress=progress, passes=2)[0]
         for floating in (True, False)
@@ -194,7 +194,7 @@ def circle_map(
     1.0 2.0
     """
     (domain, boundary, center), tol = centered(domain, center, "circle_map"), as_tolerance(tol)
-    size, disks = boundary.size / 2 if boundary.exterior else 1.0, []
+    size, disks = unit_of(boundary), []
     if not boundary.exterior and len(boundary.loops) == 1:
         (field,) = solve(Problem.green(boundary, center), tol, progress=progress)
         formula, error = slit_formula(field, center), field.error

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common import Complexes, GeometryError, as_integer, as_tolerance, met, place
+from conformap.common import GeometryError, as_integer, as_tolerance, met, place
 from conformap.engine.polynomial import ArnoldiPolynomial
 from conformap.engine.polynomial_fit import polyfit
 from conformap.geometry import Curve, Domain, Slit, as_domain, boundary_of
@@ -47,13 +47,9 @@ class ExteriorMap(SolvedMap):
             values[k + 1] = (z * values[k] - c[k::-1] @ values[: k + 1] - k * c[k]) / self.capacity
         return polyfit(z, values[n], n)
 
-    def _forward(self, z: Complexes, rows: int) -> Complexes:
-        values = super()._forward(z, rows)
-        values[:, np.isinf(z)] = np.array([[math.inf], [1 / self.capacity]])[:rows]
-        return values
-
-    def _backward(self, w: Complexes) -> Complexes:
-        return np.where(np.isinf(w), math.inf, super()._backward(w))
+    @property
+    def _at_infinity(self) -> tuple[complex, complex] | None:
+        return math.inf, 1 / self.capacity
 
 
 def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None) -> ExteriorMap:

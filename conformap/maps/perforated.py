@@ -98,14 +98,14 @@ class PerforatedMap(SolvedMap):
     def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
         return [(self.center, False)]
 
-    def _forward(self, z: Complexes, rows: int) -> Complexes:
-        values = super()._forward(z, rows)
-        if cmath.isinf(self.center):
-            values[:, np.isinf(z)] = np.array([[math.inf], [1]])[:rows]
-        return values
+    @property
+    def _at_infinity(self) -> tuple[complex, complex] | None:
+        return (math.inf, 1) if cmath.isinf(self.center) else None
 
-    def _backward(self, w: Complexes) -> Complexes:
-        return np.where(np.isinf(w) & cmath.isinf(self.center), math.inf, super()._backward(w))
+
+def unit_of(boundary: Boundary) -> float:
+    """The length in the target that `tol` is relative to."""
+    return boundary.size / 2 if boundary.exterior else 1.0
 
 
 def centered(domain: Any, center: Any, function: str) -> tuple[Domain, Boundary, complex]:

@@ -25,7 +25,7 @@ from conformap.common import (
 from conformap.geometry import Arc, Boundary, Edge, Slit
 from conformap.maps.formula import Formula
 from conformap.maps.inverse import Inverse
-from conformap.maps.perforated import Perforated, PerforatedMap, centered
+from conformap.maps.perforated import Perforated, PerforatedMap, centered, unit_of
 from conformap.maps.rims import Rim
 from conformap.solver.adapt.loop import solve
 from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue
@@ -207,7 +207,7 @@ def slit_map(
     if kind not in (None, *kinds):
         where = "outside bounded curves" if boundary.exterior else "for a domain with an outer curve"
         raise ValueError(f"{where}, kind must be {' or '.join(map(repr, kinds))}, not {kind!r}")
-    chosen, size = kind or kinds[0], boundary.size / 2 if boundary.exterior else 1.0
+    chosen, size = kind or kinds[0], unit_of(boundary)
     (field,) = solve(
         slit_problem(boundary, center, chosen == "circular"), tol / _GAIN, scales=size, progress=progress
     )

@@ -1,8 +1,9 @@
 """One set of a user's data: its level, its size, and where it is not smooth."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from conformap.problems.functions import DataFunction, Value
 from conformap.problems.materials import Setting
 from conformap.problems.profiles import Marks, Profiler
 from conformap.solver.conditions import Profile
+
+_Held = TypeVar("_Held")
 
 
 class Quantity:
@@ -147,12 +150,16 @@ def _allowed(given: Given, edge: Edge) -> Given:
     return given
 
 
+def at_vertices(by_edge: Mapping[Edge, _Held]) -> Iterator[tuple[Edge, _Held, _Held]]:
+    """Each wall, what it holds, and what the next one does."""
+    leaving = {edge.start: held for edge, held in by_edge.items()}
+    return ((edge, held, leaving[edge.end]) for edge, held in by_edge.items())
+
+
 def _check_conductors(given: Mapping[Edge, Given]) -> None:
-    leaving = {edge.start: condition for edge, condition in given.items()}
-    for edge, before in given.items():
-        pair = before, leaving[edge.end]
+    for edge, *pair in at_vertices(given):
         held = not any(isinstance(each, Neumann | Robin) for each in pair)
-        if held and before is not pair[1] and any(isinstance(each, Floating) for each in pair):
+        if held and pair[0] is not pair[1] and any(isinstance(each, Floating) for each in pair):
             raise ValueError(
                 f"a Floating side touches another conductor or a given value at {place(edge.piece.end)}; "
                 "give all the sides of one conductor the same Floating object"

@@ -90,6 +90,6 @@ def _check_alike(first: BoundaryData, other: BoundaryData, index: int) -> None:
         if kind(first, given) != kind(other, other.given[edge]):
             raise ValueError(
                 f"datasets[{index}] and datasets[0] differ in the kind of condition on side {edge.side} of "
-                "curve "
-                f"{edge.curve}; a batch needs the same kinds, Robin coefficients and conductors in every set"
+                f"curve {edge.curve}; a batch needs the same kinds, Robin coefficients and conductors in "
+                "every set"
             )

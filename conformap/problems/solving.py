@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from conformap.common import EPSILON, Floats, as_tolerance, met
+from conformap.common import EPSILON, Complexes, Floats, as_tolerance, met
 from conformap.geometry import Edge
-from conformap.problems.boundary_data import BoundaryData
+from conformap.problems.boundary_data import BoundaryData, at_vertices
 from conformap.problems.data import Given
 from conformap.problems.materials import Setting
 from conformap.problems.posing import conditions_of
@@ -75,6 +76,10 @@ class _Gauge:
         size = max(data.largest + data.throughput / max(setting.conductivities), least)
         self.goal = max(tol, 2 * self._doubt / size) if data.throughput else tol
 
+    @cached_property
+    def _inner_points(self) -> Complexes:
+        return scattered(self._setting.domain, 50)
+
     def _measure(self, field: Field) -> tuple[float, float, float]:
         """What is to be taken off the field, its error, and its largest value."""
         setting, data, excess = self._setting, self._data, 0.0
@@ -85,7 +90,7 @@ class _Gauge:
             excess = field.fitted_at(math.inf).real if from_afar else field.atlas.integrals.mean(field.index)
         values = field.samples[1].real
         if setting.poisson:  # u need not be largest on the cells' outlines
-            values = np.append(values, field(scattered(setting.domain, 50))[0].real)
+            values = np.append(values, field(self._inner_points)[0].real)
         largest = max(data.largest, float(np.nanmax(np.abs(values - excess), initial=0)))
         return excess, field.error * (2 - data.anchored) + self._doubt + self._blur * largest, largest
 
@@ -110,8 +115,7 @@ class _Gauge:
 
 def _steps_in_values(conditions: Mapping[Edge, Condition], sets: int) -> Floats:
     """A row for each vertex that has any."""
-    leaving = {edge.start: condition for edge, condition in conditions.items()}
-    jumps = (leaving[edge.end].jump_from(before, 0.0) for edge, before in conditions.items())
+    jumps = (after.jump_from(before, 0.0) for _, before, after in at_vertices(conditions))
     return np.abs([jump for jump in jumps if jump is not None]).reshape(-1, sets)
 
 

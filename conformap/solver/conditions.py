@@ -49,7 +49,6 @@ class Condition(ABC):
     phase: ClassVar[complex]  # with no data, h along a straight edge is a real multiple of this
     nodes: ClassVar[Floats] = _NOWHERE  # further points that it needs between each two, as fractions
     turns = False  # whether that phase is only up to a factor that changes along the edge
-    anchors = False  # whether it fixes the level of u
 
     def __init__(self, *profiles: Profile) -> None:
         self.profiles = profiles
@@ -102,7 +101,7 @@ _REAL, _IMAGINARY = attrgetter("real"), attrgetter("imag")
 class GivenValue(Condition):
     """Dirichlet's: u is given, and v is free to step."""
 
-    phase, anchors = 1j, True
+    phase = 1j
 
     def jump_from(self, before: Condition, least: Known) -> Floats | None:
         rise = self.ends[:, 0] - before.ends[:, 1]

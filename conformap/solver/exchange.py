@@ -28,7 +28,7 @@ _NODES, _WEIGHTS = (np.polynomial.legendre.leggauss(7) + np.array([[1], [0]])) /
 class Exchange(Condition):
     """The profiles are those of the ambient value."""
 
-    phase, anchors, nodes = 1, True, _NODES
+    phase, nodes = 1, _NODES
 
     def __init__(self, coefficient: Profile, largest: float, emphasis: float, *profiles: Profile) -> None:
         """`emphasis` weighs the row of the whole flux."""

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, Span
+from conformap.geometry import Edge
 from conformap.solver.known import Points
 from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import outline_of
@@ -64,10 +64,7 @@ def total_source(problem: Problem) -> tuple[float, float]:
         if known := particular_of(node):
             ring, k = node.region.rings[0], node.medium.k
             size += k * node.region.area * abs(known.peak(np.array([leg.a for leg in ring])))
-            for a, b, owner, t0, t1 in ring:
-                span = (
-                    Span(a, b, owner.piece, t0, t1) if isinstance(owner, Edge) else Span(a, b, None, 0.0, 1.0)
-                )
-                end = Points(np.array([b]), np.zeros(1, complex), np.array([span.t1]))
+            for span in outline_of(ring).spans:
+                end = Points(np.array([span.b]), np.zeros(1, complex), np.array([span.t1]))
                 parts.append(-k * known.along(span, end)[0].imag)
     return math.fsum(parts), size
