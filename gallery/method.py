@@ -24,7 +24,8 @@ def time_and_error(**options):
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
 
-cells = reference._formula.field.atlas.locator.outlines
+locator = reference._formula.field.atlas.locator
+cells = [locator.outline(k) for k in range(len(locator.edges))]
 for k, cell in enumerate(cells):
     z = np.array([edge.a for edge in cell.spans])
     left.fill(z.real, z.imag, facecolor=plt.cm.Set3(k % 12), edgecolor="white")

@@ -11,9 +11,21 @@ from conformap.common.arguments import (
     as_scalar,
     as_tolerance,
 )
-from conformap.common.arrays import EPSILON, Array, Complexes, Floats, Indices, Mask, as_pairs, groups
+from conformap.common.arrays import (
+    EPSILON,
+    Array,
+    Complexes,
+    Floats,
+    Indices,
+    Mask,
+    as_pairs,
+    groups,
+    ranges,
+    slices_of,
+)
 from conformap.common.errors import ConvergenceWarning, GeometryError, place, warn
 from conformap.common.frozen import Caching, Frozen
+from conformap.common.memory import Store, collector_paused
 from conformap.common.points import as_complex, as_point, as_points, labelled_points, pointwise, unmasked
 from conformap.common.results import infinite_where_undefined, met
-from conformap.common.threads import one_blas_thread
+from conformap.common.threads import in_parallel, one_blas_thread

@@ -16,7 +16,7 @@ from conformap.common.errors import FormError, GeometryError, place, warn
 
 def pointwise(function: Callable[[Complexes], Array], z: Any, y: Any = None, name: str = "z") -> Any:
     """Apply a function of flat arrays to one point, or to points in any shape."""
-    points = as_points(z, y, name)
+    points = np.array(z) if y is None and type(z) is complex else as_points(z, y, name)
     with np.errstate(all="ignore"):
         values = function(points.reshape(-1))
     return values.reshape(points.shape + values.shape[1:])[()]

@@ -1,14 +1,21 @@
-"""Hold BLAS to one thread, because its threads slow small blocks down tenfold."""
+"""Take the cores from BLAS, whose threads slow small blocks down tenfold, and give each core whole blocks."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
+from typing import Any, TypeVar
 
+import numpy as np
 import scipy.linalg  # noqa: F401  (SciPy's own BLAS must be loaded before the controller looks)
 from threadpoolctl import ThreadpoolController
 
+_MOST_THREADS = 4  # the Python between the blocks runs on one core at a time
 _held = threading.Lock()
+_own = threading.local()  # `threads` is how many the holder of the limit may use
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 @cache
@@ -27,7 +34,42 @@ def one_blas_thread() -> Iterator[None]:
         yield
         return
     try:
+        allowed = min((library.num_threads or 1 for library in _blas().lib_controllers), default=1)
+        _own.threads = min(allowed, _MOST_THREADS)
         with _blas().limit(limits=1):
             yield
     finally:
+        _own.threads = 1
         _held.release()
+
+
+def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item], worthwhile: bool) -> list[_Result]:
+    """The results in order. Within `one_blas_thread`, it uses as many threads as BLAS was allowed."""
+    helpers = min(getattr(_own, "threads", 1), len(items)) - 1
+    if helpers < 1 or not worthwhile:
+        return [work(item) for item in items]
+    results: list[Any] = [None] * len(items)
+    pending, handling = list(range(len(items)))[::-1], np.geterr()
+
+    def drain() -> None:
+        try:
+            while True:
+                try:
+                    k = pending.pop()
+                except IndexError:
+                    return
+                results[k] = work(items[k])
+        finally:
+            pending.clear()  # after an exception, the other threads stop too
+
+    def assist() -> None:
+        _blas().limit(limits=1)  # some libraries keep a setting for each thread
+        with np.errstate(**handling):
+            drain()
+
+    with ThreadPoolExecutor(helpers) as pool:
+        futures = [pool.submit(assist) for _ in range(helpers)]
+        drain()
+    for future in futures:
+        future.result()
+    return results

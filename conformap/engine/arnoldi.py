@@ -10,6 +10,7 @@ from conformap.common import Array
 from conformap.engine.basis import Basis
 
 _PANEL_WIDTH = 48
+_FAINT = 2.0**-480  # a weight that hides a point from the inner products, and whose square does not underflow
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,23 +78,20 @@ def orthogonalize(
         raise ValueError(f"cannot orthogonalize up to degree {degree} on {count} of {len(z)} points")
     Q = np.empty((degree + 1, len(z)), np.result_type(z, float))
     H = np.zeros((degree + 1, degree), Q.dtype, order="F")
-    gemv, copy, dot, scal = get_blas_funcs(("gemv", "copy", "dotc", "scal"), (Q,))
+    gemv, dot, scal = get_blas_funcs(("gemv", "dotc", "scal"), (Q,))
     Q[0] = 1 if weights is None else weights / np.sqrt(np.mean(weights[:count] ** 2))
-
-    # The riders are hidden from the inner products behind zeros: BLAS would have to copy a slice of Q.
-    masked = np.zeros_like(Q[0]) if count < len(z) else None
+    Q[0, count:] *= _FAINT
     columns, previous, mean = Q.T, Q[0], 1 / count
     for k, (row, h) in enumerate(zip(Q[1:], H.T), 1):
         # Keywords would double the cost of a BLAS call. Those of gemv, in order:
         # alpha, a, x, beta, y, offx, incx, offy, incy, trans, overwrite_y.
         earlier = columns[:, :k]
         np.multiply(z, previous, row)
-        seen = row if masked is None else copy(row, masked, count)
-        gemv(mean, earlier, seen, 0.0, h, 0, 1, 0, 1, 2, 1)
+        gemv(mean, earlier, row, 0.0, h, 0, 1, 0, 1, 2, 1)
         gemv(-1.0, earlier, h, 1.0, row, 0, 1, 0, 1, 0, 1)
         again = passes > 1
         while again:
-            overlap = gemv(mean, earlier, row if masked is None else copy(row, masked, count), trans=2)
+            overlap = gemv(mean, earlier, row, trans=2)
             gemv(-1.0, earlier, overlap, 1.0, row, 0, 1, 0, 1, 0, 1)
             h[:k] += overlap
             again = dot(overlap, overlap).real > dot(row, row, count).real * mean
@@ -101,4 +99,5 @@ def orthogonalize(
         if not norm > 0:
             raise ValueError(f"the points are too few or too close together for degree {k}")
         previous = scal(1 / norm, row)
+    Q[:, count:] /= _FAINT
     return Q, ArnoldiBasis(H)

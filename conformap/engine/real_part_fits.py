@@ -241,7 +241,7 @@ def _fit_real_part(z: Array, values: Floats, degree: int) -> Series:
             drift = np.maximum.accumulate(np.abs(basis.replay(points) - Q).max(axis=1))
         scales = _DAMPING / (_DAMPING + drift[drift < _USELESS_DRIFT, None] / len(z) ** 0.5)
         Q, degree = scales * Q[: len(scales)], len(scales) - 1
-        U, R = damped_qr(real_terms(Q[1:], Q[:1]).real.T, _DAMPING * len(z) ** 0.5)
+        U, R = damped_qr(real_terms([Q[1:]], Q[:1]).real.T, _DAMPING * len(z) ** 0.5)
         powers, constant = coefficients(solve_triangular(R, U.T @ values.reshape(len(z), -1)), degree)
     terms = scales * np.concatenate([constant, powers])
     return Series(scaling, basis.truncated(degree), terms.reshape(-1, *values.shape[1:]))

@@ -1,5 +1,10 @@
 """The inverse of a solved map, by Newton's method, up to the boundary and into the corners."""
 
+import cmath
+import math
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from conformap.common import (
@@ -14,22 +19,24 @@ from conformap.common import (
     warn,
 )
 from conformap.maps.formula import Formula
-from conformap.solver.field.walk import by_cell
+from conformap.solver.field.field import FEW_POINTS
 from conformap.transfer.view import Target
 
 _BATCH = 1 << 20
 _MANY = 20_000  # from here on, points start from a neighbour's preimage
 _NEIGHBOURS = 24
 _MOST_STEPS = 60
+_SEARCHED = 4000  # samples, for one point's start
+_NOWHERE = complex(math.nan, math.nan)
 # Where to start, until it succeeds: at the nearest sample to the target, the second nearest, and so on.
 # Deep in an inlet the nearest samples have no useful slope, so later starts aim beside the target.
 _STARTS = [(1, 0j), (2, 0j), (5, 0j), *((1, miss * 1j**k) for miss in (1e-4, 1e-2, 0.3) for k in range(4))]
 
 
 class Inverse:
-    def __init__(self, formula: Formula, target: Target, error: float) -> None:
-        from scipy.spatial import cKDTree
+    _one_by_one = FEW_POINTS
 
+    def __init__(self, formula: Formula, target: Target, error: float) -> None:
         self._formula, self._target, self._error = formula, target, error
         self._walker = formula.field.atlas.walker
         self._boundary = self._walker.locator.boundary
@@ -38,12 +45,19 @@ class Inverse:
         usable = np.isfinite(images)
         self._points, self._images, self._cells = points[usable], images[usable], cells[usable]
         self._largest_image = np.abs(self._images).max(initial=0)
-        self._tree = cKDTree(as_pairs(self._images), balanced_tree=False)
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import cKDTree
+
+        return cKDTree(as_pairs(self._images), balanced_tree=False)
 
     def __call__(self, w: Complexes) -> Complexes:
         """For points of the closed target, or NaN."""
-        z = np.full(len(w), complex(np.nan, np.nan))
-        wanted = np.flatnonzero(np.isfinite(w))
+        few = len(w) <= self._one_by_one
+        z = np.array(list(map(self._by_itself, w.tolist())), complex) if few else np.full(len(w), _NOWHERE)
+        if not len(wanted := (np.isfinite(w) & np.isnan(z)).nonzero()[0]):
+            return z
         with one_blas_thread():
             for start in range(0, len(wanted), _BATCH):
                 some = wanted[start : start + _BATCH]
@@ -58,8 +72,29 @@ class Inverse:
             warn(message, ConvergenceWarning)
         return z
 
+    def _by_itself(self, w: complex) -> complex:
+        """Newton's method in plain Python. It gives NaN where it is slow, as at the boundary."""
+        if not (cmath.isfinite(w) and len(self._images)):
+            return _NOWHERE
+        stride = 1 + len(self._images) // _SEARCHED
+        nearest = stride * int(np.abs(self._images[::stride] - w).argmin())
+        z = start = self._points.item(nearest)
+        step, goal = 0j, float(self._close_enough(np.array(w)))
+        found, least = self._formula.at_point(z, self._cells.item(nearest)), math.inf
+        for _ in range(_MOST_STEPS // 2):
+            if not (found and (misfit := abs(w - found[0])) < least):
+                if least < 50 * goal and least <= self._good_enough(np.array(w)) and z != start:
+                    return complex(z)
+                step /= 2
+            elif misfit <= goal:
+                return complex(z + step) if step else _NOWHERE  # a sample may lie on a slit
+            elif found[1]:
+                z, step, least = z + step, (w - found[0]) / found[1], misfit
+            found = self._formula.at_point(z + step)
+        return _NOWHERE
+
     def _solve(self, w: Complexes) -> Complexes:
-        z = self._from_neighbours(w) if len(w) > _MANY else np.full(len(w), complex(np.nan, np.nan))
+        z = self._from_neighbours(w) if len(w) > _MANY else np.full(len(w), _NOWHERE)
         for rank, miss in _STARTS:
             missing = np.flatnonzero(np.isnan(z))
             if not len(missing):
@@ -94,6 +129,10 @@ class Inverse:
     def _close_enough(self, w: Complexes) -> Floats:
         return np.asarray(min(0.02 * self._error, 1e-10) + 8 * EPSILON * np.maximum(1, np.abs(w)))
 
+    def _good_enough(self, w: Complexes) -> Floats:
+        """For a search that has stalled, on rounding or at a seam."""
+        return np.asarray(np.minimum(0.4 * self._allowed(w), 1e-7))
+
     def _allowed(self, w: Complexes) -> Floats:
         size = np.maximum(1, np.abs(w))
         return np.asarray(
@@ -118,7 +157,7 @@ class Inverse:
         bends[np.abs(bends) * spacing > 0.3] = 0
         bends, gaps = bends[squares], w - w[leaders][squares]
         trial = solved[squares] + rates[squares] * gaps * (1 + bends * gaps)
-        z, active = np.full(len(w), complex(np.nan, np.nan)), np.arange(len(w))
+        z, active = np.full(len(w), _NOWHERE), np.arange(len(w))
         for _ in range(5):
             positions, trials = [np.empty(0, np.intp)], [np.empty(0, complex)]
             for cell, chosen, points, _ in self._walker.locator.groups(trial):
@@ -137,7 +176,7 @@ class Inverse:
         """Damped Newton steps that never leave the domain. Gives NaN where they fail."""
         image, slope = self._evaluate(z, cells)
         misfit, damping = w - image, np.ones(len(w))
-        goal, allowed = self._close_enough(w), self._allowed(w)
+        goal, tolerable, allowed = self._close_enough(w), self._good_enough(w), self._allowed(w)
         active, settled = np.arange(len(w)), np.zeros(len(w), bool)
         wedged = np.ones(len(w), bool)  # a wedge is a poor model of curved sides, so a poor step switches it
         for _ in range(_MOST_STEPS):
@@ -166,8 +205,8 @@ class Inverse:
             at_rounding = (reach <= self._boundary.rounding) & (damping[active] == 1)
             settled[active] |= at_rounding
             stalled = (after > 0.5 * before) & (
-                (at_rounding & (reach <= 4 * 4 * EPSILON * self._boundary.magnitude))
-                | (before <= np.minimum(0.4 * allowed[active], 1e-7))
+                (at_rounding & (reach <= 16 * EPSILON * self._boundary.magnitude))
+                | (before <= tolerable[active])
             )
             wedged[active] ^= ~(after < 0.7 * before)
             damping[active] = np.where(better, np.minimum(1, 4 * damping[active]), damping[active] / 4)
@@ -176,6 +215,6 @@ class Inverse:
 
     def _evaluate(self, z: Complexes, cells: Indices) -> Complexes:
         values = np.empty((2, len(z)), complex)
-        for cell, group in by_cell(cells):
+        for cell, group in self._walker.locator.crowds(cells):
             values[:, group] = self._formula.in_cell(cell, z[group], 2)
         return values

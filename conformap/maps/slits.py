@@ -111,6 +111,8 @@ def _image(formula: Formula, rim: Rim, kind: str, precision: float) -> tuple[_Im
 class _BankedInverse(Inverse):
     """The two banks of a slit share their images, so a start beside one must be chosen by the side."""
 
+    _one_by_one = 0
+
     def __init__(
         self, formula: Formula, target: Target, error: float, holes: list[tuple[_Image, Rim, Complexes]]
     ) -> None:

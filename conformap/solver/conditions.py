@@ -7,7 +7,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 from operator import attrgetter
 from typing import ClassVar, NamedTuple, Self
 
@@ -56,8 +55,14 @@ class Condition(ABC):
         self.varies = any(profile.function for profile in profiles)
         self.noisy = any(profile.noisy for profile in profiles)
         self.roughness = [{profile.roughness[end] for profile in profiles} - {0.0} for end in (0, 1)]
-        self.landmarks: Floats = reduce(np.union1d, [profile.landmarks for profile in profiles])
+        marked = [profile.landmarks for profile in profiles]
+        self.landmarks: Floats = np.unique(np.concatenate(marked)) if marked[1:] else marked[0]
         self.details = max((profile.details for profile in profiles), key=len)
+
+    @property
+    def uniform(self) -> bool:
+        """Whether its rows are the same at every point, so that one wall can run on over many edges."""
+        return not (self.varies or self.turns or len(self.nodes))
 
     @classmethod
     def constant(cls, value: float = 0.0) -> Self:
@@ -109,7 +114,7 @@ class GivenValue(Condition):
         return rise if isinstance(before, GivenValue) and rise.any() else None
 
     def equations(self, piece: Piece, points: Points, k: float) -> Equations:
-        return Equations(_REAL, self.values(points.t, points.base + points.offset))
+        return Equations(_REAL, self.values(points.t, points.z))
 
     def join(
         self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
@@ -127,7 +132,7 @@ class GivenFlux(Condition):
     phase = 1
 
     def equations(self, piece: Piece, points: Points, k: float) -> Equations:
-        return Equations(_IMAGINARY, self.values(points.t, points.base + points.offset) / k, [1 / k])
+        return Equations(_IMAGINARY, self.values(points.t, points.z) / k, [1 / k])
 
     def join(
         self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]

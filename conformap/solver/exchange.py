@@ -42,7 +42,7 @@ class Exchange(Condition):
         return k / self._largest
 
     def equations(self, piece: Piece, points: Points, k: float) -> Equations:
-        stride, z = len(_NODES) + 1, points.base + points.offset
+        stride, z = len(_NODES) + 1, points.z
         inner = np.flatnonzero(np.arange(len(z)) % stride).reshape(-1, len(_NODES))
         t, profile = points.t[inner], self._coefficient
         c = (

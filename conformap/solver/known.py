@@ -3,12 +3,13 @@
 import cmath
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, Floats
+from conformap.common import Complexes, Floats, slices_of
 from conformap.geometry import Span
 
 
@@ -22,15 +23,38 @@ class Points(NamedTuple):
     offset: Complexes
     t: Floats
 
+    @property
+    def z(self) -> Complexes:
+        return self.base + self.offset
+
+
+class Paths(NamedTuple):
+    """The points of several walls or seams, one after another."""
+
+    points: Points
+    places: list[slice]
+
+    @classmethod
+    def of(cls, parts: Sequence[tuple[Complexes, Complexes, Floats]]) -> "Paths":
+        return cls(Points(*map(np.concatenate, zip(*parts))), slices_of(len(t) for _, _, t in parts))
+
+    def part(self, k: int) -> Points:
+        (base, offset, t), at = self.points, self.places[k]
+        return Points(base[at], offset[at], t[at])
+
 
 class KnownTerm(ABC):
     @abstractmethod
     def at(self, z: Complexes, rows: int) -> Complexes:
         """A row of values, and if `rows` is 2, a row of u_x - i u_y. Its v may have a cut."""
 
+    def at_point(self, z: complex) -> tuple[complex, complex]:
+        value, slope = self.at(np.array([z]), 2)[:, 0].tolist()
+        return value, slope
+
     @abstractmethod
-    def along(self, path: Span, points: Points) -> Complexes:
-        """Its values along a path, with v continued from the start as the integral of its flux."""
+    def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
+        """Its values along paths, with v continued from the start of each as the integral of its flux."""
 
     def of_set(self, index: int) -> "KnownTerm":
         """For one set of data."""
@@ -55,11 +79,18 @@ class Source(KnownTerm):
         values[1:] = self.strength / w
         return values
 
-    def along(self, path: Span, points: Points) -> Complexes:
-        w = points.base - self.position + points.offset
-        arg = np.angle(w)
-        before = np.concatenate([[cmath.phase(path.a - self.position)], arg[:-1]])
-        arg -= math.tau * np.rint((arg - before) / math.tau).cumsum()
+    def at_point(self, z: complex) -> tuple[complex, complex]:
+        strength = complex(self.strength)
+        return strength * cmath.log(z - self.position), strength / (z - self.position)
+
+    def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
+        w, starts = paths.points.base - self.position + paths.points.offset, [at.start for at in paths.places]
+        arg = np.arctan2(w.imag, w.real)
+        before = np.concatenate([arg[:1], arg[:-1]])
+        before[starts] = [cmath.phase(span.a - self.position) for span in spans]
+        if (jumps := np.rint((arg - before) / math.tau)).any():
+            for at in paths.places:
+                arg[at] -= math.tau * jumps[at].cumsum()
         return np.asarray(self.strength * (np.log(np.abs(w)) + 1j * arg))
 
     def of_set(self, index: int) -> "Source":
@@ -75,8 +106,11 @@ class Pole(Source):
         w = z - self.position
         return np.array([self.strength / w, -self.strength / w**2][:rows])
 
-    def along(self, path: Span, points: Points) -> Complexes:
-        return np.asarray(self.strength / (points.base - self.position + points.offset))
+    def at_point(self, z: complex) -> tuple[complex, complex]:
+        return (value := complex(self.strength) / (z - self.position)), -value / (z - self.position)
+
+    def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
+        return np.asarray(self.strength / (paths.points.base - self.position + paths.points.offset))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,5 +122,10 @@ class Stream(KnownTerm):
     def at(self, z: Complexes, rows: int) -> Complexes:
         return np.array([z * self.gradient.conjugate(), np.full(len(z), self.gradient.conjugate())][:rows])
 
-    def along(self, path: Span, points: Points) -> Complexes:
-        return self.gradient.conjugate() * (points.base + points.offset)
+    def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
+        return self.gradient.conjugate() * paths.points.z
+
+
+def known_along(terms: Sequence[KnownTerm], spans: Sequence[Span], paths: Paths) -> Complexes:
+    """Their sum, in one row, or in one for each set of data."""
+    return sum((term.along(spans, paths) for term in terms), np.zeros((1, len(paths.points.t)), complex))

@@ -4,13 +4,15 @@ In a cell, U is a polynomial in x and y whose Laplacian is -f / k. It has no con
 a path can still be integrated, and serves as its v along that path.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from conformap.common import Complexes, Floats
 from conformap.engine.least_squares import damped_qr
 from conformap.geometry import Bounds, PanelSeries, Span, interpolate, panel_points
-from conformap.solver.known import KnownTerm, Points
+from conformap.solver.known import KnownTerm, Paths
 
 _DEGREES = 8, 14, 20
 _RADIAL_T, _RADIAL_WEIGHTS = (np.polynomial.legendre.leggauss(22) + np.array([[1], [0]])) / 2
@@ -81,7 +83,12 @@ class Particular(KnownTerm):
     def at(self, z: Complexes, rows: int) -> Complexes:
         return np.array([self._derivative(z), *([self.slope(z)] if rows > 1 else [])], complex)
 
-    def along(self, path: Span, points: Points) -> Complexes:
+    def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
+        fluxes = [self.flux(span, paths.points.t[at]) for span, at in zip(spans, paths.places)]
+        return np.asarray(self._derivative(paths.points.z) + 1j * np.concatenate(fluxes))
+
+    def flux(self, path: Span, stops: Floats) -> Floats:
+        """From the start of a path up to these values of t."""
         a, b, piece, t0, t1 = path
         breaks = np.array([0.0, 1.0])
         if piece and not piece.straight:
@@ -94,9 +101,7 @@ class Particular(KnownTerm):
             else (a + (b - a) * s, b - a)
         )
         flux = PanelSeries(breaks, interpolate((self.slope(np.asarray(z)) * velocity).imag)).integral()
-        return np.asarray(
-            self._derivative(points.base + points.offset) + 1j * flux((points.t - t0) / ((t1 - t0) or 1))
-        )
+        return flux((stops - t0) / ((t1 - t0) or 1))
 
     def weighted_area(self, weight: "Particular", z: Complexes, dz: Complexes) -> float:
         """The integral of U times the weight's density over a cell, from a quadrature rule on its outline."""

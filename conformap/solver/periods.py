@@ -40,6 +40,11 @@ class Step:
     constant: Known = 0.0
     periods: dict[int, int] = field(default_factory=dict)
 
+    def __bool__(self) -> bool:
+        return bool(
+            self.periods or (self.constant if isinstance(self.constant, float) else self.constant.any())
+        )
+
     def value(self, periods: Floats) -> Known:
         return sum((multiple * periods[k] for k, multiple in self.periods.items()), self.constant)
 

@@ -39,6 +39,7 @@ BAY_TERMS = 1.2  # for each digit
 # How many points a wall or a seam gets.
 WALL_DENSITY = 0.87  # for each unit of the basis' order
 SEAM_DENSITY = 0.64  # a point of a seam gives two equations
+CHORD_DENSITY = 1.2  # in place of these, for a whole edge with no corner that counts
 FEWEST_POINTS = 3.5  # on any, however short
 ROOT_SHARE = 0.45  # a short one needs points by the root of its length, since they crowd at its ends
 TURN_WEIGHT = 0.5  # a radian of turning counts as this many radii of length

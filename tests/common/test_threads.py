@@ -19,7 +19,7 @@ def counts():
 def test_one_thread_inside_and_restored_after_ctrl_c(monkeypatch):
     seen = []
 
-    def interrupt(*arguments):
+    def interrupt(*arguments, **options):
         seen.append(counts())
         raise KeyboardInterrupt
 
@@ -29,7 +29,7 @@ def test_one_thread_inside_and_restored_after_ctrl_c(monkeypatch):
         for _ in range(2):
             with pytest.raises(KeyboardInterrupt):
                 cm.disk_map(L)
-        assert seen == [{1}, {1}] and counts() == before
+        assert len(seen) >= 2 and all(each == {1} for each in seen) and counts() == before
 
 
 def test_solves_in_several_threads_agree_and_restore_the_setting():

@@ -90,7 +90,7 @@ def test_too_few_points(z, degree):
 def test_real_terms_give_the_same_sum(q):
     rng = np.random.default_rng(0)
     rows, x = rng.normal(size=(3 + q, 9, 2)) @ [1, 1j], rng.normal(size=(6 + q, 2))
-    close(real_terms(rows[:3], rows[3:]).T @ x, rows.T @ np.concatenate(coefficients(x, 3)), 1e-14)
+    close(real_terms([rows[:3]], rows[3:]).T @ x, rows.T @ np.concatenate(coefficients(x, 3)), 1e-14)
 
 
 @pytest.mark.parametrize("shape", [(200, 70), (20, 45), (5, 3), (0, 3)])

@@ -10,12 +10,12 @@ from conformap.solver.adapt.loop import solve
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import Family
 from conformap.solver.basis.logarithms import Branch
+from conformap.solver.basis.singular import SingularTerms, SiteTerms
 from conformap.solver.conditions import GivenValue, Profile
-from conformap.solver.known import Points, Source
+from conformap.solver.known import Paths, Points, Source
 from conformap.solver.problem import Problem
 
 W = np.array([0.3 + 0.1j, -0.5 + 0.2j, -0.2 - 0.7j])
-LOG = np.log(abs(W)), np.angle(W)
 
 
 def powers(families):
@@ -43,20 +43,30 @@ def test_a_break_in_curvature_brings_a_logarithm_at_the_second_power():
     assert powers(exponents.smooth_joint(2, False, 4))[0] == (3, 1)
 
 
+def terms_of(*families):
+    return SingularTerms([SiteTerms(Branch(0j, 1, 0, 1), families)])
+
+
 @pytest.mark.parametrize("excess", [0, 1e-13, 0.03])
 def test_nearly_equal_powers_pass_into_a_logarithm(excess):
     quotient = np.log(W) if excess < 1e-9 else (W**excess - 1) / excess
-    assert np.allclose(Family(2, 1, (0,), 1, excess).rows(*LOG), W**2 * quotient, rtol=1e-12, atol=0)
+    rows = terms_of(Family(2, logs=1, excess=excess)).rows(W, None, None)
+    assert np.allclose(rows, W**2 * quotient, rtol=1e-12, atol=0)
 
 
-@pytest.mark.parametrize("family", [Family(0.5, 0.5, (0, 2, 3)), Family(1.3, 1, (0, 1), 2, 0.02)])
 @pytest.mark.parametrize("copies", [1, 200])
-def test_sums_and_their_derivatives_agree_with_the_rows(family, copies):
-    log_size, arg = np.tile(LOG, copies)
-    c = np.arange(1, len(family.rungs) + 1)[None] * (1 + 2j)
-    values, slopes = family.sum(family.spread(c), log_size, arg)
-    difference = c @ (family.rows(log_size + 1e-6, arg) - family.rows(log_size - 1e-6, arg)) / 2e-6
-    assert np.allclose(values, c @ family.rows(log_size, arg), rtol=1e-13) and np.allclose(slopes, difference)
+def test_sums_and_their_derivatives_agree_with_the_formulas(copies):
+    terms = terms_of(Family(1.3, 1, (0, 1), 2, 0.02), Family(0.5, 0.5, (0, 2, 3)), Family(0.1))
+    w, c = np.tile(W, copies), np.zeros(terms.firsts[-1], complex)
+    c[terms.free] = np.arange(1, 7) * (1 + 2j)
+
+    def exact(w):
+        square = ((w**0.02 - 1) / 0.02) ** 2
+        return c[terms.free] @ [w**0.5, w**1.5, w**2, w**1.3 * square, w**2.3 * square, w**0.1]
+
+    values, slopes = terms.sum(c, w, 2, None, None)
+    assert np.allclose([values, c @ terms.rows(w, None, None)], exact(w), rtol=1e-12, atol=0)
+    assert np.allclose(slopes, (exact(w + 1e-6) - exact(w - 1e-6)) / 2e-6)
 
 
 def test_a_branch_is_continuous_round_a_reentrant_corner():
@@ -69,7 +79,7 @@ def test_a_source_is_continued_along_its_path():
     angles = np.linspace(2, 9, 30)
     z = 1 + 2 * np.exp(1j * angles)
     assert np.allclose(
-        Source(1, 3).along(Span(z[0], z[-1], None, 0, 1), Points(z, 0 * z, angles)),
+        Source(1, 3).along([Span(z[0], z[-1], None, 0, 1)], Paths.of([Points(z, 0 * z, angles)])),
         3 * (np.log(2) + 1j * angles),
     )
 

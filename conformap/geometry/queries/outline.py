@@ -5,16 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from conformap.common import EPSILON, Caching, Complexes, Floats, Indices, Mask, groups
+from conformap.common import EPSILON, Caching, Complexes, Floats, Indices, Mask, groups, ranges
 from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.pieces.piece import Piece
-from conformap.geometry.pieces.spans import Span, bulge, foot_on_chord, foot_on_piece, spans_of
+from conformap.geometry.pieces.spans import MOST_BULGE, Span, bulge, foot_on_chord, foot_on_piece, spans_of
 from conformap.geometry.queries.boxes import BATCH, BoxTree, Pairs, within_ranges, z_order
 
 __all__ = ["Outline", "Span", "spans_of"]
 
 _FEW_SPANS = 20  # up to here, testing every span beats searching for the right ones
 _CHUNK = 1 << 18
+
+Among = tuple[Indices, Indices] | None  # for each point, the first of the spans that count, and how many
 
 
 class Outline(Caching):
@@ -78,14 +80,38 @@ class Outline(Caching):
             [np.minimum(ya, yb), np.maximum(ya, yb), np.where(ya < yb, xa, xb), (xb - xa) / rise, band]
         )
 
-    def encloses(self, z: Complexes) -> Mask:
+    def encloses(self, z: Complexes, among: Among = None) -> Mask:
         """The even-odd test. A point on the outline may go either way."""
+        if among:
+            with np.errstate(all="ignore"):
+                return self._encloses_sparsely(z, among)
         few = len(self.spans) <= _FEW_SPANS or len(self.spans) * len(z) <= BATCH // 4
         test = self._encloses_densely if few else self._encloses_sparsely
         with np.errstate(all="ignore"):
             if len(z) <= _CHUNK:
                 return test(z)
             return np.concatenate([test(z[first : first + _CHUNK]) for first in range(0, len(z), _CHUNK)])
+
+    @cached_property
+    def _chord_rows(self) -> list[tuple[float, float, float, float, float, Span]]:
+        """As `_chords`, for one point at a time."""
+        rows = []
+        for span in self.spans:
+            a, b = (span.a, span.b) if span.a.imag < span.b.imag else (span.b, span.a)
+            if a.imag < b.imag:
+                band = 0.0 if span.piece is None or span.piece.straight else MOST_BULGE * abs(b - a) ** 2
+                rows.append((a.imag, b.imag, a.real, (b - a).real / (b - a).imag, band / (b - a).imag, span))
+        return rows
+
+    def encloses_point(self, z: complex) -> bool:
+        x, y, inside = z.real, z.imag, False
+        for low, high, x0, slope, band, (_, _, piece, t0, t1) in self._chord_rows:
+            if low <= y < high:
+                ahead = (y - low) * slope + (x0 - x)
+                if piece and -band < ahead < band:
+                    ahead = piece.point_at(piece.crossing(t0, t1, 1, y)).real - x
+                inside ^= ahead > 0
+        return inside
 
     def _encloses_densely(self, z: Complexes) -> Mask:
         low, high, x0, slope, band = self._chords[:, :, None]
@@ -107,12 +133,12 @@ class Outline(Caching):
             self._add_exact_crossings(inside, z, doubtful)
         return inside
 
-    def _encloses_sparsely(self, z: Complexes) -> Mask:
+    def _encloses_sparsely(self, z: Complexes, among: Among = None) -> Mask:
         low, high, x0, slope, band = self._chords
         x, y = map(np.ascontiguousarray, self._along_and_level(z))
         inside = np.zeros(len(z), dtype=bool)
         doubtful = []
-        for points, k in within_ranges(y, low, high):
+        for points, k in _at_level(y, low, high, among):
             ahead, margin = (y[points] - low[k]) * slope[k] + (x0[k] - x[points]), band[k]
             inside ^= np.bincount(points[ahead > margin], minlength=len(z)) & 1 == 1
             close = (ahead <= margin) & (ahead > -margin)
@@ -138,7 +164,7 @@ class Outline(Caching):
             t = solve_bracketed(lambda k, t: self._along_and_level(piece.offset(t))[1] - y[k], t0, t1)
         return self._along_and_level(piece.offset(t))[0] > x
 
-    def touches(self, z: Complexes, distance: float) -> Mask:
+    def touches(self, z: Complexes, distance: float, among: Among = None) -> Mask:
         """Whether each point is within a tiny distance of a span."""
         low, high = self._chords[0] - distance, np.nextafter(self._chords[1] + distance, np.inf)
         ends = self._along_and_level(self._a)[0], self._along_and_level(self._b)[0]
@@ -146,7 +172,7 @@ class Outline(Caching):
         touching = np.zeros(len(z), dtype=bool)
         for first in range(0, len(z), _CHUNK):
             x, y = self._along_and_level(z[first : first + _CHUNK])
-            for points, k in within_ranges(y, low, high):
+            for points, k in _at_level(y, low, high, _some(among, slice(first, first + _CHUNK))):
                 boxed = (left[k] <= x[points]) & (x[points] <= right[k])
                 points, k = points[boxed] + first, k[boxed]
                 points, _, _, gaps = self._project(z, points, k, np.full(len(k), distance))
@@ -172,20 +198,20 @@ class Outline(Caching):
     def _tree(self) -> BoxTree:
         return BoxTree(self._a, self._b)
 
-    def _contenders(self, z: Complexes, bound: Floats) -> Pairs:
+    def _contenders(self, z: Complexes, bound: Floats, among: Among) -> Pairs:
         """Pairs (point, span) that include each nearest span. This lowers the bound on the distance."""
-        if len(self.spans) <= _FEW_SPANS or len(self.spans) * len(z) <= BATCH // 2:
+        if not among and (len(self.spans) <= _FEW_SPANS or len(self.spans) * len(z) <= BATCH // 2):
             gaps = foot_on_chord(z[:, None], self._a, self._b)[1]
             bound[:] = (gaps + self._bulges).min(axis=1) * (1 + 1e-14)
             points, k = np.nonzero(gaps <= bound[:, None] + self._bulges)
             yield points, k
             return
-        for points, k in self._tree.contenders(z, bound):
+        for points, k in [_all_pairs(*among)] if among else self._tree.contenders(z, bound):
             gaps = foot_on_chord(z[points], self._a[k], self._b[k])[1]
             np.minimum.at(bound, points, (gaps + self._bulges[k]) * (1 + 1e-14))
             yield points, k
 
-    def nearest(self, z: Complexes) -> tuple[Complexes, Indices, Floats]:
+    def nearest(self, z: Complexes, among: Among = None) -> tuple[Complexes, Indices, Floats]:
         """The nearest point of the outline, its span and its t. A point that is not finite gets NaN."""
         index, feet = np.zeros(len(z), dtype=np.intp), np.full(len(z), np.nan)
         usable = np.flatnonzero(np.isfinite(z))
@@ -194,7 +220,7 @@ class Outline(Caching):
         with np.errstate(all="ignore"):
             for first in range(0, len(usable), BATCH // 2):
                 chunk = usable[first : first + BATCH // 2]
-                index[chunk], feet[chunk] = self._nearest_feet(z[chunk])
+                index[chunk], feet[chunk] = self._nearest_feet(z[chunk], _some(among, chunk))
         a, b, (t0, t1) = self._a[index], self._b[index], self._parameters[:, index]
         at_end = feet == 1
         points, t = np.where(at_end, b, a + feet * (b - a)), np.where(at_end, t1, t0 + feet * (t1 - t0))
@@ -205,10 +231,10 @@ class Outline(Caching):
                 points[at] = np.select([t[at] == t0[at], t[at] == t1[at]], [a[at], b[at]], piece(t[at]))
         return points, index, t
 
-    def _nearest_feet(self, z: Complexes) -> tuple[Indices, Floats]:
+    def _nearest_feet(self, z: Complexes, among: Among) -> tuple[Indices, Floats]:
         bound, best = np.full(len(z), np.inf), np.full(len(z), np.inf)
         index, feet = np.zeros(len(z), dtype=np.intp), np.full(len(z), self.spans[0].t0)
-        for points, k in self._contenders(z, bound):
+        for points, k in self._contenders(z, bound, among):
             # Rounding must not make a point lose its only contender.
             limits = bound[points] + 4 * EPSILON * (np.abs(z[points]) + np.abs(self._a[k]))
             points, k, foot, gaps = self._project(z, points, k, limits)
@@ -217,9 +243,30 @@ class Outline(Caching):
             index[points[won]], feet[points[won]] = k[won], foot[won]
         return index, feet
 
+    def ends(self, spans: Indices) -> tuple[Complexes, Complexes]:
+        return self._a[spans], self._b[spans]
+
     def distances(self, z: Complexes) -> Floats:
         """How far each point is from the outline."""
         if not self._curved and len(self.spans) * len(z) <= BATCH:
             gaps: Floats = foot_on_chord(z[:, None], self._a, self._b)[1].min(axis=1)
             return gaps
         return np.abs(self.nearest(z)[0] - z)
+
+
+def _all_pairs(firsts: Indices, counts: Indices) -> tuple[Indices, Indices]:
+    return np.arange(len(counts)).repeat(counts), ranges(firsts, counts)
+
+
+def _some(among: Among, points: Indices | slice) -> Among:
+    return among and (among[0][points], among[1][points])
+
+
+def _at_level(y: Floats, low: Floats, high: Floats, among: Among) -> Pairs:
+    if not among:
+        yield from within_ranges(y, low, high)
+        return
+    points, k = _all_pairs(*among)
+    levels = y.take(points)
+    level = ((low.take(k) <= levels) & (levels < high.take(k))).nonzero()[0]
+    yield points.take(level), k.take(level)

@@ -1,25 +1,24 @@
 """Measure a solution as users will evaluate it, at points that the fit did not use."""
 
-import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import EPSILON, Array, Complexes, Floats, Mask
+from conformap.common import EPSILON, Array, Complexes, Floats, Indices, Mask
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.basis.expansion import Expansion
-from conformap.solver.known import Points
-from conformap.solver.system.mesh import Cell, Mesh, Seam
+from conformap.solver.field.field import Samples
+from conformap.solver.known import Paths, Points
+from conformap.solver.system.mesh import Cell, Mesh
 from conformap.solver.system.walls import Wall, normals
-
-_SAMPLE_STRIDE = 2
 
 
 class Misfits(NamedTuple):
     """What refinement goes by, for each cell."""
 
     sizes: Floats
-    places: Complexes
+    place: Callable[[int], complex]
     largest: float  # of the true misfits; the sizes may also say how far a cell can move
     undersampled: Mask  # whether it hides between the points of the fit
     loose: Mask  # whether the cell moves much more than its misfit says
@@ -34,62 +33,65 @@ class Check:
             plan.scales[:, None],
             plan.problem.boundary.rounding,
         )
-        self.sizes, self.places = np.zeros(len(mesh.cells)), np.zeros(len(mesh.cells), complex)
-        self.samples: list[tuple[Complexes, Complexes]] = []  # in each cell, points other than corners, and h
         self.wall_shifts: list[tuple[int, int, Floats]] = []  # a cell, a wall, and its mean shift
         self.largest_shift = 0.0
-        self._across: dict[Seam, Complexes] = {}
+        self._misfits: list[tuple[Array, Complexes, Indices]] = []  # with their places and cells
+        self._samples: list[Samples] = []
+        seams = mesh.seam_paths(check=True)
+        sides = np.empty((2, len(plan.scales), len(seams.points.t)), complex)
         for cell, expansion in zip(mesh.cells, expansions):
-            self._measure(cell, expansion)
+            base, offset, _ = (paths := cell.paths(seams, check=True)).points
+            h = expansion.values(base, slice(None), offset, cell.inward(paths))
+            if cell.known:
+                h += cell.known_on(paths)
+            for k in range(len(cell.walls)):
+                self._measure_wall(cell, k, paths.part(k), h[:, paths.places[k]])
+            for seam, at in zip(cell.seams, paths.places[len(cell.walls) :]):
+                sides[int(seam.right == cell.index), :, seams.places[seam.index]] = h[:, at]
+        self._measure_seams(mesh, seams, sides)
 
-    def _measure(self, cell: Cell, expansion: Expansion) -> None:
-        paths, places, points = cell.paths(check=True)
-        h, z = (
-            expansion.fitted(points.base, 1, slice(None), points.offset, cell.inward(paths))[0],
-            points.base + points.offset,
-        )
-        if cell.known:
-            h += cell.known_on(paths)
-        misfits, rows = [], []
-        for k, (wall, equations, path, at) in enumerate(
-            zip(cell.walls, cell.equations(paths), paths, places)
-        ):
-            misfits.append(equations.left(h[:, at]) - equations.right)
-            for weights, step in zip(equations.weights, cell.steps[k]):
-                misfits[-1] -= np.reshape(step.value(self._periods), (-1, 1)) * weights
-            rows.append(z[at][equations.points])
-            if wall.edge.piece.stray or not wall.edge.piece.straight:
-                mean, largest = _shifts(
-                    wall, path, h[:, at] / self._scales * (-1j if cell.conditions[k].phase == 1j else -1)
-                )
-                self.wall_shifts.append((cell.index, k, mean))
-                self.largest_shift = max(self.largest_shift, largest)
-        if misfits:
-            self._record(np.concatenate(misfits, axis=1), np.concatenate(rows), cell.index)
-        for seam, at in zip(cell.seams, places[len(cell.walls) :]):
-            found = h[:, at] if cell.k == seam.k else h[:, at].real + 1j * cell.k / seam.k * h[:, at].imag
-            found = found if seam.left == cell.index else -found
-            if (other := self._across.pop(seam, None)) is None:
-                self._across[seam] = found
-            else:
-                drop = np.reshape(seam.step.value(self._periods), (-1, 1)) / seam.k
-                self._record(found + other - 1j * drop, z[at], seam.left, seam.right)
-        usable = points.offset != 0
-        for at in places[len(cell.walls) :]:
-            usable[at.start + 1 : at.stop - 1] = True
-        for wall, path, at in zip(cell.walls, paths, places):
-            if wall.edge.bank:  # a point on a slit would mean its left bank
-                z[at] += self._rounding / 2 * normals(wall.edge.piece, path.t)
-        kept = np.flatnonzero(usable)[::_SAMPLE_STRIDE]
-        self.samples.append((z[kept], h[:, kept]))
+        misfits, z, cells = (np.concatenate(part, axis=-1) for part in zip(*self._misfits))
+        sizes = np.nan_to_num((misfits / self._scales).max(axis=0), nan=np.inf, posinf=np.inf)
+        self.sizes, self.places = np.zeros(len(mesh.cells)), np.zeros(len(mesh.cells), complex)
+        np.maximum.at(self.sizes, cells, sizes)
+        worst = sizes == self.sizes[cells]
+        self.places[cells[worst]] = z[worst]
+        self.samples = Samples(*(np.concatenate(part, axis=-1) for part in zip(*self._samples)))
 
-    def _record(self, misfits: Array, z: Complexes, *cells: int) -> None:
-        sizes = (np.abs(misfits) / self._scales).ravel()
-        worst = sizes.argmax()
-        size = math.inf if math.isnan(sizes[worst]) else sizes[worst]
-        for cell in cells:
-            if size >= self.sizes[cell]:
-                self.sizes[cell], self.places[cell] = size, z[worst % len(z)]
+    def _measure_wall(self, cell: Cell, k: int, points: Points, h: Complexes) -> None:
+        wall, condition, z = cell.walls[k], cell.conditions[k], points.z
+        piece = wall.edge.piece
+        equations = condition.equations(piece, points, cell.k)
+        misfits = equations.left(h) - equations.right
+        for weights, step in zip(equations.weights, cell.steps[k]):
+            misfits -= np.reshape(step.value(self._periods), (-1, 1)) * weights
+        self._misfits.append((np.abs(misfits), z[equations.points], np.full(misfits.shape[1], cell.index)))
+        if piece.stray or not piece.straight:
+            mean, largest = _shifts(wall, points, h / self._scales * (-1j if condition.phase == 1j else -1))
+            self.wall_shifts.append((cell.index, k, mean))
+            self.largest_shift = max(self.largest_shift, largest)
+        if wall.edge.bank:  # a point on a slit would mean its left bank
+            z = z + self._rounding / 2 * normals(piece, points.t)
+        kept = points.offset.nonzero()[0][::2]
+        self._samples.append(Samples(z[kept], h.take(kept, axis=1), np.full(len(kept), cell.index)))
+
+    def _measure_seams(self, mesh: Mesh, paths: Paths, sides: Complexes) -> None:
+        """`sides` holds h in the cells on the left, and in those on the right."""
+        z, counts = paths.points.z, [at.stop - at.start for at in paths.places]
+        cells = mesh.pairs.repeat(counts, axis=0).T
+        inner = np.ones(len(z), bool)
+        inner[[end for at in paths.places for end in (at.start, at.stop - 1)]] = False
+        side, kept = np.arange(inner.sum()) % 2, inner.nonzero()[0]
+        self._samples.append(Samples(z[kept], sides[side, :, kept].T, cells[side, kept]))
+        gaps = sides[0] - sides[1]
+        for seam, at in zip(mesh.seams, paths.places):
+            if seam.wall:
+                left, right = (mesh.cells[cell].k / seam.k for cell in (seam.left, seam.right))
+                gaps[:, at].imag = left * sides[0, :, at].imag - right * sides[1, :, at].imag
+            if seam.step:
+                gaps[:, at].imag -= np.reshape(seam.step.value(self._periods), (-1, 1)) / seam.k
+        misfits = np.abs(gaps)
+        self._misfits += [(misfits, z, each) for each in cells]
 
 
 def _shifts(wall: Wall, points: Points, h: Complexes) -> tuple[Floats, float]:
@@ -99,7 +101,7 @@ def _shifts(wall: Wall, points: Points, h: Complexes) -> tuple[Floats, float]:
     of that, whose derivative along the wall is the same.
     The largest leaves out corners, and as much of the doubt as any point has from its own rounding.
     """
-    t, z = points.t, points.base + points.offset
+    t, z = points.t, points.z
     rises = np.diff(h.real)
     doubt = wall.edge.piece.doubt((t[1:] + t[:-1]) / 2)
     lengths = np.abs(np.diff(z)) + doubt

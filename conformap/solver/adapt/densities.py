@@ -7,7 +7,6 @@ import numpy as np
 
 from conformap.common import Complexes, Floats
 from conformap.geometry import Edge
-from conformap.solver.known import Points
 from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import outline_of
 from conformap.solver.partition.tree import Node, Partition
@@ -64,7 +63,5 @@ def total_source(problem: Problem) -> tuple[float, float]:
         if known := particular_of(node):
             ring, k = node.region.rings[0], node.medium.k
             size += k * node.region.area * abs(known.peak(np.array([leg.a for leg in ring])))
-            for span in outline_of(ring).spans:
-                end = Points(np.array([span.b]), np.zeros(1, complex), np.array([span.t1]))
-                parts.append(-k * known.along(span, end)[0].imag)
+            parts += [-k * known.flux(span, np.array([span.t1]))[0] for span in outline_of(ring).spans]
     return math.fsum(parts), size

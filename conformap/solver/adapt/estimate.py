@@ -18,6 +18,7 @@ from conformap.solver.adapt.check import Check, Misfits
 from conformap.solver.adapt.passes import Pass
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.field.field import Atlas, Field
+from conformap.solver.system.local import PROBES
 
 _SAFETY = 2.5  # the true error near a misfit, in units of that misfit
 _UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
@@ -31,14 +32,16 @@ class Estimate(NamedTuple):
 
 def estimate(plan: Plan, current: Pass) -> Estimate:
     mesh, system, fitted, scales = current.mesh, current.system, current.fitted, plan.scales
+    largest_unknowns = np.maximum.reduceat(np.abs(fitted.unknowns), system.unknown_starts[:-1])
+    roundings = np.maximum(plan.negligible * scales, 2e-15 * largest_unknowns)
     expansions = [
-        local.sampled.expansion(x, plan.negligible * scales, cell.known)
-        for cell, local, x in zip(mesh.cells, system.systems, fitted.unknowns)
+        local.sampled.expansion(fitted.unknowns[own], rounding, cell.known)
+        for cell, local, own, rounding in zip(mesh.cells, system.systems, system.unknowns, roundings)
     ]
     check = Check(mesh, expansions, fitted.periods, plan)
     response, to_doubt = _responses(plan, current, check)
     floor, largest = max(to_doubt, check.largest_shift) + plan.source_error, float(check.sizes.max())
-    sizes = np.abs(np.concatenate([h for _, h in check.samples], axis=1)).max(axis=1, initial=0)
+    sizes = np.abs(check.samples.values).max(axis=1, initial=0)
     error = float(
         _SAFETY * largest + response.max() + floor + fitted.drift + 4 * EPSILON * (sizes / scales).max()
     )
@@ -50,28 +53,29 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
     own = response * (response > 1.5 * mesh.largest_neighbours(response)) / _SAFETY
     undersampled = check.sizes > _UNDERSAMPLED * current.misfits.sizes
-    misfits = Misfits(np.maximum(check.sizes, own), check.places, largest, undersampled, own > check.sizes)
+    misfits = Misfits(
+        np.maximum(check.sizes, own), check.places.item, largest, undersampled, own > check.sizes
+    )
     return Estimate(fields, misfits, floor / error if error else 0.0)
 
 
 def _responses(plan: Plan, current: Pass, check: Check) -> tuple[Floats, float]:
     """That of each cell to the misfits, and the largest to the walls' doubt."""
-    systems, fitted, scales = current.system.systems, current.fitted, plan.scales
+    system, fitted, scales = current.system, current.fitted, plan.scales
     # Between walls with a given flux a misfit acts as a source, whose effect does not die away.
     coherence = 1.0 if current.mesh.free_constants[1] and len(plan.problem.zones) == 1 else 3.0
-    shifts = []
-    for local, r, x in zip(systems, fitted.residuals, fitted.unknowns):
-        # Rounding perturbs the rows too, even where the fit absorbs it and leaves no misfit.
-        squares = np.maximum(
-            coherence**2 / len(r) * _squares(r / scales), EPSILON**2 / 4 * _squares(x / scales)
-        )
-        shifts.append(np.concatenate([math.sqrt(squares.max()) * local.probes, np.zeros_like(r)], axis=1))
+    heights = np.diff(system.row_starts)
+    misfits = np.add.reduceat((fitted.residuals / scales) ** 2, system.row_starts[:-1]).max(axis=1) / heights
+    # Rounding perturbs the rows too, even where the fit absorbs it and leaves no misfit.
+    sizes = np.add.reduceat((fitted.unknowns / scales) ** 2, system.unknown_starts[:-1]).max(axis=1)
+    levels = np.sqrt(np.maximum(coherence**2 * misfits, EPSILON**2 / 4 * sizes))
+    shifts = np.zeros((heights.sum(), PROBES + len(scales) * bool(check.wall_shifts)))
+    shifts[:, :PROBES] = (
+        np.concatenate([local.probes() for local in system.systems]) * levels.repeat(heights)[:, None]
+    )
     for cell, wall, shift in check.wall_shifts:
-        firmness = np.reshape(systems[cell].equations[wall].firmness, (-1, 1))
-        shifts[cell][systems[cell].wall_rows[wall], -len(scales) :] = shift * (firmness == 1)
-    responses = current.system.response(shifts, plan.problem.conjugate_counts)
-    return responses[:, : -len(scales)].max(axis=1), float(responses[:, -len(scales) :].max())
-
-
-def _squares(columns: Floats) -> Floats:
-    return np.asarray(np.einsum("ij,ij->j", columns, columns))
+        local = system.systems[cell]
+        firmness = np.reshape(local.equations[wall].firmness, (-1, 1))
+        shifts[system.rows[cell]][local.wall_rows[wall], PROBES:] = shift * (firmness == 1)
+    responses = system.response(shifts)
+    return responses[:, :PROBES].max(axis=1), float(responses[:, PROBES:].max(initial=0))

@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import one_blas_thread
+from conformap.common import collector_paused, one_blas_thread
 from conformap.solver.adapt.estimate import estimate
 from conformap.solver.adapt.passes import Fitter
 from conformap.solver.adapt.plan import Plan
@@ -42,7 +42,12 @@ def solve(
     polynomial and stop.
     """
     sizes = np.full(problem.data_sets, scales, float)
-    with one_blas_thread(), progress_bar(progress) as advance, np.errstate(under="ignore"):
+    with (
+        one_blas_thread(),
+        collector_paused(),
+        progress_bar(progress) as advance,
+        np.errstate(under="ignore"),
+    ):
         plan = Plan(problem, tol, sizes, degree)
         best, error, hopeless = _improve(Fitter(plan, advance), plan.goal, judge, passes)
         hopeless |= any(condition.noisy for condition in problem.conditions.values())
@@ -90,7 +95,7 @@ def _improve(fitter: Fitter, enough: float, judge: Judge, passes: int) -> tuple[
                 if (error := max(map(judge, fields))) < best_error or not best:
                     best, best_error = fields, error
             break
-        del current  # its factors would double the memory of the next pass
+        del current, misfits  # its factors would double the memory of the next pass
     return best, best_error, hopeless or 2 * cells > plan.most_cells
 
 

@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import EPSILON, Floats, one_blas_thread
+from conformap.common import EPSILON, Store, in_parallel, one_blas_thread
 from conformap.solver.adapt.check import Misfits
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.partition.tree import Node
 from conformap.solver.system.cell_basis import CellBasis
 from conformap.solver.system.coupled import CoupledSystem, Fitted
 from conformap.solver.system.local import LocalSystem
-from conformap.solver.system.mesh import Mesh
+from conformap.solver.system.mesh import Cell, Mesh
+
+_HEAVY = 400_000  # rows times columns squared; a lighter cell's time is nearly all Python
+_MANY_ENTRIES = 2_000_000  # from here on, the coupled system is stored in single precision
 
 
 class Pass(NamedTuple):
@@ -30,46 +33,59 @@ class Pass(NamedTuple):
 class Fitter:
     def __init__(self, plan: Plan, advance: Callable[[int, int], None]) -> None:
         self.plan, self._advance = plan, advance
-        self._signs = np.random.default_rng(0)
-        self._kept: dict[Node, tuple[LocalSystem, Floats]] = {}  # with its load
-        self._mesh: Mesh | None = None
+        self._kept: dict[Node, LocalSystem] = {}
+        self._mesh, self._made = plan.first_mesh, 0
+        self._compact = not plan.keeps_matrices
 
     @one_blas_thread()  # again for each pass, in case another thread held the limit at first
     def fit(self) -> Pass:
-        plan = self.plan
-        self._mesh = mesh = Mesh(plan.problem, plan.partition, self._mesh) if self._mesh else plan.first_mesh
-        self._factor(mesh)
-        systems, loads = map(list, zip(*(self._kept[cell.node] for cell in mesh.cells)))
-        system = CoupledSystem(mesh, systems)
-        fitted = system.solve(loads, plan.scales, plan.negligible, plan.problem.conjugate_counts)
-        sizes, places = [], []
-        for local, residual in zip(systems, fitted.residuals):
-            misfit = np.abs(residual / plan.scales).max(axis=1)
-            misfit[local.seam_rows] *= 2  # the cell across the seam has as much again
-            sizes.append(misfit[row := int(misfit.argmax())])
-            places.append(local.point_of(row))
-        unknown = np.zeros(len(sizes), bool)
-        return Pass(
-            mesh, system, fitted, Misfits(np.array(sizes), np.array(places), max(sizes), unknown, unknown)
-        )
+        plan, mesh = self.plan, self._mesh
+        if plan.partition.cells() != [cell.node for cell in mesh.cells]:
+            self._mesh = mesh = Mesh(plan.problem, plan.partition, mesh)
+        system = CoupledSystem(mesh, self._local_systems(mesh))
+        loads = [local.load for local in system.systems]
+        while True:
+            system.factor(compact := self._compact and system.frontal.entries > _MANY_ENTRIES)
+            fitted = system.solve(loads, plan.scales, plan.negligible, plan.problem.conjugate_counts)
+            if not compact or fitted.drift < plan.negligible:
+                break
+            self._compact = False
+        misfits = np.abs(fitted.residuals / plan.scales).max(axis=1)
+        misfits[system.twin_rows] *= 2  # the cell across the seam has as much again
+        sizes, unknown = np.maximum.reduceat(misfits, system.row_starts[:-1]), np.zeros(len(mesh.cells), bool)
 
-    def _factor(self, mesh: Mesh) -> None:
+        def place(k: int) -> complex:
+            return system.systems[k].point_of(int(misfits[system.rows[k]].argmax()))
+
+        return Pass(mesh, system, fitted, Misfits(sizes, place, float(sizes.max()), unknown, unknown))
+
+    def _local_systems(self, mesh: Mesh) -> list[LocalSystem]:
         plan, old = self.plan, self._kept
         for cell in mesh.cells:
-            basis = old[cell.node][0].sampled.basis if cell.node in old else None
+            basis = old[cell.node].sampled.basis if cell.node in old else None
             same = basis and basis.chosen_for == (cell.node.digits, cell.node.oversampling)
             cell.basis = basis if basis and same else CellBasis(cell.node, plan.degree)
         mesh.count_points()
-        pins = mesh.pins()
-        self._kept = {
-            cell.node: old[cell.node]
-            for cell, pin in zip(mesh.cells, pins)
-            if cell.node in old and old[cell.node][0].key == LocalSystem.key_of(cell, pin)
-        }
+        self._kept, fresh, seams = {}, [], mesh.seam_paths(check=False)
+        for cell, pins in zip(mesh.cells, mesh.pins()):
+            local = old.pop(cell.node, None)
+            if not local or local.key != LocalSystem.key_of(cell, pins):
+                local = LocalSystem(cell, cell.paths(seams, check=False), pins, self._made)
+                self._made += local.height
+                fresh.append((local.height * cell.basis.width**2, cell))
+            self._kept[cell.node] = local
         old.clear()
-        self._advance(len(mesh.cells) - len(self._kept), 0)
-        for cell, pin in zip(mesh.cells, pins):
-            if cell.node not in self._kept:
-                local = LocalSystem(cell, pin, plan.damping(cell.node), plan.keeps_matrices, self._signs)
-                self._kept[cell.node] = local, local.load(cell, len(plan.scales))
-                self._advance(0, 1)
+        self._advance(len(fresh), 0)
+        store, watch_v = Store(), plan.problem.conjugate_counts
+
+        def factor(cell: Cell) -> None:
+            damping = plan.damping(cell.node)
+            self._kept[cell.node].factor(cell, damping, plan.keeps_matrices, watch_v, len(plan.scales), store)
+            self._advance(0, 1)
+
+        fresh.sort(key=lambda pair: -pair[0])
+        heavy = [cell for work, cell in fresh if work > _HEAVY]
+        in_parallel(factor, heavy, True)
+        for _, cell in fresh[len(heavy) :]:
+            factor(cell)
+        return list(self._kept.values())

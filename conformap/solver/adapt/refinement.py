@@ -35,7 +35,10 @@ def refine(plan: Plan, current: Pass, misfits: Misfits, target: float) -> bool:
         missing = min(max(math.log10(sizes[k]) - math.log10(target), 0), 16)
         # Cancellation among the cell's terms may cause this much, and more terms would not help.
         noisy = (
-            sizes[k] < 30 * EPSILON * np.linalg.norm(current.fitted.unknowns[k] / plan.scales, axis=0).max()
+            sizes[k]
+            < 30
+            * EPSILON
+            * np.linalg.norm(current.fitted.unknowns[current.system.unknowns[k]] / plan.scales, axis=0).max()
         )
         if misfits.undersampled[k] and node.oversampling < 2 and not noisy:
             node.oversampling *= 1.5
@@ -43,7 +46,7 @@ def refine(plan: Plan, current: Pass, misfits: Misfits, target: float) -> bool:
         elif _enrich(plan, node, missing, futile=noisy or misfits.loose[k]):
             changed = True
         elif cells_left > 0:
-            changed |= _divide(plan, node, complex(misfits.places[k]), missing)
+            changed |= _divide(plan, node, misfits.place(k), missing)
         parts = list(node.leaves())
         cells_left -= len(parts) - 1
         bytes_left -= sum(plan.bytes_for(part.digits) for part in parts)

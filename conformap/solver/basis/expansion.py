@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from conformap.common import Complexes
-from conformap.solver.basis.families import Terms
-from conformap.solver.basis.horner import Polynomial
-from conformap.solver.basis.logarithms import AnyBranch, Branch
+from conformap.engine.horner import FEW, Polynomial
+from conformap.solver.basis.singular import SingularTerms
 from conformap.solver.known import KnownTerm
+
+_CACHED = 12_000  # values of the singular terms at a time
 
 
 class Chart(NamedTuple):
@@ -19,54 +18,50 @@ class Chart(NamedTuple):
     radius: float
     inverted: bool
 
-    def variable(self, offset: Complexes) -> Complexes:
-        return self.radius / offset if self.inverted else offset * (1 / self.radius)
-
-
-class SiteSum(NamedTuple):
-    """The terms at one site."""
-
-    branch: AnyBranch
-    known_log: Complexes | None
-    families: list[tuple[Terms, Complexes]]  # with their coefficients, spread
+    def variable(self, z: Complexes, offset: Complexes | None = None) -> Complexes:
+        seen = z - self.center if offset is None else z - self.center + offset
+        return self.radius / seen if self.inverted else seen * (1 / self.radius)
 
 
 class Expansion(NamedTuple):
+    """Points are z + offset, and one on a bank of a slit needs the direction `inward`."""
+
     chart: Chart
     polynomial: Polynomial
-    sums: list[SiteSum]
+    terms: SingularTerms
+    coefficients: Complexes  # of the terms' slots, in a row for each set of data
     known: Sequence[KnownTerm]
+
+    def values(
+        self, z: Complexes, sets: slice, offset: Complexes | None, inward: Complexes | None
+    ) -> Complexes:
+        """h less the known terms, in a row for each of these sets of data. It suits few points."""
+        total: Complexes = self.polynomial(self.chart.variable(z, offset), 1, sets)[0]
+        if self.terms.families:
+            total += self.coefficients[sets] @ self.terms.rows(z, offset, inward)
+        return total
 
     def fitted(
         self,
         z: Complexes,
         rows: int,
-        sets: slice,
+        index: int,
         offset: Complexes | None = None,
         inward: Complexes | None = None,
     ) -> Complexes:
-        """h less the known terms at z + offset, and if `rows` is 2, h' too: an array (rows, sets, points)."""
-
-        def seen_from(point: complex) -> Complexes:
-            return z - point if offset is None else z - point + offset
-
-        chart = self.chart
-        s = chart.variable(seen_from(chart.center))
-        total = self.polynomial(s, rows, sets)
-        if rows > 1:
-            total[1] *= s * s / -chart.radius if chart.inverted else 1 / chart.radius
-        for branch, known_log, families in self.sums:
-            w = seen_from(branch.position)
-            log_size, arg = branch.log(w, inward)
-            parts = [family.sum(spread[:rows, sets], log_size, arg) for family, spread in families]
-            if known_log is not None:
-                logs = np.array([log_size + 1j * arg, np.ones(len(w))][:rows])
-                parts.append(known_log[sets, None] * logs[:, None])
-            part = sum(parts[1:], parts[0])
-            if rows > 1:
-                singular = known_log is not None or any(family.start < 1 - 1e-9 for family, _ in families)
-                if singular and isinstance(branch, Branch):
-                    part[1][:, w == 0] = np.nan
-                part[1] /= branch.stretch(w, log_size + 1j * arg)
-            total += part
+        """For one set of data: a row of h less the known terms, and if `rows` is 2, a row of its slope."""
+        chart, sets = self.chart, slice(index, index + 1)
+        if rows == 1 and len(z) < FEW:
+            return self.values(z, sets, offset, inward)
+        s = chart.variable(z, offset)
+        total = self.polynomial(s, rows, sets)[:, 0]
+        total[1:] *= s * s / -chart.radius if chart.inverted else 1 / chart.radius
+        step = max(_CACHED // max(len(self.terms.families), 1), FEW)
+        for start in range(0, len(z), step) if self.terms.families else ():
+            at = slice(start, start + step)
+            offsets, inwards = (None if array is None else array[at] for array in (offset, inward))
+            for row, part in zip(
+                total, self.terms.sum(self.coefficients[index], z[at], rows, offsets, inwards)
+            ):
+                row[at] += part
         return total

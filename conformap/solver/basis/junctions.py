@@ -16,7 +16,7 @@ from itertools import accumulate, compress, pairwise
 import numpy as np
 
 from conformap.solver import tuning
-from conformap.solver.basis.families import Family, Powers, Terms
+from conformap.solver.basis.families import Family
 
 Sectors = tuple[tuple[float, float], ...]  # the angle and the conductivity of each, counter-clockwise
 Fixed = tuple[bool, bool] | None  # whether u is given on the first wall and on the last; None with no wall
@@ -56,14 +56,13 @@ def junction_powers(sectors: Sectors, fixed: Fixed, top: float) -> tuple[float, 
 
 
 @lru_cache(maxsize=256)
-def junction(sectors: Sectors, fixed: Fixed, plain: bool, digits: float) -> tuple[Terms, ...]:
+def junction(sectors: Sectors, fixed: Fixed, plain: bool, digits: float) -> tuple[Family, ...]:
     """Unless all is straight and unforced, each exponent starts a ladder λ + j, as at a curved corner."""
     top = (tuning.TOP_POWER if plain else tuning.TOP_CURVED_POWER) * digits + 1
     roots = [power for power in junction_powers(sectors, fixed, math.ceil(top / 4) * 4) if power <= top]
     roots = [b for a, b in pairwise([-1.0, *roots]) if b - a > 1e-11 * b]
     if plain:
-        powers = tuple(power for power in roots if abs(power - round(power)) > 1e-12 * power)
-        return (Powers(powers),) if powers else ()
+        return tuple(Family(power) for power in roots if abs(power - round(power)) > 1e-12 * power)
     ranked = sorted((power + 1.4 * j, j, power + j) for power in roots for j in range(int(top - power) + 1))
     taken, families = [float(n) for n in range(1, int(top) + 2)], []
     simple, logs = [], Counter[float]()
@@ -77,4 +76,4 @@ def junction(sectors: Sectors, fixed: Fixed, plain: bool, digits: float) -> tupl
         elif logs[near] < 2:
             logs[near] += 1
             families.append(Family(near, 1, (0,), logs[near]))
-    return (*([Powers(tuple(sorted(simple)))] if simple else []), *families)
+    return (*map(Family, simple), *families)

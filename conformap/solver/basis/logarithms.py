@@ -14,6 +14,7 @@ from conformap.common import Complexes, Floats
 from conformap.geometry import End, Piece, apex
 
 TINY = 1e-150  # stands in for |w| = 0, where every positive power vanishes to rounding
+LOG_TINY = math.log(TINY)
 _LEAN = 1e-5  # of the distance from the site: how far inward to look for the sheet of a point on a cut
 
 
@@ -35,28 +36,31 @@ class Branch(NamedTuple):
     def two_faced(self) -> bool:
         return self.slit is not None
 
+    @property
+    def plain(self) -> bool:
+        """Whether its cut is straight."""
+        return not self.bend and (self.slit is None or self.slit.piece.straight)
+
+    @property
+    def frame(self) -> tuple[complex, complex, float]:
+        """The position, the factor that turns the middle direction onto the real axis, and `middle`."""
+        return self.position, cmath.exp(-1j * self.middle) / (self.tangent * self.reach), self.middle
+
     def log(self, offset: Complexes, inward: Complexes | None = None) -> tuple[Floats, Floats]:
         """log |w| and arg w, from z - position."""
-        w = offset * (cmath.exp(-1j * self.middle) / (self.tangent * self.reach))
-        size = np.abs(w)
-        turn: float | Floats = self.middle
-        if self.bend:
-            spiral = self.bend * self.reach * size
-            w, turn = w * np.exp(-1j * spiral), turn + spiral
-        # Adding zero clears a negative zero, so that w = 0 gets the middle angle.
-        arg = np.arctan2(w.imag, w.real + 0.0) + turn
+        w = offset * self.frame[1]
+        spiral = self.bend * self.reach * np.abs(w)
+        log_size, arg = plain_log(w * np.exp(-1j * spiral) if self.bend else w, self.middle + spiral)
         if self.slit and (inward is not None or not self.slit.piece.straight):
             leaning = offset if inward is None else offset + _LEAN * np.abs(offset) * inward
             arg += math.tau * np.rint((self.slit.arg(leaning) - arg) / math.tau)
-        return np.log(np.maximum(size, TINY)), arg
+        return log_size, arg
 
-    def stretch(self, offset: Complexes, log: Complexes) -> Complexes:
-        """dz / d log w."""
-        return np.where(offset == 0, TINY * self.reach * self.tangent * cmath.exp(1j * self.middle), offset)
 
-    def offset_after(self, offset: Complexes, log: Complexes, change: Complexes) -> Complexes:
-        """Where a change in log w leads."""
-        return offset * np.exp(change)
+def plain_log(turned: Complexes, turn: Floats) -> tuple[Floats, Floats]:
+    """log |w| and arg w, from w turned back by about its arg."""
+    # Adding zero clears a negative zero, so that w = 0 gets the middle angle.
+    return np.log(np.maximum(np.abs(turned), TINY)), np.arctan2(turned.imag, turned.real + 0.0) + turn
 
 
 class Bank:
@@ -109,6 +113,8 @@ class FarBranch:
     are far from parallel have the first alone, about the point where their lines meet.
     """
 
+    plain, frame = False, property(lambda self: (self.position, 1, 0))
+
     def __init__(self, end: End) -> None:
         leaving, arriving = end.rays
         self._beta = beta = end.angle / math.pi
@@ -159,11 +165,12 @@ class FarBranch:
                     break
         return self._shift - exponent.real, math.pi - exponent.imag
 
-    def stretch(self, offset: Complexes, log: Complexes) -> Complexes:
+    def stretch(self, log: Complexes) -> Complexes:
+        """dz / d log w."""
         return -self._unit * self._map(self._exponent(log))[1]
 
-    def offset_after(self, offset: Complexes, log: Complexes, change: Complexes) -> Complexes:
-        return self._unit * self._map(self._exponent(log + change))[0]
+    def offset_at(self, log: Complexes) -> Complexes:
+        return self._unit * self._map(self._exponent(log))[0]
 
 
 AnyBranch = Branch | FarBranch

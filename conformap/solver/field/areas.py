@@ -20,7 +20,8 @@ from conformap.solver.system.walls import normals
 def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
     """Of u times a density that is constant in each cell, or else times the field's own source."""
     locator, terms = field.atlas.locator, []
-    for cell, (outline, edges) in enumerate(zip(locator.outlines, locator.edges)):
+    for cell, edges in enumerate(locator.edges):
+        outline = locator.outline(cell)
         corners = np.array([span.a for span in outline.spans])
         center, factor = (
             complex(corners.mean()),

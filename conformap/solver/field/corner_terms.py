@@ -9,7 +9,7 @@ import numpy as np
 from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Outline, spans_of
 from conformap.solver.basis.expansion import Expansion
-from conformap.solver.basis.families import Terms
+from conformap.solver.basis.families import Family
 from conformap.solver.basis.logarithms import Branch
 from conformap.solver.partition.sites import Corner
 
@@ -44,11 +44,15 @@ class CornerRecord(NamedTuple):
         """
         if abs(self.power - round(self.power)) < 0.05 or not self.phase:
             return None
-        parts = []
-        for branch, _, families in expansion.sums:
-            if isinstance(branch, Branch) and branch.position == self.position:
-                shares = ((_share(family, self.power), spread[0, index, 0]) for family, spread in families)
-                parts += [share * value / branch.reach**self.power for share, value in shares if share]
+        terms, parts = expansion.terms, []
+        for family, site, value in zip(terms.families, terms.sites, expansion.coefficients[index]):
+            branch = terms.branches[site]
+            if (
+                isinstance(branch, Branch)
+                and branch.position == self.position
+                and (share := _share(family, self.power))
+            ):
+                parts.append(share * value / branch.reach**self.power)
         # Re(c w^p) is Re c cos - Im c sin.
         return float((sum(parts) * self.phase).real) if parts else None
 
@@ -77,9 +81,9 @@ class CornerRecord(NamedTuple):
         return float(weights @ ((values[:-1] - values[-1]) * wave) / radius**self.power)
 
 
-def _share(family: Terms, power: float) -> float:
+def _share(family: Family, power: float) -> float:
     """The multiple of w^power in a family's first function."""
-    excess, logs = getattr(family, "excess", 0.0), family.logs
+    excess, logs = family.excess, family.logs
     if logs and not excess:
         return 0.0
     matches = (m for m in range(logs + 1) if abs(family.start + m * excess - power) < 1e-9)

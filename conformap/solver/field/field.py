@@ -1,16 +1,20 @@
 """The solver's result: h everywhere in the domain. It holds no function of the user's, so it pickles."""
 
+import cmath
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices, one_blas_thread, place
+from conformap.common import Caching, Complexes, Floats, Indices, groups, one_blas_thread, place
 from conformap.geometry import Edge
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.corner_terms import CornerRecord
-from conformap.solver.field.integrals import Integrals, of_set
-from conformap.solver.field.locate import Group, Locator
+from conformap.solver.field.integrals import Integrals
+from conformap.solver.field.locate import Cells, Group, Locator
+from conformap.solver.field.scattered import PointSum, Stack
 from conformap.solver.field.walk import Walker
 from conformap.solver.known import KnownTerm, Source
 from conformap.solver.partition.sites import Corner
@@ -19,7 +23,16 @@ from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
 
 _BATCH = 1 << 20
-InCell = Callable[[int, Complexes, int, Complexes | None], Complexes]  # as `Field.in_cell`
+FEW_POINTS = 6  # up to here, they are taken one by one
+InCell = Callable[[Cells, Complexes, int, Complexes | None], Complexes]  # as `Field.in_cell`
+
+
+class Samples(NamedTuple):
+    """Points of the walls and seams other than corners."""
+
+    points: Complexes
+    values: Complexes  # of h, in a row for each set of data
+    cells: Indices
 
 
 class Atlas:
@@ -32,10 +45,10 @@ class Atlas:
         mesh: Mesh,
         expansions: list[Expansion],
         periods: Floats,
-        samples: list[tuple[Complexes, Complexes]],
+        samples: Samples,
     ) -> None:
         nodes = [cell.node for cell in mesh.cells]
-        self.expansions, self.conductivities = expansions, [cell.k for cell in mesh.cells]
+        self.expansions, self.conductivities = expansions, np.array([cell.k for cell in mesh.cells])
         self.stream_levels = mesh.stream_levels(periods)
         self.materials = [node.medium.material for node in nodes]
         self.locator = Locator(partition.root, nodes, problem.boundary)
@@ -47,13 +60,14 @@ class Atlas:
             for site in node.own
             if isinstance(site, Corner)
         ]
-        self.sample_points = np.concatenate([z for z, _ in samples])
-        self.sample_values = np.concatenate([h for _, h in samples], axis=1)
-        self.sample_cells = np.repeat(np.arange(len(nodes)), [len(z) for z, _ in samples])
+        self.samples = samples
+        kinds: dict[tuple[KnownTerm, ...], int] = {(): 0}
+        self.kinds = np.array([kinds.setdefault(tuple(each.known), len(kinds)) for each in expansions])
+        self.known = list(kinds)  # cells of one kind have the same known terms
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Field(Caching):
     atlas: Atlas
     index: int  # of its set of data
     error: float  # of h
@@ -61,47 +75,97 @@ class Field:
 
     @property
     def samples(self) -> tuple[Complexes, Complexes, Indices]:
-        """Points of the walls and seams other than corners, h there, and their cells."""
-        return self.atlas.sample_points, self.atlas.sample_values[self.index], self.atlas.sample_cells
+        """With one row of values."""
+        points, values, cells = self.atlas.samples
+        return points, values[self.index], cells
 
-    def fitted(self, cell: int, z: Complexes, rows: int = 1, inward: Complexes | None = None) -> Complexes:
-        """h less the cell's known terms: a row of values, and if `rows` is 2, a row of derivatives."""
-        return self.atlas.expansions[cell].fitted(z, rows, slice(self.index, self.index + 1), None, inward)[
-            :, 0
-        ]
+    @cached_property
+    def _stack(self) -> Stack:
+        return Stack(self.atlas.expansions, self.index)
+
+    @cached_property
+    def _point_sums(self) -> dict[int, PointSum]:
+        return {}
+
+    @cached_property
+    def _known(self) -> list[list[KnownTerm]]:
+        return [[term.of_set(self.index) for term in terms] for terms in self.atlas.known]
+
+    def fitted_point(self, cell: int, z: complex) -> tuple[complex, complex]:
+        """As `fitted`, for one point and its derivative."""
+        if cell not in self._point_sums:
+            self._point_sums[cell] = PointSum(self.atlas.expansions[cell], self.index)
+        if self.atlas.locator.bent[cell] or not (found := self._point_sums[cell](z)):
+            with np.errstate(all="ignore"):
+                value, slope = self.atlas.expansions[cell].fitted(np.array([z]), 2, self.index)[:, 0].tolist()
+            return value, slope
+        return found
+
+    def fitted(self, cells: Cells, z: Complexes, rows: int = 1, inward: Complexes | None = None) -> Complexes:
+        """h less the cells' known terms: a row of values, and if `rows` is 2, a row of derivatives."""
+        if not isinstance(cells, int):
+            if len(z) > FEW_POINTS:
+                return self._stack.fitted(cells, z, rows)
+            return np.array(list(map(self.fitted_point, cells.tolist(), z.tolist()))).T[:rows]
+        if len(z) == 1 and inward is None:
+            return np.array(self.fitted_point(cells, z.item()))[:rows, None]
+        return self.atlas.expansions[cells].fitted(z, rows, self.index, None, inward)
 
     def known(self, cell: int) -> Sequence[KnownTerm]:
-        return [term.of_set(self.index) for term in self.atlas.expansions[cell].known]
+        return self._known[self.atlas.kinds[cell]]
 
-    def in_cell(self, cell: int, z: Complexes, rows: int = 1, inward: Complexes | None = None) -> Complexes:
-        return sum((term.at(z, rows) for term in self.known(cell)), self.fitted(cell, z, rows, inward))
+    def known_among(self, cells: Cells) -> list[tuple[KnownTerm, Indices | slice]]:
+        """Each known term, with the positions of the points that have it."""
+        if isinstance(cells, int):
+            return [(term, slice(None)) for term in self.known(cells)]
+        kinds = self.atlas.kinds[cells]
+        some = kinds.nonzero()[0]
+        return [(term, some[at]) for kind, at in groups(kinds[some]) for term in self._known[kind]]
+
+    def in_cell(
+        self, cells: Cells, z: Complexes, rows: int = 1, inward: Complexes | None = None
+    ) -> Complexes:
+        h = self.fitted(cells, z, rows, inward)
+        for term, at in self.known_among(cells):
+            h[:, at] += term.at(z[at], rows)
+        return h
 
     def stream_in_cell(
-        self, cell: int, z: Complexes, rows: int = 1, inward: Complexes | None = None
+        self, cells: Cells, z: Complexes, rows: int = 1, inward: Complexes | None = None
     ) -> Complexes:
         """Like `in_cell`, but with k v for v. A third row holds k."""
-        h, k = self.in_cell(cell, z, min(rows, 2), inward), self.atlas.conductivities[cell]
-        h[0].imag = k * h[0].imag + of_set(self.atlas.stream_levels[cell], self.index)
+        h, k = self.in_cell(cells, z, min(rows, 2), inward), self.atlas.conductivities[cells]
+        h[0].imag = k * h[0].imag + self.atlas.stream_levels[cells, self.index]
         return np.concatenate([h, np.full((1, len(z)), k)]) if rows > 2 else h
 
     def __call__(self, z: Complexes, rows: int = 1, in_cell: InCell | None = None) -> Complexes:
         """h, or another function of the cells, at a flat array of points, with NaN outside the domain."""
-        result, locator = np.full((rows, len(z)), complex(np.nan, np.nan)), self.atlas.locator
+        result, function = np.full((rows, len(z)), complex(np.nan, np.nan)), in_cell or self.in_cell
+        with np.errstate(all="ignore"):
+            if len(z) > FEW_POINTS:
+                with one_blas_thread():
+                    for start in range(0, len(z), _BATCH):
+                        self._fill(result[:, start : start + _BATCH], z[start : start + _BATCH], function)
+                return result
+            for k, point in enumerate(z.tolist()):
+                if (cell := self.atlas.locator.cell_of(point)) is not None:
+                    result[:, k : k + 1] = function(cell, z[k : k + 1], rows, None)
+                elif cmath.isfinite(point):
+                    self._fill(result[:, k : k + 1], z[k : k + 1], function)
+        return result
 
-        def fill(batch: Complexes, groups: Iterator[Group]) -> None:
-            for cell, positions, points, inward in groups:
-                for row, values in zip(batch, (in_cell or self.in_cell)(cell, points, rows, inward)):
+    def _fill(self, result: Complexes, z: Complexes, function: InCell) -> None:
+        def fill(found: Iterator[Group]) -> None:
+            for cells, positions, points, inward in found:
+                for row, values in zip(result, function(cells, points, len(result), inward)):
                     row[positions] = values
 
-        with one_blas_thread(), np.errstate(all="ignore"):
-            for start in range(0, len(z), _BATCH):
-                batch, some = result[:, start : start + _BATCH], z[start : start + _BATCH]
-                fill(batch, locator.groups(some))
-                if len(missing := np.flatnonzero(np.isnan(batch[0]))):
-                    fill(batch, locator.groups_beside(some, missing))
-                if locator.boundary.has_banks:
-                    fill(batch, locator.groups_on_banks(some))
-        return result
+        locator = self.atlas.locator
+        fill(locator.groups(z))
+        if len(missing := np.flatnonzero(np.isnan(result[0]))):
+            fill(locator.groups_beside(z, missing))
+        if locator.boundary.has_banks:
+            fill(locator.groups_on_banks(z))
 
     def fitted_at(self, z: complex) -> complex:
         """h less the known terms at one point, or in an exterior at infinity."""

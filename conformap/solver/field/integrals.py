@@ -6,19 +6,20 @@ The outward flux along a path is the rise of k v, and the energy is ∮ k u dv.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices, groups
+from conformap.common import Caching, Complexes, Floats, Indices, groups
 from conformap.geometry import Edge, Outline, RayPiece, chains_of, spans_of
 from conformap.solver.basis.expansion import Expansion
+from conformap.solver.known import Paths, known_along
 from conformap.solver.periods import Known
 from conformap.solver.system.mesh import Mesh
-from conformap.solver.system.walls import chebyshev_fractions, located, normals
+from conformap.solver.system.walls import Wall, chebyshev_fractions, located, normals
 
 
 class _Trace(NamedTuple):
@@ -39,7 +40,7 @@ class _Trace(NamedTuple):
         piece, t = self.edge.piece, np.concatenate([early, 1 - late])
         base, offset = located(piece, early, late)
         inward = normals(piece, t) if self.edge.bank else None
-        h = self.expansion.fitted(base, rows, slice(index, index + 1), offset, inward)[:, 0]
+        h = self.expansion.fitted(base, rows, index, offset, inward)
         if isinstance(piece, RayPiece):  # at infinity only the constant is left
             h[0, t == piece.leaving] = self.expansion.polynomial.coefficients[0, index, 0]
         return h
@@ -73,33 +74,62 @@ class _Trace(NamedTuple):
         return 0.0 if (jumps := self.jumps[end]) is None else float(jumps[index])
 
 
-class Integrals:
+class Integrals(Caching):
     def __init__(self, mesh: Mesh, expansions: list[Expansion], periods: Floats, rounding: float) -> None:
-        self._rounding = rounding
-        steps: dict[Hashable, Known] = defaultdict(float)
+        self._rounding, self._expansions = rounding, expansions
+        self._steps: dict[Hashable, Known] = defaultdict(float)
         for seam in mesh.seams:
-            step, (_, _, cut, t0, t1) = seam.step.value(periods), seam.leg
-            steps[cut.place(t0)] = steps[cut.place(t0)] + step + seam.known_steps[0]
-            steps[cut.place(t1)] = steps[cut.place(t1)] - step - seam.known_steps[1]
-        traces = {}
-        for cell, expansion in zip(mesh.cells, expansions):
-            for wall in cell.walls:
-                edge, legs, first, last = wall
-                t0, t1 = legs[0].t0, legs[-1].t1
-                rise = np.diff(cell.known_at_ends(wall.span, wall.nodes), axis=0)[0] if cell.known else 0.0
-                jumps = first.jump if first else None, last.jump if last else None
-                step = steps.get(edge.place(t1), 0.0)
-                traces[edge.place(t0)] = _Trace(
-                    edge, t0, t1, cell.index, expansion, cell.k, step, rise, jumps, 2 + len(legs) // 4
-                )
-        self._loops = [
-            [traces[start] for start in loop]
-            for loop in chains_of(list(traces), lambda start: traces[start].edge.place(traces[start].t1))
+            if seam.step or mesh.cells[seam.left].known or mesh.cells[seam.right].known:
+                step, (_, _, cut, t0, t1) = seam.step.value(periods), seam.leg
+                self._steps[cut.place(t0)] = self._steps[cut.place(t0)] + step + seam.known_steps[0]
+                self._steps[cut.place(t1)] = self._steps[cut.place(t1)] - step - seam.known_steps[1]
+        # Corners hold the user's functions, so only their jumps are kept.
+        self._walls = [
+            (
+                cell.index,
+                cell.k,
+                Wall(edge, legs, None, None),
+                first.jump if first else None,
+                last.jump if last else None,
+            )
+            for cell in mesh.cells
+            for edge, legs, first, last, _ in cell.walls
         ]
 
-        self._by_edge: dict[Edge, list[_Trace]] = defaultdict(list)
-        for trace in sorted(traces.values(), key=attrgetter("t0")):
-            self._by_edge[trace.edge].append(trace)
+    @cached_property
+    def _traces(self) -> list[_Trace]:
+        traces = []
+        for cell, k, wall, *jumps in self._walls:
+            expansion, legs = self._expansions[cell], wall.legs
+            stops = range(len(legs) + 1) if wall.edge.piece.straight else (0, len(legs))
+            known = (
+                k * known_along(expansion.known, [wall.span], Paths.of([wall.nodes])).imag.T
+                if expansion.known
+                else None
+            )
+            for first, last in pairwise(stops):
+                (_, _, edge, t0, _), t1 = legs[first], legs[last - 1].t1
+                assert isinstance(edge, Edge)
+                rise = 0.0 if known is None else known[last] - known[first]
+                own = None if first else jumps[0], None if last < len(legs) else jumps[1]
+                step = self._steps.get(edge.place(t1), 0.0)
+                traces.append(
+                    _Trace(edge, t0, t1, cell, expansion, k, step, rise, own, 2 + (last - first) // 4)
+                )
+        return traces
+
+    @cached_property
+    def _loops(self) -> list[list[_Trace]]:
+        traces = {trace.edge.place(trace.t0): trace for trace in self._traces}
+        loops = chains_of(list(traces), lambda start: traces[start].edge.place(traces[start].t1))
+        return [[traces[start] for start in loop] for loop in loops]
+
+    @cached_property
+    def _by_edge(self) -> dict[Edge, list[_Trace]]:
+        by_edge = defaultdict(list)
+        for trace in sorted(self._traces, key=attrgetter("t0")):
+            by_edge[trace.edge].append(trace)
+        return by_edge
 
     def along(self, edge: Edge, t: Floats, index: int) -> Complexes:
         """h at points of an edge. It is NaN at infinity if the data jump there."""
@@ -139,7 +169,7 @@ class Integrals:
                 if not marked:
                     continue
                 # Within a run of chosen walls the values of v cancel but for the steps, even where infinite.
-                parts += [of_set(trace.known_rise, index), of_set(trace.step, index) if after else 0.0]
+                parts += [_of_set(trace.known_rise, index), _of_set(trace.step, index) if after else 0.0]
                 for end, sign, inner in (0, -1, before), (1, 1, after):
                     if not inner and (jump := trace.jump(index, end)):
                         infinite.append(math.copysign(math.inf, -sign * jump))
@@ -199,7 +229,7 @@ class Integrals:
         return float(total / length)
 
 
-def of_set(value: Known, index: int) -> float:
+def _of_set(value: Known, index: int) -> float:
     return value if isinstance(value, float) else float(value[index % len(value)])
 
 

@@ -1,5 +1,6 @@
-"""Find the cell of each of many points, by descending the partition's tree."""
+"""Find the cell of each of many points, or of one."""
 
+import cmath
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -7,22 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Caching, Complexes, Indices, Mask, groups
-from conformap.geometry import Boundary, Bounds, Edge, Outline, beside
+from conformap.geometry import Boundary, Edge, Outline, beside
+from conformap.solver.field.flat_tree import FlatTree
 from conformap.solver.partition.regions import outline_of
 from conformap.solver.partition.tree import Node
 from conformap.solver.system.walls import normals
 
 CHUNK = 8192  # points at a time, so that the work stays in the cache
+_CROWD = 400  # so many points in one cell pay for a visit to it
 
-
-class _Fork(NamedTuple):
-    axis: int
-    value: float
-    sides: tuple[list[int], list[int]]  # the children below the line, and above it
+Cells = int | Indices  # one cell for all the points, or one for each
 
 
 class Group(NamedTuple):
-    cell: int
+    cell: Cells
     positions: Indices  # among the points asked for
     points: Complexes
     inward: Complexes | None = None  # for points on a bank
@@ -46,56 +45,95 @@ class Walls(NamedTuple):
 
 class Locator(Caching):
     def __init__(self, root: Node, cells: list[Node], boundary: Boundary) -> None:
-        """The cells may since have been divided further; the tree is copied only down to them."""
         # A slit is thin enough that a point half a rounding away from it is clearly on one bank.
         self.boundary, self._rounding = boundary, boundary.rounding / (4 if boundary.has_banks else 1)
-        self.outlines: list[Outline] = [outline_of(cell.region.rings[0]) for cell in cells]
-        # For each span of each outline, its edge, or None on a seam.
-        self.edges = [
-            [leg.owner if isinstance(leg.owner, Edge) else None for leg in c.region.rings[0]] for c in cells
-        ]
+        self._rings = [cell.region.rings[0] for cell in cells]
         self.outer = {k: cell.end for k, cell in enumerate(cells) if cell.outer}
-        numbers = {id(cell): k for k, cell in enumerate(cells)}
-        nodes = [root]
-        self._entries: list[_Fork | int] = []
-        for node in nodes:
-            if id(node) in numbers:
-                self._entries.append(numbers[id(node)])
-                continue
-            axis, value = node.line
-            self._entries.append(fork := _Fork(axis, value, ([], [])))
-            for child in node.children:
-                fork.sides[child.region.bounds[axis] >= value].append(len(nodes))
-                nodes.append(child)
-        self._bounds = [node.region.bounds for node in nodes]
+        self._tree, self._box = FlatTree(root, cells, self._rounding), root.region.bounds
+        self.bent = np.array(
+            [not all(branch.plain for _, branch, _ in cell.survey.carried) for cell in cells]
+        )
+        # The cells whose points never mix with others'.
+        self._apart = self.bent | [cell.outer for cell in cells]
+        if boundary.has_banks:
+            self._apart |= [any(edge and edge.bank for edge in edges) for edges in self.edges]
+
+    @cached_property
+    def edges(self) -> list[list[Edge | None]]:
+        """For each span of each cell's outline, its edge, or None on a seam."""
+        return [[leg.owner if isinstance(leg.owner, Edge) else None for leg in ring] for ring in self._rings]
+
+    @cached_property
+    def _outlines(self) -> dict[int, Outline]:
+        return {}
+
+    def outline(self, cell: int) -> Outline:
+        if cell not in self._outlines:
+            self._outlines[cell] = outline_of(self._rings[cell])
+        return self._outlines[cell]
+
+    @cached_property
+    def _all_outlines(self) -> tuple[Outline, Indices, Indices]:
+        """With the first span of each cell, and how many it has."""
+        counts = np.array(list(map(len, self._rings)))
+        return outline_of([leg for ring in self._rings for leg in ring]), np.cumsum(counts) - counts, counts
+
+    @cached_property
+    def _seams(self) -> Mask:
+        """Rows for whether each of those spans is a seam, the one before it is, and the one after it is."""
+        rings = [[not edge for edge in edges] for edges in self.edges]
+        return np.array([[seam for ring in rings for seam in ring[k:] + ring[:k]] for k in (0, -1, 1)])
+
+    def crowds(self, cells: Indices) -> Iterator[tuple[Cells, Indices]]:
+        """Positions in the list: those of each cell that has many, and then all the rest together."""
+        counts = np.bincount(cells, minlength=len(self._rings))
+        alone = (counts >= _CROWD) | self._apart & (counts > 0)
+        rest = np.arange(len(cells))
+        if len(visited := alone.nonzero()[0]):
+            keys = np.where(alone, alone.cumsum(), 0).astype(np.min_scalar_type(len(visited)))
+            rest, *parts = np.split(
+                keys.take(cells).argsort(kind="stable"), -counts[visited][::-1].cumsum()[::-1]
+            )
+            for cell, part in zip(visited.tolist(), parts):
+                yield from ((cell, part[start : start + CHUNK]) for start in range(0, len(part), CHUNK))
+        for start in range(0, len(rest), CHUNK // 4):
+            yield cells[part := rest[start : start + CHUNK // 4]], part
 
     def groups(self, z: Complexes) -> Iterator[Group]:
         """The points by cell. Those outside the domain are left out, and one on a bank may go to either."""
-        inside = self._within(self._bounds[0], z)
         for cell, end in self.outer.items():
-            beyond = np.flatnonzero(~inside & np.isfinite(z))
+            beyond = self._tree.beyond(z).nonzero()[0]
             beyond = beyond[self.holds(cell, z[beyond])] if end else beyond
             for start in range(0, len(beyond), CHUNK):
                 yield Group(cell, some := beyond[start : start + CHUNK], z[some])
-        pending = [(0, np.arange(len(z)), z) if inside.all() else (0, np.flatnonzero(inside), z[inside])]
-        while pending:
-            number, positions, points = pending.pop()
-            entry = self._entries[number]
-            if isinstance(entry, int):
-                for start in range(0, len(points), CHUNK):
-                    some, these = positions[start : start + CHUNK], points[start : start + CHUNK]
-                    held = self.holds(entry, these)
-                    if held.all():
-                        yield Group(entry, some, these)
-                    elif held.any():
-                        yield Group(entry, some[held], these[held])
-                continue
-            high = (points.imag if entry.axis else points.real) > entry.value
-            for children, side in zip(entry.sides, (~high, high)):
-                for child in children:
-                    mask = side & self._within(self._bounds[child], points) if len(children) > 1 else side
-                    if len(chosen := mask.nonzero()[0]):
-                        pending.append((child, positions.take(chosen), points.take(chosen)))
+        found = [
+            self._tree.candidates(z[start : start + CHUNK], start) for start in range(0, len(z) or 1, CHUNK)
+        ]
+        positions, candidates = map(np.concatenate, zip(*found))
+        for cells, chosen in self.crowds(candidates):
+            some = positions.take(chosen)
+            held = self.holds(cells, points := z.take(some))
+            if held.all():
+                yield Group(cells, some, points)
+            elif held.any():
+                yield Group(cells if isinstance(cells, int) else cells[held], some[held], points[held])
+
+    def cell_of(self, z: complex) -> int | None:
+        """None leaves the question to `groups`, as for a point outside, on an outline or near a slit."""
+        for cell in self._tree.candidates_of(z):
+            if self.outline(cell).encloses_point(z):
+                return None if self.boundary.has_banks and self._near_bank(cell, z) else cell
+        left, bottom, right, top = self._box
+        beyond = (
+            self.boundary.exterior
+            and cmath.isfinite(z)
+            and not (left <= z.real <= right and bottom <= z.imag <= top)
+        )
+        return len(self._rings) - 1 if beyond else None
+
+    def _near_bank(self, cell: int, z: complex) -> bool:
+        banks = (leg for leg, edge in zip(self._rings[cell], self.edges[cell]) if edge and edge.bank)
+        return any(abs(z - a) + abs(z - b) < 1.02 * abs(b - a) + 16 * self._rounding for a, b, *_ in banks)
 
     def groups_beside(self, z: Complexes, among: Indices) -> Iterator[Group]:
         """Points that miss the domain by no more than its slack, once moved onto its walls."""
@@ -123,7 +161,7 @@ class Locator(Caching):
         found = [
             (span, cell, edge)
             for cell in cells
-            for span, edge in zip(self.outlines[cell].spans, self.edges[cell])
+            for span, edge in zip(self.outline(cell).spans, self.edges[cell])
             if edge and not edge.piece.endless and chosen(edge)
         ]
         spans, owners, edges = zip(*found) if found else ((), (), ())
@@ -144,20 +182,27 @@ class Locator(Caching):
             cells[positions] = cell
         return cells
 
-    def holds(self, cell: int, z: Complexes) -> Mask:
-        """Whether the points lie in the cell or, up to rounding, on it."""
-        if end := self.outer.get(cell):
+    def holds(self, cells: Cells, z: Complexes) -> Mask:
+        """Whether the points lie in their cells or, up to rounding, on them."""
+        if not isinstance(cells, int):
+            outline, firsts, counts = self._all_outlines
+            held = outline.encloses(z, (firsts[cells], counts[cells]))
+            if len(others := cells[~held]):
+                held[~held] = outline.touches(z[~held], self._rounding, (firsts[others], counts[others]))
+            return held
+        if end := self.outer.get(cells):
             on_rays = (beside(ray, z, self._rounding) for ray in end.rays)
             return reduce(np.logical_or, on_rays, end.holds(z, self._rounding))
-        outline = self.outlines[cell]
-        held = outline.encloses(z)
-        if cell in self.outer:
+        held = self.outline(cells).encloses(z)
+        if cells in self.outer:
             held = ~held & np.isfinite(z)
         if not held.all():
-            held[~held] = outline.touches(z[~held], self._rounding)
+            held[~held] = self.outline(cells).touches(z[~held], self._rounding)
         return held
 
-    def _within(self, bounds: Bounds, z: Complexes) -> Mask:
-        left, bottom, right, top = bounds
-        x, y, margin = z.real, z.imag, self._rounding
-        return (x >= left - margin) & (x <= right + margin) & (y >= bottom - margin) & (y <= top + margin)
+    def nearest(self, cells: Indices, z: Complexes) -> tuple[Complexes, Mask]:
+        """The nearest points of the cells' outlines, and whether each is on a seam."""
+        outline, firsts, counts = self._all_outlines
+        feet, spans, _ = outline.nearest(z, (firsts[cells], counts[cells]))
+        (on_seam, before, after), (a, b) = self._seams[:, spans], outline.ends(spans)
+        return feet, on_seam | before & (feet == a) | after & (feet == b)

@@ -1,17 +1,15 @@
 """Take steps that stay in the domain, as Newton's method needs to."""
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import EPSILON, Caching, Complexes, Indices, Mask, groups
+from conformap.common import EPSILON, Caching, Complexes, Floats, Indices, Mask
 from conformap.geometry import End, beside
 from conformap.solver.basis.logarithms import Branch, FarBranch
-from conformap.solver.field.locate import CHUNK, Locator, Walls
+from conformap.solver.field.locate import Locator, Walls
 from conformap.solver.partition.sites import Corner
 from conformap.solver.partition.tree import Node
 
@@ -29,7 +27,7 @@ class Wedge(NamedTuple):
 class Walker(Caching):
     def __init__(self, locator: Locator, cells: list[Node]) -> None:
         self.locator, self._boundary = locator, locator.boundary
-        self._radii = [math.inf if cell.outer else cell.region.radius for cell in cells]
+        self._radii = np.array([math.inf if cell.outer else cell.region.radius for cell in cells])
         self._center = cells[-1].region.center
         self._wedges = [_wedges(cell) for cell in cells]
         carried = [(k, *item) for k, cell in enumerate(cells) for item in cell.survey.carried]
@@ -52,25 +50,18 @@ class Walker(Caching):
         """Where the steps aim, where they end within the domain, and in which cells."""
         locator = self.locator
         aim, trial, crossing = np.empty_like(z), np.empty_like(z), np.zeros(len(z), bool)
-        for cell, group in by_cell(cells):
-            if end := locator.outer.get(cell):
+        for cell, group in locator.crowds(cells):
+            if isinstance(cell, int) and (end := locator.outer.get(cell)):
                 aim[group] = trial[group] = _aim_far(
                     end, *self._far[cell], z[group], step[group], self._boundary.rounding
                 )
                 crossing[group] = ~end.frame.excludes(aim[group], 0) & np.isfinite(aim[group])
                 continue
-            points = _aim(self._radii[cell], self._wedges[cell], z[group], step[group], wedged[group])
-            aim[group] = trial[group] = points
+            aim[group] = trial[group] = points = self._aim(cells[group], z[group], step[group], wedged[group])
             if len(strayed := group[~locator.holds(cell, points)]):
                 # Stopping at the cell's own wall keeps a step from leaping a narrow inlet.
-                outline, is_seam = (
-                    locator.outlines[cell],
-                    np.array([not edge for edge in locator.edges[cell]]),
-                )
-                trial[strayed], spans, _ = outline.nearest(aim[strayed])
-                ends = [end for span in compress(outline.spans, is_seam) for end in span[:2]]
-                crossing[strayed] = is_seam[spans] | (trial[strayed, None] == ends).any(axis=1)
-            if cell in self._banks:
+                trial[strayed], crossing[strayed] = locator.nearest(cells[strayed], aim[strayed])
+            if isinstance(cell, int) and cell in self._banks:
                 trial[group] = self._on_own_bank(cell, z[group], trial[group])
         if crossing.any():
             points = aim[crossing]
@@ -83,6 +74,38 @@ class Walker(Caching):
             arrived = np.flatnonzero(crossing)[found >= 0]
             trial[arrived], cells[arrived] = points[found >= 0], found[found >= 0]
         return aim, trial, cells
+
+    @cached_property
+    def _wedge_table(self) -> tuple[Complexes, Indices]:
+        """Each of a wedge's fields, padded to the same number in each cell, and the true numbers."""
+        counts = np.array(list(map(len, self._wedges)))
+        table = np.full((len(counts), counts.max(), len(Wedge._fields)), np.inf, complex)
+        if counts.any():
+            table[np.arange(counts.max()) < counts[:, None]] = [
+                wedge for each in self._wedges for wedge in each
+            ]
+        return table.transpose(2, 0, 1).copy(), counts
+
+    def _aim(self, cells: Indices, z: Complexes, step: Complexes, wedged: Mask) -> Complexes:
+        """Take Newton's step in the power of z that straightens the nearest corner, if the step feels it."""
+        (table, counts), lengths, radii = self._wedge_table, np.abs(step), self._radii[cells]
+        aim: Complexes = z + step / np.maximum(1, lengths / (2 * radii))
+        if not len(near := (wedged & (counts[cells] > 0)).nonzero()[0]):
+            return aim
+        distances = np.abs(z[near, None] - table[0, cells[near], : counts[cells].max()])
+        distance, nearest = distances.min(axis=1), distances.argmin(axis=1)
+        feels = (
+            (lengths[near] > 0.02 * distance)
+            & (distance > 0)
+            & (distance < 0.7 * table[4, cells[near], nearest].real)
+        )
+        if len(near := near[feels]):
+            position, tangent, angle, power, _ = table[:, cells[near], nearest[feels]]
+            most = np.log(1 + 2 * radii[near] / distance[feels])
+            aim[near] = position + _round_wedge(
+                z[near] - position, step[near], tangent, angle.real, power.real, most
+            )
+        return aim
 
     @cached_property
     def _banks(self) -> dict[int, Walls]:
@@ -119,13 +142,11 @@ def _aim_far(
     end: End, branch: FarBranch, power: float, z: Complexes, step: Complexes, rounding: float
 ) -> Complexes:
     """Take the step in the power of w in which h is nearly linear, and stop it at the rays."""
-    log_size, arg = branch.log(offset := z - branch.position)
-    ratio = step / branch.stretch(offset, log := log_size + 1j * arg)
+    log_size, arg = branch.log(z - branch.position)
+    ratio = step / branch.stretch(log := log_size + 1j * arg)
     change = np.log(1 + power * ratio) / power if power else ratio
     growth = np.clip(change.real, -30 if power else -np.inf, 0.7 - log_size)
-    aim = branch.position + branch.offset_after(
-        offset, log, growth + 1j * np.clip(change.imag, -arg, math.pi - arg)
-    )
+    aim = branch.position + branch.offset_at(log + growth + 1j * np.clip(change.imag, -arg, math.pi - arg))
     for edge, ray, own in zip((end.before, end.after), end.rays, (arg > math.pi / 2, arg <= math.pi / 2)):
         height = (rounding / 2 + 8 * EPSILON * np.abs(aim * ray.bearing.real * ray.bearing.imag)) - ray.seen(
             aim
@@ -150,34 +171,17 @@ def _wedges(cell: Node) -> list[Wedge]:
     ]
 
 
-def _aim(radius: float, wedges: list[Wedge], z: Complexes, step: Complexes, wedged: Mask) -> Complexes:
-    """Take Newton's step in the power of z that straightens the nearest corner, if the step feels it."""
-    aim = z + step / np.maximum(1, np.abs(step) / (2 * radius))
-    if not wedges:
-        return aim
-    distances = np.abs(z - np.array([[wedge.position] for wedge in wedges]))
-    distance, nearest = distances.min(axis=0), distances.argmin(axis=0)
-    feels: Mask = wedged & (np.abs(step) > 0.02 * distance) & (distance > 0)
-    for k, (position, tangent, angle, power, reach) in enumerate(wedges) if feels.any() else ():
-        chosen = np.flatnonzero(feels & (nearest == k) & (distance < 0.7 * reach))
-        if len(chosen):
-            offset = z[chosen] - position
-            ratio = step[chosen] / offset
-            change = np.log(1 + power * ratio) / power if power else ratio
-            arg = np.angle(offset / tangent * np.exp(-0.5j * angle)) + angle / 2
-            turn = change.imag
-            if power:  # of the turns that the power cannot tell apart, take the one nearest the wedge
-                turn = turn - np.rint((arg + turn - angle / 2) * power / (2 * np.pi)) * (2 * np.pi / power)
-            if angle > 1.8 * np.pi:  # on the wedge's very edge, the other bank might be the nearer
-                turn = np.clip(turn, 0.01 - arg, angle - 0.01 - arg)
-            else:
-                turn = np.clip(turn, np.minimum(-arg, 0), np.maximum(angle - arg, 0))
-            growth = np.clip(change.real, -700, np.log(1 + 2 * radius / distance[chosen]))
-            aim[chosen] = position + offset * np.exp(growth + 1j * turn)
-    return aim
-
-
-def by_cell(cells: Indices) -> Iterator[tuple[int, Indices]]:
-    for cell, group in groups(cells):
-        for start in range(0, len(group), CHUNK):
-            yield cell, group[start : start + CHUNK]
+def _round_wedge(
+    offset: Complexes, step: Complexes, tangent: Complexes, angle: Floats, power: Floats, most_growth: Floats
+) -> Complexes:
+    """The offset after a step that is taken in its power, and kept within the wedge."""
+    ratio, divisor = step / offset, np.where(power, power, 1)
+    change = np.where(power, np.log(1 + power * ratio) / divisor, ratio)
+    arg = np.angle(offset / tangent * np.exp(-0.5j * angle)) + angle / 2
+    # Of the turns that the power cannot tell apart, take the one nearest the wedge.
+    turn = change.imag - np.rint((arg + change.imag - angle / 2) * power / math.tau) * (math.tau / divisor)
+    # On the very edge of a wedge that is nearly a slit, the other bank might be the nearer.
+    slit = angle > 1.8 * np.pi
+    low = np.where(slit, 0.01 - arg, np.minimum(-arg, 0))
+    high = np.where(slit, angle - 0.01 - arg, np.maximum(angle - arg, 0))
+    return np.asarray(offset * np.exp(change.real.clip(-700, most_growth) + 1j * turn.clip(low, high)))

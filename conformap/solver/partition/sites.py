@@ -12,8 +12,10 @@ from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Piece, Vertex
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
-from conformap.solver.basis.families import Terms
+from conformap.solver.basis.families import Family
 from conformap.solver.basis.junctions import Fixed, Sectors, junction, junction_powers
+from conformap.solver.basis.logarithms import AnyBranch
+from conformap.solver.basis.singular import SiteTerms
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Source
 from conformap.solver.problem import Medium, Problem
@@ -103,7 +105,11 @@ class Corner:
         walls = self.junction.walls
         return walls[0].phase if walls and self.straight and not (self.roughness or walls[0].turns) else None
 
-    def families(self, digits: float) -> tuple[Terms, ...]:
+    def terms(self, branch: AnyBranch, digits: float, own: bool) -> SiteTerms:
+        families = self._families(digits if own else tuning.FOREIGN_DIGITS * digits)
+        return SiteTerms(branch, families, self.phase, self.known_log)
+
+    def _families(self, digits: float) -> tuple[Family, ...]:
         before, after, (sectors, walls, straight, forced, power, jump) = (
             self.before,
             self.after,
@@ -111,7 +117,7 @@ class Corner:
         )
         mixed = walls is not None and walls[0].phase != walls[1].phase
         unit = 0.5 if before.piece.stationary[1] or after.piece.stationary[0] else 1.0
-        families: tuple[Terms, ...]
+        families: tuple[Family, ...]
         if after.piece.endless:
             families = exponents.far_end(power, after.angle, digits)
         elif self.straight:
@@ -160,6 +166,9 @@ class Bay:
     foot: float  # the nearest real t
     tangent: complex  # points from the branch point into the domain
     depth: float
+
+    def terms(self, branch: AnyBranch, digits: float, own: bool) -> SiteTerms:
+        return SiteTerms(branch, exponents.bay(digits))
 
 
 @dataclass(eq=False, slots=True)

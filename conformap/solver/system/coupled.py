@@ -10,14 +10,20 @@ S is the Schur complement of the cells' own unknowns. Like the matrix of a finit
 positive sum of small dense elements. Forming it squares the condition, and iterative refinement on the rows
 themselves recovers the digits: the corrected semi-normal equations of Å. Björck, Numerical Methods for Least
 Squares Problems (1996).
+
+E is the identity on the rows of each seam, and has a further column for each period. The rows of all the
+cells stand in one array, and so do their unknowns.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsyrk, dtrsm
+from scipy.sparse import csr_array
 
-from conformap.common import Floats
+from conformap.common import Floats, Indices
+from conformap.engine import lapack
+from conformap.engine.least_squares import diagonal
 from conformap.solver.periods import Step
 from conformap.solver.system.frontal import Frontal
 from conformap.solver.system.local import LocalSystem
@@ -27,110 +33,142 @@ _MOST_CORRECTIONS = 6
 
 
 class _Element:
-    """One cell's E. It is the identity on the seams' rows, and has a column for each period."""
+    """One cell's steps, and its part of S."""
 
-    def __init__(self, cell: Cell, local: LocalSystem, seam_count: int) -> None:
+    def __init__(self, cell: Cell, local: LocalSystem) -> None:
         self.local = local
         self.steps: list[tuple[slice, float | Floats, Step]] = [
-            (at, 1 / seam.k, seam.step)
-            for seam, at in zip(cell.seams, local.v_rows)
-            if seam.left == cell.index
+            (slice(rows.start + 1, rows.stop, 2), 1 / seam.k, seam.step)
+            for seam, rows in zip(cell.seams, local.rows_by_seam)
+            if seam.left == cell.index and seam.step
         ]
         for at, equations, steps in zip(local.wall_rows, local.equations, cell.steps):
-            self.steps += [(at, weights, step) for weights, step in zip(equations.weights, steps)]
-        periods = sorted({period for _, _, step in self.steps for period in step.periods})
-        self.period_columns = np.zeros((len(local.q), len(periods)))
+            self.steps += [(at, weights, step) for weights, step in zip(equations.weights, steps) if step]
+        self.periods = sorted({period for _, _, step in self.steps for period in step.periods})
+
+    def period_columns(self) -> Floats:
+        columns = np.zeros((len(self.local.q), len(self.periods)))
         for rows, weights, step in self.steps:
             for period, multiple in step.periods.items():
-                self.period_columns[rows, periods.index(period)] += multiple * weights
-        self.groups = [seam.index for seam in cell.seams] + [seam_count + period for period in periods]
+                columns[rows, self.periods.index(period)] += multiple * weights
+        return columns
 
-    def schur_complement(self) -> Floats:
-        """The lower triangle of Eᵀ E - (Qᵀ E)ᵀ Qᵀ E."""
-        q, rows, columns = self.local.q, self.local.seam_rows, self.period_columns
-        count = rows.stop - rows.start
-        fitted = np.concatenate([q[rows], columns.T @ q]) if columns.size else q[rows]
-        matrix: Floats = dsyrk(-1.0, fitted, lower=1)
-        matrix.T.reshape(-1)[: count * len(matrix) : len(matrix) + 1] += 1
-        if columns.size:
-            matrix[count:, :count] += columns[rows].T
-            matrix[count:, count:] += columns.T @ columns
+    def schur_complement(self, order: Indices) -> Floats:
+        """The lower triangle of Eᵀ E - (Qᵀ E)ᵀ Qᵀ E, with the seams' values and the periods in this order."""
+        q, rows = self.local.q, self.local.seam_rows
+        matrix = np.zeros((len(order),) * 2, order="F")
+        if not self.periods:
+            diagonal(matrix)[:] = 1
+            lapack.add_square(matrix, -1.0, q.T.take(order + rows.start, axis=1).T)
+            return matrix
+        columns, count = self.period_columns(), rows.stop - rows.start
+        products, places = (
+            np.concatenate([columns[rows], columns.T @ columns])[order],
+            order.argsort()[count:],
+        )
+        diagonal(matrix)[:] = 1
+        below = np.arange(len(order))[:, None] >= places
+        matrix[places] = (products * ~below).T
+        matrix[:, places] = products * below
+        lapack.add_square(matrix, -1.0, np.hstack([q[rows].T, q.T @ columns]).take(order, axis=1).T)
         return matrix
-
-    def gathered(self, residual: Floats) -> Floats:
-        """Eᵀ times it."""
-        on_seams, columns = residual[self.local.seam_rows], self.period_columns
-        return np.concatenate([on_seams, columns.T @ residual]) if columns.size else on_seams
-
-    def add(self, shared: Floats, rhs: Floats) -> None:
-        """Add E y."""
-        rows = self.local.seam_rows
-        rhs[rows] += shared[: rows.stop - rows.start]
-        if self.period_columns.size:
-            rhs += self.period_columns @ shared[rows.stop - rows.start :]
 
 
 class Fitted(NamedTuple):
     """Every array has a column for each set of data."""
 
-    unknowns: list[Floats]  # of each cell
-    residuals: list[Floats]
+    unknowns: Floats
+    residuals: Floats
     periods: Floats
     drift: float  # what iterative refinement left undone, in units of the scales
     magnitude: float  # of h, likewise
 
 
 class CoupledSystem:
-    """The factored operator, which can be applied to any number of loads."""
+    """The operator, which once it is factored can be applied to any number of loads."""
 
     def __init__(self, mesh: Mesh, systems: list[LocalSystem]) -> None:
-        self.systems, self._periods = systems, mesh.periods
-        self._elements = [_Element(cell, local, len(mesh.seams)) for cell, local in zip(mesh.cells, systems)]
-        sizes = [2 * seam.count for seam in mesh.seams] + [1] * mesh.periods
-        self._frontal = Frontal(sizes, [element.groups for element in self._elements], len(mesh.seams))
-        self._frontal.factor(lambda k: self._elements[k].schur_complement())
-        self._indices = [self._frontal.indices(element.groups) for element in self._elements]
+        self.systems = systems
+        self.row_starts, self.unknown_starts = np.cumsum([(0, 0), *(local.q.shape for local in systems)], 0).T
+        self.rows, self.unknowns = (
+            [slice(*pair) for pair in pairwise(starts.tolist())]
+            for starts in (self.row_starts, self.unknown_starts)
+        )
+        self._elements = [_Element(cell, local) for cell, local in zip(mesh.cells, systems)]
+        counts = [2 * seam.count for seam in mesh.seams]
+        firsts = np.zeros((2, len(counts)), np.intp)
+        for cell, local, start in zip(mesh.cells, systems, self.row_starts.tolist()):
+            for seam, rows in zip(cell.seams, local.rows_by_seam):
+                firsts[int(seam.right == cell.index), seam.index] = start + rows.start
+        # The two rows of each value on a seam, in the cells on its left and on its right.
+        self.twin_rows = (
+            (firsts - np.cumsum(counts, dtype=np.intp) + counts).repeat(counts, axis=1) if counts else firsts
+        )
+        self.twin_rows += np.arange(sum(counts))
+        self._period_columns = self._sparse_columns(mesh.periods) if mesh.periods else None
+        groups = [
+            [seam.index for seam in cell.seams] + [len(counts) + period for period in element.periods]
+            for cell, element in zip(mesh.cells, self._elements)
+        ]
+        self.frontal = Frontal(counts + [1] * mesh.periods, groups, len(counts))
+
+    def _sparse_columns(self, periods: int) -> csr_array:
+        values, rows, columns = [np.empty(0)], [np.empty(0, np.intp)], [np.empty(0, np.intp)]
+        for element, at in zip(self._elements, self.rows):
+            if element.periods:
+                i, j = (block := element.period_columns()).nonzero()
+                values.append(block[i, j])
+                rows.append(i + at.start)
+                columns.append(np.array(element.periods)[j])
+        entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+        return csr_array(entries, (self.rows[-1].stop, periods))
+
+    def factor(self, compact: bool) -> None:
+        self._compact = compact
+        self.frontal.factor(lambda k, order: self._elements[k].schur_complement(order), compact)
 
     def solve(self, loads: list[Floats], scales: Floats, negligible: float, conjugate_counts: bool) -> Fitted:
-        residuals = [load.copy() for load in loads]
-        for element, residual in zip(self._elements, residuals):
+        residuals = np.ascontiguousarray(np.concatenate(loads))
+        magnitude = float(np.abs(residuals / scales).max())
+        for element, at in zip(self._elements, self.rows):
             for rows, weights, step in element.steps:
-                residual[rows] += step.constant * (
-                    weights if isinstance(weights, float) else weights[:, None]
-                )
-        unknowns = [np.zeros((len(local.r), len(scales))) for local in self.systems]
-        shared, size = np.zeros((self._frontal.size, len(scales))), 0.0
-        on_seams = len(shared) - self._periods
+                residuals[at][rows] += step.constant * np.reshape(weights, (-1, 1))
+        unknowns = np.zeros((self.unknowns[-1].stop, len(scales)))
+        shared, size, on_seams = np.zeros((self.frontal.size, len(scales))), 0.0, self.twin_rows.shape[1]
         watched = slice(0, on_seams or None, 1 if conjugate_counts or not on_seams else 2)
+        if self._compact:  # an error that a cell has absorbed in its damped directions is slow to leave
+            shared += self._add_best_shared(residuals)
+            size = float(np.abs(shared[watched] / scales).max(initial=0))
         for count in range(_MOST_CORRECTIONS):
-            change, corrections = self._least_squares(residuals)
-            shared += change
-            for local, residual, x, y in zip(self.systems, residuals, unknowns, corrections):
-                x += (correction := dtrsm(1.0, local.r, y))
-                residual -= local.q @ y if local.matrix is None else local.matrix @ correction
+            shared += (change := self._add_best_shared(residuals))
+            for local, rows, own in zip(self.systems, self.rows, self.unknowns):
+                unknowns[own] += local.absorb(residuals[rows])
             # The corrections shrink geometrically, which tells how much is left.
             size, previous = float(np.abs(change[watched] / scales).max(initial=0)), size
             drift = size * min(1.0, 100 * size / previous) if previous else size
-            if count and (drift < negligible or not 0 < size < 0.5 * previous):
+            if (count or self._compact) and (drift < negligible or not 0 < size < 0.5 * previous):
                 break
-        magnitude = float(np.abs(np.concatenate([shared[:on_seams], *loads]) / scales).max())
+        magnitude = float(np.abs(shared[:on_seams] / scales).max(initial=magnitude))
         return Fitted(unknowns, residuals, shared[on_seams:], drift, magnitude)
 
-    def response(self, shifts: list[Floats], conjugate_counts: bool) -> Floats:
-        """For each cell and each column of shifts of the rows, how far u, or u and v, then move."""
-        largest = []
-        for local, y in zip(self.systems, self._least_squares(shifts)[1]):
-            watch = local.watch if conjugate_counts else local.watch[: len(local.watch) // 2]
-            largest.append(np.abs(watch @ dtrsm(1.0, local.r, y)).max(axis=0))
-        return np.array(largest)
+    def response(self, shifts: Floats) -> Floats:
+        """For each cell and each column of shifts of the rows, how far the watched values then move."""
+        self._add_best_shared(shifts)
+        moves = [local.watch @ (local.q.T @ shifts[rows]) for local, rows in zip(self.systems, self.rows)]
+        return np.maximum.reduceat(np.abs(np.concatenate(moves)), np.cumsum([0, *map(len, moves[:-1])]))
 
-    def _least_squares(self, rhs: list[Floats]) -> tuple[Floats, list[Floats]]:
-        """y, and each cell's R x. E y is added to `rhs`."""
-        total = np.zeros((self._frontal.size, rhs[0].shape[1]))
-        for element, indices, b in zip(self._elements, self._indices, rhs):
-            q = element.local.q
-            total[indices] += element.gathered(q @ (q.T @ b) - b)
-        shared = self._frontal.solve(total)
-        for element, indices, b in zip(self._elements, self._indices, rhs):
-            element.add(shared[indices], b)
-        return shared, [local.q.T @ b for local, b in zip(self.systems, rhs)]
+    def _add_best_shared(self, rhs: Floats) -> Floats:
+        """Add E y to it, and return y."""
+        if not self.frontal.size:
+            return rhs[:0]
+        pull, (left, right), columns = np.empty_like(rhs), self.twin_rows, self._period_columns
+        for local, rows in zip(self.systems, self.rows):
+            np.matmul(local.q, local.q.T @ rhs[rows], out=pull[rows])
+        pull -= rhs
+        total = pull.take(left, axis=0) + pull.take(right, axis=0)
+        shared = self.frontal.solve(total if columns is None else np.concatenate([total, columns.T @ pull]))
+        rhs[left] += shared[: len(left)]
+        rhs[right] += shared[: len(left)]
+        if columns is not None:
+            rhs += columns @ shared[len(left) :]
+        return shared

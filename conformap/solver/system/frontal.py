@@ -2,171 +2,200 @@
 
 The unknowns come in groups, and each element matrix couples a few groups. Neighbouring elements
 merge, smallest first, and a group is eliminated as soon as no other element holds it. With the eliminated
-groups first, a merged matrix is
+groups first, a merged matrix, or front, is
 
-    [ P  Cᵀ ]
-    [ C  K  ],    and P = L Lᵀ leaves the element  K - (C L⁻ᵀ)(C L⁻ᵀ)ᵀ.
+    [ P  Cᵀ ]                                                                                  [  L⁻¹   ]
+    [ C  K  ],   and P = L Lᵀ leaves the element  K - (C L⁻ᵀ)(C L⁻ᵀ)ᵀ  and the panel   M  =  [ -C P⁻¹ ].
+
+A solve multiplies by each M in turn, and then by each Mᵀ on the way back. Unknowns are numbered in the order
+of their elimination, so lower triangles add into lower triangles.
 
 J. W. H. Liu, The multifrontal method for sparse matrix solution, SIAM Review 34 (1992).
 """
 
 import heapq
-from collections import Counter, defaultdict
+import threading
+from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dsyrk, dtrsm
-from scipy.linalg.lapack import dpotrf
 
-from conformap.common import Floats, Indices
+from conformap.common import Array, Floats, Indices, Store, in_parallel, ranges
+from conformap.engine import lapack
+
+_PADDING = 2500  # a merge is put off until the next if that adds fewer zeros than this to the panels
+_FEW_ENTRIES = 50_000  # in all the panels; below this, threads gain nothing
 
 
 class _Merge(NamedTuple):
-    children: tuple[int, ...]
-    eliminated: list[int]
-    kept: list[int]
-
-
-class _Front(NamedTuple):
-    eliminated: Indices
-    kept: Indices
-    factor: Floats  # lower triangular
-    coupling: Floats  # kept by eliminated
+    children: list[int]  # elements, or earlier merges, which are numbered after those
+    groups: list[int]  # that it eliminates
+    size: int  # the number of their unknowns
 
 
 class Frontal:
     def __init__(self, sizes: list[int], elements: list[list[int]], linking: int) -> None:
         """Each group below `linking` belongs to two elements, and these groups connect them all."""
-        self._sizes = sizes
-        ends = np.cumsum([0, *sizes]).tolist()
-        self.size: int = ends[-1]
-        self._indices = [np.arange(start, end) for start, end in pairwise(ends)]
-        self._groups = list(elements)
-        self._merges: dict[int, _Merge] = {}
-        self._fronts: list[_Front] = []
-        self._plan(linking)
+        self.size, self._elements = sum(sizes), elements
+        self._merges, self.entries = _plan(sizes, elements, linking)
+        order = np.array([g for merge in self._merges.values() for g in merge.groups], np.intp)
+        self._sizes, self._starts = np.array(sizes, np.intp), np.empty(len(sizes), np.intp)
+        self._starts[order] = np.cumsum(self._sizes[order]) - self._sizes[order]
+        self._numbers = ranges(self._starts, self._sizes)  # of the unknowns, as the caller orders them
+        self._panels: list[tuple[slice, Indices, Array]] = []
 
-    def indices(self, groups: list[int]) -> Indices:
-        return np.concatenate([self._indices[g] for g in groups]) if groups else np.empty(0, np.intp)
+    def factor(self, element_matrix: Callable[[int, Indices], Floats], compact: bool = False) -> None:
+        """`element_matrix` gives a lower triangle in Fortran's order, with its unknowns in the order asked.
 
-    def factor(self, element_matrix: Callable[[int], Floats]) -> None:
-        """Only lower triangles count. Go depth first, so that few matrices exist at once."""
-        pending, matrices = [len(self._groups) - 1] if self.size else [], {}
+        If `compact`, the panels are kept in single precision. That costs a solve about seven digits less
+        half of those in the condition number, and iterative refinement recovers them.
+        """
+        held = np.array([g for element in self._elements for g in element], np.intp)
+        numbers = ranges(self._starts[held], self._sizes[held])
+        stops = np.append(0, np.cumsum(self._sizes[held]))[np.cumsum([0, *map(len, self._elements)])].tolist()
+        parents = {child: k for k, merge in self._merges.items() for child in merge.children}
+        waiting = {k: sum(c in self._merges for c in merge.children) for k, merge in self._merges.items()}
+        updates: dict[int, tuple[Indices, Floats]] = {}
+        panels, store, lock = {}, Store(), threading.Lock()
+
+        def part(child: int) -> tuple[Indices, Floats]:
+            if child in self._merges:
+                return updates.pop(child)
+            order = (own := numbers[stops[child] : stops[child + 1]]).argsort()
+            return own[order], element_matrix(child, order)
+
+        def climb(k: int) -> None:
+            """Whichever thread finishes a merge's last child goes on to that merge."""
+            while True:
+                children, _, count = self._merges[k]
+                unknowns, front = _eliminated([part(child) for child in children], count)
+                panel = store.empty(len(front), count, np.float32 if compact else float)
+                panel[:] = front[:, :count]
+                panels[k] = slice(unknowns[0], unknowns[0] + count), unknowns, panel
+                updates[k] = unknowns[count:], front[count:, count:]
+                with lock:
+                    if (k := parents.get(k, -1)) < 0:
+                        return
+                    waiting[k] -= 1
+                    if waiting[k]:
+                        return
+
+        in_parallel(climb, [k for k in self._depth_first() if not waiting[k]], self.entries > _FEW_ENTRIES)
+        self._panels = [panels[k] for k in self._merges]
+
+    def _depth_first(self) -> list[int]:
+        """In this order few fronts exist at once."""
+        order, pending = [], list(self._merges)[-1:]
         while pending:
-            element = pending[-1]
-            merge = self._merges.get(element)
-            if merge is None:
-                matrices[pending.pop()] = element_matrix(element)
-            elif merge.children[0] in matrices:
-                matrices[pending.pop()] = self._eliminate(merge, [matrices.pop(c) for c in merge.children])
-            else:
-                pending += merge.children
+            order.append(k := pending.pop())
+            pending += [child for child in self._merges[k].children if child in self._merges]
+        return order
 
     def solve(self, rhs: Floats) -> Floats:
-        """Overwrite the columns of `rhs` with the solutions."""
-        halfway = []
-        for eliminated, kept, factor, coupling in self._fronts:
-            halfway.append(y := dtrsm(1.0, factor, rhs[eliminated], lower=1))
-            rhs[kept] -= coupling @ y
-        for (eliminated, kept, factor, coupling), y in zip(reversed(self._fronts), reversed(halfway)):
-            rhs[eliminated] = dtrsm(1.0, factor, y - coupling.T @ rhs[kept], lower=1, trans_a=1)
-        return rhs
+        if not self._panels:
+            return rhs
+        scales = np.abs(rhs).max(axis=0) + 1e-300
+        x = np.empty(rhs.shape, self._panels[0][2].dtype)
+        x[self._numbers] = rhs / scales
+        for eliminated, unknowns, panel in self._panels:
+            product = panel @ x[eliminated]
+            x[eliminated] = 0
+            product += x.take(unknowns, axis=0)
+            x[unknowns] = product
+        for eliminated, unknowns, panel in reversed(self._panels):
+            x[eliminated] = panel.T @ x.take(unknowns, axis=0)
+        return np.asarray(x.take(self._numbers, axis=0) * scales)
 
-    def _plan(self, linking: int) -> None:
-        groups, sizes = self._groups, self._sizes
-        holders = Counter(g for element in groups for g in element)
-        owners = defaultdict(list)
-        for element, held in enumerate(groups):
-            for g in held:
-                owners[g].append(element)
-        shared: dict[int, Counter[int]] = {element: Counter() for element in range(len(groups))}
-        for g in range(linking):
-            a, b = owners[g]
-            shared[a][b] += sizes[g]
-            shared[b][a] += sizes[g]
-        width = [sum(links.values()) for links in shared.values()]
-        heap = [(width[a] + width[b] - 2 * n, a, b) for a in shared for b, n in shared[a].items() if a < b]
-        heapq.heapify(heap)
 
-        def merge(*children: int) -> None:
-            held = Counter(g for child in children for g in groups[child])
-            for g, count in held.items():
-                holders[g] -= count - 1
-            kept = [g for g in held if holders[g] > 1]
-            self._merges[len(groups)] = _Merge(children, [g for g in held if holders[g] == 1], kept)
-            groups.append(kept)
-
-        while heap:
-            merged_width, a, b = heapq.heappop(heap)
-            if a not in shared or b not in shared:
-                continue
-            new = len(groups)
-            merge(a, b)
-            width.append(merged_width)
-            links = shared[new] = shared.pop(a) + shared.pop(b)
-            del links[a], links[b]
-            for other, n in links.items():
-                del shared[other][a], shared[other][b]
-                shared[other][new] = n
-                heapq.heappush(heap, (merged_width + width[other] - 2 * n, other, new))
-        if groups[-1]:
-            merge(len(groups) - 1)
-
-    def _eliminate(self, merge: _Merge, matrices: list[Floats]) -> Floats:
-        """Only the pivot columns are assembled. The rest of each child goes straight into the update."""
-        starts, size = {}, 0
-        for g in merge.eliminated + merge.kept:
-            starts[g] = size
-            size += self._sizes[g]
-        eliminated = self.indices(merge.eliminated)
-        count = len(eliminated)
-        pivots, coupling = np.zeros((count, count), order="F"), np.zeros((size - count, count), order="F")
-        rest = []
-        for child, matrix in zip(merge.children, matrices):
-            runs = self._runs(self._groups[child], starts, count)
-            for k, (rows, row, height) in enumerate(runs):
-                for columns, column, width in runs[: k + 1]:
-                    block = matrix[rows, columns]
-                    top, left, tall, wide = (
-                        (row, column, height, width) if row >= column else (column, row, width, height)
-                    )
-                    block = block if row >= column else block.T
-                    if top < count:
-                        pivots[top : top + tall, left : left + wide] += block
-                    elif left < count:
-                        coupling[top - count : top - count + tall, left : left + wide] += block
-                    else:
-                        rest.append((top - count, left - count, block))
-        factor = _cholesky(pivots)
-        update = np.empty((0, 0))
-        if size > count:
-            coupling = dtrsm(1.0, factor, coupling, side=1, lower=1, trans_a=1, overwrite_b=1)
-            update = dsyrk(-1.0, coupling, lower=1)
-        for top, left, block in rest:
-            update[top : top + block.shape[0], left : left + block.shape[1]] += block
-        self._fronts.append(_Front(eliminated, self.indices(merge.kept), factor, coupling))
-        return update
-
-    def _runs(self, groups: list[int], starts: dict[int, int], count: int) -> list[tuple[slice, int, int]]:
-        """Blocks of a child's matrix that stay together: their rows there, their start here, their size."""
-        runs: list[list[int]] = []
-        position = 0
-        for g in groups:
-            if runs and runs[-1][1] + runs[-1][2] == starts[g] != count:
-                runs[-1][2] += self._sizes[g]
+def _plan(sizes: list[int], elements: list[list[int]], linking: int) -> tuple[dict[int, _Merge], int]:
+    """The merges, children first, and about the number of entries in their panels."""
+    holders = Counter(g for element in elements for g in element if g >= linking)
+    loose = [{g: 1 for g in element if g >= linking} for element in elements]  # how many holders each has
+    owners: list[list[int]] = [[] for _ in range(linking)]
+    for k, element in enumerate(elements):
+        for g in element:
+            if g < linking:
+                owners[g].append(k)
+    links: dict[int, dict[int, tuple[int, list[int]]]] = {k: {} for k in range(len(elements))}
+    for g, (a, b) in enumerate(owners):
+        count, groups = links[a].get(b, (0, []))
+        links[a][b] = links[b][a] = count + sizes[g], [*groups, g]
+    widths = [sum(count for count, _ in each.values()) for each in links.values()]
+    heap = [(widths[a] + widths[b] - 2 * n, a, b) for a in links for b, (n, _) in links[a].items() if a < b]
+    heapq.heapify(heap)
+    merges: dict[int, _Merge] = {}
+    while heap:
+        width, a, b = heapq.heappop(heap)
+        if a not in links or b not in links:
+            continue
+        new, joined, others = len(widths), links.pop(a), links.pop(b)
+        count, groups = joined.pop(b)
+        del others[a]
+        for other, (n, more) in others.items():
+            before = joined.get(other)
+            joined[other] = (before[0] + n, before[1] + more) if before else (n, more)
+        links[new] = joined
+        widths.append(width)
+        for other, link in joined.items():
+            theirs = links[other]
+            theirs.pop(a, None), theirs.pop(b, None)
+            theirs[new] = link
+            heapq.heappush(heap, (width + widths[other] - 2 * link[0], other, new))
+        gathered = {g: loose[a].get(g, 0) + loose[b].get(g, 0) for g in loose[a] | loose[b]}
+        whole = [g for g, found in gathered.items() if found == holders[g]]
+        loose.append({g: found for g, found in gathered.items() if found < holders[g]})
+        children, groups, count = [], groups + whole, count + sum(sizes[g] for g in whole)
+        for child in a, b:
+            earlier = merges.get(child)
+            if earlier and earlier.size * (width + count - widths[child]) < _PADDING:
+                children += merges.pop(child).children
+                groups, count = earlier.groups + groups, earlier.size + count
             else:
-                runs.append([position, starts[g], self._sizes[g]])
-            position += self._sizes[g]
-        return [(slice(source, source + n), target, n) for source, target, n in runs]
+                children.append(child)
+        merges[new] = _Merge(children, groups, count)
+    if len(elements) == 1 and sizes:
+        return {1: _Merge([0], elements[0], sum(sizes))}, sum(sizes) ** 2
+    return merges, sum(merge.size * (merge.size + widths[k]) for k, merge in merges.items())
 
 
-def _cholesky(matrix: Floats) -> Floats:
+def _eliminated(parts: list[tuple[Indices, Floats]], count: int) -> tuple[Indices, Floats]:
+    """The unknowns of a front, and a matrix with its panel on the left and the new element on the right."""
+    unknowns = np.sort(np.concatenate([own for own, _ in parts]))
+    unknowns = unknowns[np.append(True, unknowns[1:] != unknowns[:-1])]
+    front = np.zeros((len(unknowns),) * 2, order="F")
+    while parts:
+        own, matrix = parts.pop()
+        _add(front, unknowns.searchsorted(own), matrix)
+    pivots, coupling = front[:count, :count], front[count:, :count]
+    _cholesky(pivots)
+    lapack.invert_lower(pivots)
+    lapack.times_lower(coupling, 1.0, pivots, transposed=True)
+    lapack.add_square(front[count:, count:], -1.0, coupling)
+    lapack.times_lower(coupling, -1.0, pivots, transposed=False)
+    return unknowns, front
+
+
+def _add(front: Floats, places: Indices, matrix: Floats) -> None:
+    """Add a lower triangle at these increasing places, in blocks of neighbouring ones."""
+    breaks = [0, *((places[1:] - places[:-1] != 1).nonzero()[0] + 1).tolist(), len(places)]
+    if 12 * len(breaks) > len(places):
+        front.T[places[:, None], places] += matrix.T
+        return
+    runs = [
+        (slice(a, b), slice(first, first + b - a))
+        for (a, b), first in zip(pairwise(breaks), places[breaks[:-1]].tolist())
+    ]
+    for k, (columns, to_columns) in enumerate(runs):
+        for rows, to_rows in runs[k:]:
+            block = front[to_rows, to_columns]
+            block += matrix[rows, columns]
+
+
+def _cholesky(matrix: Floats) -> None:
     """Rounding can leave a weak direction slightly negative. A shift mends that, and refinement undoes it."""
-    factor, failed = dpotrf(matrix, lower=1)
-    for shift in 10.0 ** np.arange(-14, 3, 2) if failed else ():
-        factor, failed = dpotrf(matrix + shift * np.eye(len(matrix)), lower=1)
-        if not failed:
-            break
-    return np.asarray(factor)
+    given, shift = matrix.copy(order="F"), 1e-14
+    while not lapack.cholesky(matrix) and shift < 1e3:
+        matrix[:] = given + shift * np.eye(len(given))
+        shift *= 100

@@ -17,101 +17,114 @@ P. D. Brubeck, Y. Nakatsukasa and L. N. Trefethen, Vandermonde with Arnoldi, SIA
 from itertools import accumulate, compress, pairwise
 
 import numpy as np
+from scipy.linalg.blas import dtrsm
+from scipy.linalg.lapack import dtfsm, dtrttf
 
-from conformap.common import Complexes, Floats
+from conformap.common import Complexes, Floats, Store
 from conformap.engine.least_squares import damped_qr
-from conformap.solver.known import Points
+from conformap.solver.conditions import Equations
+from conformap.solver.known import Paths, Points
 from conformap.solver.system.mesh import Cell
 
 _WATCH_STRIDE = 13
 _CORNER_EMPHASIS = 2.0
-_PROBES = 3
+PROBES = 3
 _COHERENT = 1.0  # a probe shifts a whole block of rows by this many levels,
 _SCATTERED = 2.0  # and each row by this many more
+_SIGNS = np.sign(np.random.default_rng(0).random((1 << 14, PROBES), np.float32) - 0.5)
 
 
 class LocalSystem:
     """It outlives a pass if the cell and its seams stay as they are."""
 
-    def __init__(
-        self,
-        cell: Cell,
-        pins: tuple[bool, bool],
-        damping: float,
-        keep_matrix: bool,
-        signs: np.random.Generator,
-    ) -> None:
-        self.key, self._pins = self.key_of(cell, pins), pins
-        self._paths, self._places, points = cell.paths(check=False)
-        self.equations = cell.equations(self._paths)
+    def __init__(self, cell: Cell, paths: Paths, pins: tuple[bool, bool], seed: int) -> None:
+        """Only this calls the user's functions, so `factor` may run in another thread."""
+        self.key, self._pins, self._paths, self._seed = self.key_of(cell, pins), pins, paths, seed
+        self.equations: list[Equations] = cell.equations(paths)
         walls = len(cell.walls)
-        self._first_seam_point = first = self._places[walls - 1].stop if walls else 0
+        self._first_seam_point = first = paths.places[walls - 1].stop if walls else 0
         stops = list(accumulate((equations.right.shape[1] for equations in self.equations), initial=0))
         self.wall_rows = [slice(*pair) for pair in pairwise(stops)]
         shift = stops[-1] - 2 * first
-        self.seam_rows = slice(stops[-1], 2 * len(points.t) + shift)
-        self.v_rows = [slice(2 * at.start + shift + 1, 2 * at.stop + shift, 2) for at in self._places[walls:]]
+        self.seam_rows = slice(stops[-1], 2 * len(paths.points.t) + shift)
+        self.rows_by_seam = [slice(2 * at.start + shift, 2 * at.stop + shift) for at in paths.places[walls:]]
         self._shares = [
-            (rows, cell.k / seam.k) for rows, seam in zip(self.v_rows, cell.seams) if cell.k < seam.k
+            (at, cell.k / seam.k) for at, seam in zip(self.rows_by_seam, cell.seams) if cell.k < seam.k
         ]
-
-        self.sampled, terms, self._jumps = cell.basis.sample(points, cell.inward(self._paths))
-        matrix = self._rows(terms).T
-        self.q, self.r = damped_qr(matrix, damping * len(matrix) ** 0.5)
-        self.matrix = matrix if keep_matrix else None
-        self._z: Complexes = points.base + points.offset
-        self.watch = self._watch(points, terms)
-        self.probes = self._probes(signs)
+        self.height = self.seam_rows.stop + sum(pins)
 
     @staticmethod
     def key_of(cell: Cell, pins: tuple[bool, bool]) -> object:
         return cell.basis, pins, [(seam.leg.a, seam.leg.b, seam.count, seam.sampling) for seam in cell.seams]
 
-    def _rows(self, h: Complexes) -> Floats:
-        """The left sides, for functions that have their values along the last axis."""
-        parts = [equations.left(h[:, at]) for equations, at in zip(self.equations, self._places)]
-        parts.append(h[:, self._first_seam_point :].view(float))
-        parts += compress([h[:, -1:].real, h[:, -1:].imag], self._pins)
-        rows = np.concatenate(parts, axis=1)
-        for at, share in self._shares:
-            rows[:, at] *= share
-        return rows
-
-    def load(self, cell: Cell, sets: int) -> Floats:
-        """The right sides without steps and shared unknowns, in a column for each set of data."""
-        load = np.zeros((sets, len(self.q)))
+    def factor(
+        self, cell: Cell, damping: float, keep_matrix: bool, watch_v: bool, sets: int, store: Store
+    ) -> None:
+        points = self._paths.points
+        self.sampled, terms, jumps = cell.basis.sample(points, cell.inward(self._paths))
+        matrix = self._rows(terms, store.empty(self.height, len(terms)).T).T
+        self._matrix = matrix.copy(order="F") if keep_matrix else None
+        self.q, r = damped_qr(matrix, damping * len(matrix) ** 0.5, overwrite=True)
+        self._r = store.empty(len(r) * (len(r) + 1) // 2, 1)[:, 0]
+        self._r[:] = dtrttf(r)[0]
+        # What R x must be multiplied by, to give the watched values.
+        self.watch = dtrsm(1.0, r, self._watched(points, terms, watch_v), side=1).astype(np.float32)
+        # The right sides without steps and shared unknowns, in a column for each set of data.
+        self.load = np.zeros((self.height, sets))
         for equations, at in zip(self.equations, self.wall_rows):
-            load[:, at] = equations.right
-        for known in [*self._jumps, *([cell.known_on(self._paths)] if cell.known else [])]:
-            load -= self._rows(known)
-        return load.T
+            self.load[at] = equations.right.T
+        for known in [*jumps, *([cell.known_on(self._paths)] if cell.known else [])]:
+            self.load -= self._rows(known, np.empty((len(known), self.height))).T
+
+    def _rows(self, h: Complexes, out: Floats) -> Floats:
+        """The left sides, for functions that have their values along the last axis."""
+        parts = [equations.left(h[:, at]) for equations, at in zip(self.equations, self._paths.places)]
+        parts.append(h[:, self._first_seam_point :].view(float))
+        if any(self._pins):
+            parts += compress([h[:, -1:].real, h[:, -1:].imag], self._pins)
+        np.concatenate(parts, axis=1, out=out)
+        for rows, share in self._shares:
+            out[:, rows.start + 1 : rows.stop : 2] *= share
+        return out
+
+    def absorb(self, residual: Floats) -> Floats:
+        """The unknowns that fit it best. What they fit is taken off it."""
+        fitted = self.q.T @ residual
+        x: Floats = dtfsm(1.0, self._r, fitted)
+        residual -= self.q @ fitted if self._matrix is None else self._matrix @ x
+        return x
 
     def point_of(self, row: int) -> complex:
-        for equations, rows, at in zip(self.equations, self.wall_rows, self._places):
+        z = self._paths.points.z
+        for equations, rows, at in zip(self.equations, self.wall_rows, self._paths.places):
             if row < rows.stop:
-                return complex(self._z[at][equations.points][row - rows.start])
-        return complex(
-            self._z[min(self._first_seam_point + (row - self.seam_rows.start) // 2, len(self._z) - 1)]
+                return complex(z[at][equations.points][row - rows.start])
+        return complex(z[min(self._first_seam_point + (row - self.seam_rows.start) // 2, len(z) - 1)])
+
+    def _watched(self, points: Points, terms: Complexes, watch_v: bool) -> Floats:
+        """Rows for u, and perhaps v, at some points and at the corners, where the fit has least hold."""
+        corners = (points.offset[: self._first_seam_point] == 0).nonzero()[0]
+        watched = terms.take(np.concatenate([corners, np.arange(0, len(points.t), _WATCH_STRIDE)]), axis=1)
+        watched[:, : len(corners)] *= _CORNER_EMPHASIS
+        return (watched.view(float) if watch_v else watched.real).T
+
+    def probes(self) -> Floats:
+        """Random shifts of the rows. They are the same in every pass, so that no error changes by chance."""
+        walls, seams = len(self.wall_rows), len(self.rows_by_seam)
+        signs = _SIGNS.take(
+            np.arange(self._seed, self._seed + self.height + walls + 2 * seams), 0, mode="wrap"
         )
-
-    def _watch(self, points: Points, terms: Complexes) -> Floats:
-        """Rows for u and then for v at some points, and at the corners, where the fit has least hold."""
-        emphasis = np.where(points.offset == 0, _CORNER_EMPHASIS, 0.0)
-        emphasis[self._first_seam_point :] = 0
-        emphasis[::_WATCH_STRIDE] = np.maximum(emphasis[::_WATCH_STRIDE], 1)
-        watched = terms[:, emphasis > 0] * emphasis[emphasis > 0]
-        return np.concatenate([watched.real, watched.imag], axis=1).T
-
-    def _probes(self, signs: np.random.Generator) -> Floats:
-        """Random shifts of the rows. They are drawn once, so that no error changes by chance."""
-        u_rows = [slice(rows.start - 1, rows.stop, 2) for rows in self.v_rows]
-        blocks = [*self.wall_rows, *u_rows, *self.v_rows]
-        shifts = np.copysign(_COHERENT, signs.random((len(blocks), _PROBES)) - 0.5)
-        shifts[:, 0] = shifts[0, 0] * (-1) ** np.arange(len(blocks))  # v at a corner feels unlike walls most
-        probes = np.copysign(_SCATTERED, signs.random((len(self.q), _PROBES)) - 0.5)
-        for rows, shift in zip(blocks, shifts):
-            probes[rows] += shift
+        probes, shifts = _SCATTERED * signs[: self.height], _COHERENT * signs[self.height :]
+        shifts[::2, 0], shifts[1::2, 0] = shifts[0, 0], -shifts[0, 0]  # v at a corner feels unlike walls most
+        if walls:
+            probes[: self.seam_rows.start] += shifts[:walls].repeat(
+                [at.stop - at.start for at in self.wall_rows], 0
+            )
+        if seams:
+            by_seam = shifts[walls:].reshape(2, seams, PROBES).transpose(1, 0, 2)
+            counts = [(at.stop - at.start) // 2 for at in self.rows_by_seam]
+            probes[self.seam_rows] += by_seam.repeat(counts, 0).reshape(-1, PROBES)
         for equations, rows in zip(self.equations, self.wall_rows):
             if not isinstance(equations.firmness, float):
                 probes[rows] /= equations.firmness[:, None]
-        return probes
+        return np.asarray(probes)

@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices, Mask
+from conformap.common import Complexes, Floats, Indices, Mask, slices_of
 from conformap.geometry import Edge, Span, StraightPiece, connected
 from conformap.solver import tuning
 from conformap.solver.conditions import Condition, Equations
-from conformap.solver.known import KnownTerm, Points, Stream
+from conformap.solver.known import KnownTerm, Paths, Points, Stream, known_along
 from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import Cut, Leg
 from conformap.solver.partition.sites import Corner
@@ -23,6 +23,8 @@ from conformap.solver.periods import Known, Network, Step, spanning_tree
 from conformap.solver.problem import Problem
 from conformap.solver.system.cell_basis import CellBasis
 from conformap.solver.system.walls import Wall, chebyshev_fractions, normals, point_count, walls_of
+
+_NO_OFFSETS, _ENDS, _NOTHING = np.zeros(2, complex), np.arange(2.0), np.zeros((2, 1))
 
 
 def particular_of(node: Node) -> Particular | None:
@@ -42,7 +44,7 @@ class Seam:
     right: int
     k: float  # the larger conductivity of the two
     wall: Wall | None = None  # if it is on an interface
-    fit: Points = field(init=False)
+    count: int = 0  # of the points of the fit
     sampling: tuple[float, float] = (
         0.0,
         0.0,
@@ -51,25 +53,12 @@ class Seam:
     known_steps: tuple[Known, Known] = (0.0, 0.0)  # of the known terms, at its two ends
 
     @property
-    def count(self) -> int:
-        return len(self.fit.t)
-
-    @property
     def span(self) -> Span:
         return self.wall.span if self.wall else Span(self.leg.a, self.leg.b, None, 0.0, 1.0)
 
-    def along(self, t: Floats) -> Points:
-        """For one on a cut."""
-        return Points(self.leg.a + (self.leg.b - self.leg.a) * t, np.zeros(len(t), complex), t)
-
-    def points(self, check: bool) -> Points:
-        if not check:
-            return self.fit
-        return (
-            self.wall.points(*self.sampling, True)
-            if self.wall
-            else self.along(chebyshev_fractions(self.count, True))
-        )
+    @property
+    def nodes(self) -> Points:
+        return self.wall.nodes if self.wall else Points(np.array(self.leg[:2]), _NO_OFFSETS, _ENDS)
 
 
 @dataclass(eq=False, slots=True)
@@ -86,12 +75,14 @@ class Cell:
 
     @classmethod
     def of(cls, node: Node, problem: Problem, corners: dict[Edge, Corner]) -> "Cell":
-        sides = walls_of(node.region.rings[0], corners)
         known: list[KnownTerm] = list(node.survey.sources)
         if node.outer and problem.stream:
             known.append(Stream(problem.stream))
         if particular := particular_of(node):
             known.append(particular)
+        # A particular solution's flux, and the direction into a bank, are found edge by edge.
+        separate = particular or any(branch.two_faced for _, branch, _ in node.survey.carried)
+        sides = walls_of(node.region.rings[0], corners, {} if separate else problem.conditions)
         walls, interfaces = [w for w in sides if not w.edge.twin], [w for w in sides if w.edge.twin]
         return cls(0, node, walls, [problem.conditions[wall.edge] for wall in walls], interfaces, known)
 
@@ -99,41 +90,41 @@ class Cell:
     def k(self) -> float:
         return self.node.medium.k
 
-    def paths(self, check: bool) -> tuple[list[Points], list[slice], Points]:
-        """The points of each wall and then of each seam, their places among all, and all of them."""
+    def paths(self, seams: Paths, check: bool) -> Paths:
+        """The points of each wall and then of each seam, given those of all the mesh's seams."""
         radius, order = self.node.region.radius, self.basis.order
-        paths = [wall.points(radius, order, check, c) for wall, c in zip(self.walls, self.conditions)]
-        paths += [seam.points(check) for seam in self.seams]
-        places = [slice(*pair) for pair in pairwise(accumulate((len(path.t) for path in paths), initial=0))]
-        return paths, places, Points(*map(np.concatenate, zip(*paths)))
+        walls = [wall.points(radius, order, check, c) for wall, c in zip(self.walls, self.conditions)]
+        return Paths.of(walls + [seams.part(seam.index) for seam in self.seams])
 
-    def equations(self, paths: list[Points]) -> list[Equations]:
-        return [
-            c.equations(w.edge.piece, path, self.k) for w, c, path in zip(self.walls, self.conditions, paths)
-        ]
+    def equations(self, paths: Paths) -> list[Equations]:
+        pairs = enumerate(zip(self.walls, self.conditions))
+        return [condition.equations(wall.edge.piece, paths.part(k), self.k) for k, (wall, condition) in pairs]
 
-    def inward(self, paths: list[Points]) -> Complexes | None:
+    def inward(self, paths: Paths) -> Complexes | None:
         """If it lies on both banks of a slit, a direction into it from each of those points on a bank."""
         if not self.basis.two_faced:
             return None
-        directions = [normals(wall.edge.piece, path.t) for wall, path in zip(self.walls, paths)]
-        for seam, path in zip(self.seams, paths[len(self.walls) :]):
+        parameters = [paths.points.t[at] for at in paths.places]
+        directions = [normals(wall.edge.piece, t) for wall, t in zip(self.walls, parameters)]
+        for seam, t in zip(self.seams, parameters[len(self.walls) :]):
             _, _, piece, t0, t1 = seam.span
-            onward = -1j * normals(piece or StraightPiece(seam.leg.a, seam.leg.b), path.t)
-            directions.append(onward * ((path.t < t0 + 1e-9) * 1.0 - (path.t > t1 - 1e-9)))
+            onward = -1j * normals(piece or StraightPiece(seam.leg.a, seam.leg.b), t)
+            directions.append(onward * ((t < t0 + 1e-9) * 1.0 - (t > t1 - 1e-9)))
         return np.concatenate(directions)
 
-    def known_on(self, paths: list[Points]) -> Complexes:
-        """The sum of the known terms at all those points."""
-        spans = [wall.span for wall in self.walls] + [seam.span for seam in self.seams]
-        return np.concatenate([self.known_along(*pair) for pair in zip(spans, paths)], axis=-1)
+    @property
+    def _ways(self) -> list[Wall | Seam]:
+        return [*self.walls, *self.seams]
 
-    def known_along(self, span: Span, path: Points) -> Complexes:
-        return sum((term.along(span, path) for term in self.known), np.zeros((1, len(path.t)), complex))
+    def known_on(self, paths: Paths) -> Complexes:
+        """The sum of the known terms on its walls and then its seams."""
+        return known_along(self.known, [way.span for way in self._ways], paths)
 
-    def known_at_ends(self, span: Span, path: Points) -> Floats:
-        """The known part of k v, in a row for each end of a path that has them."""
-        return self.k * self.known_along(span, path)[:, [0, -1]].imag.T if self.known else np.zeros((2, 1))
+    def known_at_ends(self) -> dict[int, Floats]:
+        """The known part of k v, in a row for each end of a wall or a seam, under the id of that."""
+        ways = self._ways
+        values = self.k * self.known_on(paths := Paths.of([way.nodes for way in ways])).imag.T
+        return {id(way): values[[at.start, at.stop - 1]] for way, at in zip(ways, paths.places)}
 
 
 class Mesh:
@@ -187,50 +178,55 @@ class Mesh:
         firsts = {group[0] for group in self._groups if self._groups[1:] or self.free_constants[1]}
         return [(k == 0 and self.free_constants[0], k in firsts) for k in range(len(self.cells))]
 
-    def stream_levels(self, periods: Floats) -> list[Known]:
-        """For each cell, what makes k v continuous across the interfaces."""
-        levels: list[Known] = [0.0] * len(self.cells)
+    def stream_levels(self, periods: Floats) -> Floats:
+        """For each cell and set of data, what makes k v continuous across the interfaces."""
+        levels = np.zeros((len(self.cells), periods.shape[1]))
         for cell, parent, k in self._crossings(self._groups) if self._groups[1:] else ():
             step = self.seams[k].step.value(periods) * (1 if self.seams[k].right == cell else -1)
-            for member in next(group for group in self._groups if cell in group):
-                levels[member] = levels[parent] + step
+            levels[next(group for group in self._groups if cell in group)] = levels[parent] + step
         return levels
 
     def _network(self) -> Network:
         network, group_of = Network(), {cell: k for k, group in enumerate(self._groups) for cell in group}
+        known = [cell.known_at_ends() if cell.known else {} for cell in self.cells]
         for seam in self.seams:
-            _, _, owner, t0, t1 = seam.leg
-            left, right = self.cells[seam.left], self.cells[seam.right]
-            if left.known or right.known:
-                path = seam.span, seam.wall.nodes if seam.wall else seam.along(np.arange(2.0))
-                at_a, at_b = right.known_at_ends(*path) - left.known_at_ends(*path)
+            (_, _, owner, t0, t1), left, right = seam.leg, seam.left, seam.right
+            if known[left] or known[right]:
+                at_a, at_b = known[right].get(id(seam), _NOTHING) - known[left].get(id(seam), _NOTHING)
                 seam.known_steps = at_a, at_b
-            seam.step = network.link(
-                owner.place(t0),
-                owner.place(t1),
-                *seam.known_steps,
-                (seam.left, seam.right) if group_of[seam.left] == group_of[seam.right] else None,
-            )
-        for cell in self.cells:
+            cells = (left, right) if group_of[left] == group_of[right] else None
+            seam.step = network.link(owner.place(t0), owner.place(t1), *seam.known_steps, cells)
+        for cell, own in zip(self.cells, known):
             for wall, condition in zip(cell.walls, cell.conditions):
-                ends = wall.edge.place(wall.legs[0].t0), wall.edge.place(wall.legs[-1].t1)
-                cell.steps.append(condition.join(network, *ends, partial(_end_values, cell, wall, condition)))
+                ends = partial(_end_values, wall, condition, own.get(id(wall), _NOTHING))
+                cell.steps.append(condition.join(network, *wall.places, ends))
         return network
 
     def count_points(self) -> None:
         """Give each seam enough points for both its cells, which by now have their bases."""
         for seam in self.seams:
-            cells = self.cells[seam.left], self.cells[seam.right]
+            left, right = self.cells[seam.left], self.cells[seam.right]
             if wall := seam.wall:
-                options = [(cell.node.region.radius, cell.basis.order) for cell in cells]
+                options = [(cell.node.region.radius, cell.basis.order) for cell in (left, right)]
                 seam.sampling = max(
                     options, key=lambda option: point_count(wall.length / option[0], option[1], 1)
                 )
-                seam.fit = wall.points(*seam.sampling, False)
+                seam.count = len(wall.points(*seam.sampling, False).t)
             else:
-                seam.fit = seam.along(
-                    chebyshev_fractions(max(_points_needed(seam.leg, cell) for cell in cells), False)
-                )
+                seam.count = max(_points_needed(seam.leg, left), _points_needed(seam.leg, right))
+
+    def seam_paths(self, check: bool) -> Paths:
+        interfaces = {seam: seam.wall.points(*seam.sampling, check) for seam in self.seams if seam.wall}
+        fractions = [interfaces[s].t if s.wall else chebyshev_fractions(s.count, check) for s in self.seams]
+        t, counts = np.concatenate([np.empty(0), *fractions]), list(map(len, fractions))
+        a, b = (
+            np.array([seam.leg[:2] for seam in self.seams], complex).reshape(-1, 2).T.repeat(counts, axis=1)
+        )
+        paths = Paths(Points(a + (b - a) * t, np.zeros(len(t), complex), t), slices_of(counts))
+        for seam, (base, offset, _) in interfaces.items():
+            at = paths.places[seam.index]
+            paths.points.base[at], paths.points.offset[at] = base, offset
+        return paths
 
     def largest_neighbours(self, values: Floats) -> Floats:
         """For each cell, the largest of its neighbours' values, which are not negative."""
@@ -239,8 +235,8 @@ class Mesh:
         return largest
 
 
-def _end_values(cell: Cell, wall: Wall, condition: Condition) -> tuple[Floats, Floats]:
-    return wall.end_values(condition), cell.known_at_ends(wall.span, wall.nodes)
+def _end_values(wall: Wall, condition: Condition, known: Floats) -> tuple[Floats, Floats]:
+    return wall.end_values(condition), known
 
 
 def _connect(cells: list[Cell], corners: dict[Edge, Corner]) -> list[Seam]:
@@ -302,14 +298,14 @@ def _interface_wall(edge: Edge, start: float, end: float, corners: dict[Edge, Co
 def _points_needed(leg: Leg, cell: Cell) -> int:
     half = (leg.b - leg.a) / 2
     if cell.node.end:  # what counts is its length in log w
-        branch = cell.basis.sites[0].branch
+        branch = cell.basis.terms.branches[0]
         ends = np.array([leg.a + 1e-3 * half, leg.b - 1e-3 * half]) - branch.position
         return point_count(
             float(np.hypot(*np.diff(branch.log(ends)))[0]), cell.basis.order, tuning.SEAM_DENSITY
         )
     count = point_count(2 * abs(half) / cell.node.region.radius, cell.basis.order, tuning.SEAM_DENSITY)
     # Chebyshev points resolve a nearby singularity at the rate of its Bernstein ellipse.
-    rates = (cmath.acosh((terms.branch.position - leg.a) / half - 1).real for terms in cell.basis.sites)
+    rates = (cmath.acosh((branch.position - leg.a) / half - 1).real for branch in cell.basis.terms.branches)
     return max(
         count, min(3 * count, int((1.4 * cell.node.digits + 2.5) / max(min(rates, default=math.inf), 1e-3)))
     )

@@ -1,8 +1,11 @@
 """Points on walls and seams: one set to fit at, and one between them to check at."""
 
+import cmath
 import math
+from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +14,11 @@ from conformap.geometry import Edge, Piece, RayPiece, Span
 from conformap.solver import tuning
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Points
-from conformap.solver.partition.regions import Leg, Ring
+from conformap.solver.partition.regions import Cut, Leg, Ring
 from conformap.solver.partition.sites import Corner
 
 _SLOW = 0.01  # of a wall's parameter: how near such a point is to a zero of the speed
+_WITHIN_PANELS = np.array([0.15, 0.47, 0.81])
 _GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
 
 
@@ -33,53 +37,88 @@ def chebyshev_fractions(count: int, check: bool) -> Floats:
 
 
 class Wall(NamedTuple):
-    """The part of one edge that bounds a cell, as a run of legs, with the corners at its ends."""
+    """A run of legs that bounds a cell, with the corners at its ends.
 
-    edge: Edge
+    It is a part of one edge, or else it runs over several straight ones that share a uniform condition.
+    """
+
+    edge: Edge  # the first
     legs: list[Leg]
     first: Corner | None
     last: Corner | None
+    joints: Sequence[Corner | None] = ()  # between its edges
 
     def points(self, radius: float, order: float, check: bool, condition: Condition | None = None) -> Points:
-        piece, landmarks = self.edge.piece, condition.landmarks if condition else ()
+        piece, landmarks = self.edge.piece, condition.landmarks if condition and check else ()
         t0, t1 = self.legs[0].t0, self.legs[-1].t1
         if isinstance(piece, RayPiece) and condition and condition.turns:
             t = np.sort(piece.parameter(radius * np.geomspace(0.004, 300, 90 if check else 71)))
             return Points(*located(piece, t, t[:0]), t)
         if piece.endless:  # its cell's terms meet the condition already, up to a constant
             return Points(np.array([piece.start]), np.zeros(1, complex), np.zeros(1))
-        if piece.straight:
-            count = point_count((t1 - t0) * piece.length / radius, order, tuning.WALL_DENSITY)
-            early, late = self._halves(count, check)
-            early, late = t0 + (t1 - t0) * early, (1 - t1) + (t1 - t0) * late
+        if not piece.straight:
+            early, late = self._curved_fractions(radius, order, check)
+        elif not (len(landmarks) or (condition and len(condition.nodes))):
+            return self._straight_points(radius, order, check)
         else:
-            chords = np.array([leg.b - leg.a for leg in self.legs])
-            turns = np.abs(np.angle(chords[1:] * chords[:-1].conj()))
-            steps = np.abs(chords) / radius + tuning.TURN_WEIGHT / 2 * (
-                np.append(turns, 0) + np.append(0, turns)
-            )
-            measure = np.append(0, np.cumsum(steps))
-            nodes, measure = _round_slow_points(piece, np.array([t0, *(e.t1 for e in self.legs)]), measure)
-            early, late = self._halves(point_count(measure[-1], order, tuning.WALL_DENSITY), check)
-            early = np.interp(early * measure[-1], measure, nodes)
-            late = np.interp(late * measure[-1], measure[-1] - measure[::-1], 1 - nodes[::-1])
-            if check:  # the nodes follow every tight bend, and the panels every ripple, however faint
-                breaks = piece.panel_breaks
-                breaks = breaks[max(0, breaks.searchsorted(t0) - 1) : breaks.searchsorted(t1) + 1]
-                within = (breaks[:-1, None] + np.diff(breaks)[:, None] * [0.15, 0.47, 0.81]).ravel()
-                early = np.concatenate([early, nodes[1:-1], within[(within > t0) & (within < t1)]])
-            # Any nearer, and rounding could not tell the two banks of a cusp apart.
-            first, last = (1e-6 * min(1.0, 1e3 * (t1 - t0)) if still else 1e-13 for still in piece.stationary)
-            early, late = early[(early == 0) | (early > first)], late[(late == 0) | (late > last)]
-        if check and len(landmarks):
+            early, late = _halves(_count(self.length / radius, order), check, self.first, self.last)
+            early, late = t0 + (t1 - t0) * early, (1 - t1) + (t1 - t0) * late
+        if len(landmarks):
             early = np.append(early, landmarks[slice(*np.searchsorted(landmarks, [t0, t1]))])
         if condition and len(condition.nodes):
             return _with_nodes(piece, np.append(early, t0), np.append(late, 1 - t1), condition.nodes)
         points = Points(*located(piece, early, late[::-1]), np.concatenate([early, 1 - late[::-1]]))
-        if check and (len(landmarks) or not piece.straight):
+        if check:
             along = np.argsort(points.t, kind="stable")
             return Points(points.base[along], points.offset[along], points.t[along])
         return points
+
+    def _straight_points(self, radius: float, order: float, check: bool) -> Points:
+        fractions: list[Floats] = []
+        halves: list[Any] = []
+        corners = [self.first, *self.joints, self.last]
+        for (a, b, edge, t0, t1), first, last in zip(self.legs, corners, corners[1:]):
+            assert isinstance(edge, Edge)
+            start, end, length = edge.piece.start, edge.piece.end, abs(b - a) / radius
+            count = _count(length, order)
+            if not (first or last or t0) and t1 == 1:  # nothing happens at its ends
+                count = min(count, 2 + int(tuning.CHORD_DENSITY * order * length))
+            early, late = _halves(count, check, first, last)
+            fractions += early, late[::-1]
+            halves += (start, end - start, 0, t0, t1 - t0), (end, end - start, 1, t1 - 1, t0 - t1)
+        base, chord, *real = np.array(halves, complex).T.repeat(list(map(len, fractions)), axis=1)
+        origin, first_step, width = (row.real for row in real)
+        steps = first_step + width * np.concatenate(fractions)
+        return Points(base, steps * chord, origin + steps)
+
+    def _curved_fractions(self, radius: float, order: float, check: bool) -> tuple[Floats, Floats]:
+        """Values of t, and of 1 - t."""
+        piece, t0, t1 = self.edge.piece, self.legs[0].t0, self.legs[-1].t1
+        chords = [b - a for a, b, *_ in self.legs]
+        turns = [0.0, *(abs(cmath.phase(b * a.conjugate())) for a, b in pairwise(chords)), 0.0]
+        steps = (
+            abs(chord) / radius + tuning.TURN_WEIGHT / 2 * (before + after)
+            for chord, before, after in zip(chords, turns, turns[1:])
+        )
+        nodes, measure = np.array([[t0, *(leg.t1 for leg in self.legs)], [*accumulate(steps, initial=0.0)]])
+        nodes, measure = _round_slow_points(piece, nodes, measure)
+        early, late = _halves(_count(measure[-1], order), check, self.first, self.last)
+        early = np.interp(early * measure[-1], measure, nodes)
+        late = np.interp(late * measure[-1], measure[-1] - measure[::-1], 1 - nodes[::-1])
+        if check:  # the nodes follow every tight bend, and the panels every ripple, however faint
+            breaks = piece.panel_breaks
+            breaks = breaks[max(0, breaks.searchsorted(t0) - 1) : breaks.searchsorted(t1) + 1]
+            within = (breaks[:-1, None] + (breaks[1:] - breaks[:-1])[:, None] * _WITHIN_PANELS).ravel()
+            early = np.concatenate([early, nodes[1:-1], within[(within > t0) & (within < t1)]])
+        # Any nearer, and rounding could not tell the two banks of a cusp apart.
+        first, last = (1e-6 * min(1.0, 1e3 * (t1 - t0)) if still else 1e-13 for still in piece.stationary)
+        return early[(early == 0) | (early > first)], late[(late == 0) | (late > last)]
+
+    @property
+    def places(self) -> tuple[Hashable, Hashable]:
+        """The identities of its ends."""
+        first, last = self.legs[0], self.legs[-1]
+        return first.owner.place(first.t0), last.owner.place(last.t1)
 
     @property
     def nodes(self) -> Points:
@@ -98,13 +137,20 @@ class Wall(NamedTuple):
 
     def end_values(self, condition: Condition) -> Floats:
         """A row for each end."""
+        if not condition.varies:
+            return condition.ends.T[[0, 0]]
         first, last = self.legs[0], self.legs[-1]
         return condition.values(np.array([first.t0, last.t1]), np.array([first.a, last.b])).T
 
-    def _halves(self, count: int, check: bool) -> tuple[Floats, Floats]:
-        """Fractions of the wall, counted from its start and from its end."""
-        half = (count + 1) // 2
-        return _graded(half, check, *_grading(self.first)), _graded(half, check, *_grading(self.last))
+
+def _count(length: float, order: float) -> int:
+    return point_count(length, order, tuning.WALL_DENSITY)
+
+
+def _halves(count: int, check: bool, first: Corner | None, last: Corner | None) -> tuple[Floats, Floats]:
+    """Fractions of a wall, counted from its start and from its end."""
+    half = (count + 1) // 2
+    return _graded(half, check, *_grading(first)), _graded(half, check, *_grading(last))
 
 
 def _with_nodes(piece: Piece, early: Floats, late: Floats, nodes: Floats) -> Points:
@@ -182,23 +228,27 @@ def normals(piece: Piece, t: Floats) -> Complexes:
     return np.asarray(1j * velocity / np.maximum(np.abs(velocity), 1e-300))
 
 
-def walls_of(ring: Ring, corners: dict[Edge, Corner]) -> list[Wall]:
-    """Those on interfaces too."""
-    runs: list[list[Leg]] = []
-    for leg in ring:
-        if runs and leg.t0 and runs[-1][-1].owner is leg.owner:
-            runs[-1].append(leg)
-        else:
-            runs.append([leg])
-    if len(runs) > 1 and runs[0][0].t0 and runs[0][0].owner is runs[-1][0].owner:
-        runs[0] = runs.pop() + runs[0]
+def walls_of(ring: Ring, corners: Mapping[Edge, Corner], conditions: Mapping[Edge, Condition]) -> list[Wall]:
+    """Those on interfaces too. A wall runs on past a vertex only if `conditions` has both edges."""
 
-    def corner_at_start(run: list[Leg]) -> Corner | None:
-        owner = run[0].owner
-        return corners.get(owner) if isinstance(owner, Edge) and run[0].t0 == 0 else None
+    def shared(edge: Edge | Cut) -> Condition | None:
+        if isinstance(edge, Cut) or not edge.piece.straight or edge.piece.stray or edge.bank or edge.on_ray:
+            return None
+        return conditions.get(edge)
 
-    return [
-        Wall(run[0].owner, run, corner_at_start(run), corner_at_start(following))
-        for run, following in zip(runs, runs[1:] + runs[:1])
-        if isinstance(run[0].owner, Edge)
-    ]
+    def corner_at(leg: Leg) -> Corner | None:
+        return None if leg.t0 else corners.get(leg.owner)  # type: ignore[arg-type]
+
+    keys = [shared(leg.owner) for leg in ring]
+    starts = [
+        k
+        for k, (leg, key) in enumerate(zip(ring, keys))
+        if not (key is keys[k - 1] and key.uniform if key else leg.t0 and ring[k - 1].owner is leg.owner)
+    ] or [0]
+    twice, walls = ring * 2, []
+    for start, stop in pairwise([*starts, starts[0] + len(ring)]):
+        if isinstance(edge := ring[start].owner, Edge):
+            legs = twice[start:stop]
+            joints = list(map(corner_at, legs[1:])) if keys[start] else []
+            walls.append(Wall(edge, legs, corner_at(legs[0]), corner_at(twice[stop]), joints))
+    return walls
