@@ -22,6 +22,8 @@ FLAT_OPENING = 0.2  # a cell at a sharp tip is at most this wide
 CROWD = 40  # more sites than this rule a region out without a closer look
 KNOB_SIZE = 0.01  # of the domain's size: a bend with a smaller radius is a knob,
 KNOB_HALO = 1.5  # which stays this far from the centre of a region that is larger than itself
+HOLE_CLEARANCE = 1.3  # a round hole is a site if all else is this many of its radii from its centre;
+HOLE_RATIO = 1.5  # a cell that carries it is at most this many times that distance
 EXCHANGE_RATIO = 1.0  # at a corner with Robin's condition, so many times k / coefficient count as its sides
 HOOK_RATIO = 2.5  # a corner's terms serve up to this many times the size of a bend beside it
 OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
@@ -35,6 +37,7 @@ TERM_ORDER = 0.14  # for the density of samples, a singular column counts as thi
 TOP_POWER = 1.6  # for each digit; polynomials absorb the powers above
 TOP_CURVED_POWER = 0.93  # the same at a curved corner
 BAY_TERMS = 1.2  # for each digit
+HOLE_TERMS = 0.6  # for each digit, if all else is about ten radii from the centre
 
 # How many points a wall or a seam gets.
 WALL_DENSITY = 0.87  # for each unit of the basis' order

@@ -98,6 +98,11 @@ class EllipticPiece(Piece):
     def circular(self) -> bool:
         return self._q == 0
 
+    @property
+    def circle(self) -> tuple[complex, float] | None:
+        whole = self.circular and self.start == self.end
+        return (self.start - self._p, math.copysign(abs(self._p), self._sweep)) if whole else None
+
     def offset(self, t: ArrayLike) -> Complexes:
         t = np.asarray(t, dtype=float)
         turned = np.expm1(1j * self._sweep * t)

@@ -79,6 +79,11 @@ class Piece(Caching, ABC):
     def moved(self, factor: complex, shift: complex) -> "Piece":
         """Its image under factor z + shift."""
 
+    @property
+    def circle(self) -> tuple[complex, float] | None:
+        """If it is a whole circle, the centre and the radius, which is negative if it runs clockwise."""
+        return None
+
     def point_at(self, t: float) -> complex:
         return self.start + self._offset_at(t)
 

@@ -57,8 +57,10 @@ def guess(mesh: Mesh, sets: int) -> Guess:
     for k, cell in enumerate(mesh.cells):
         node = cell.node
         for wall, condition in zip(cell.walls, cell.conditions):
-            ends, length = wall.end_values(condition), wall.length
-            conductance, current = condition.lumped(ends, length, cell.k * length / node.region.depth)
+            ends, length, depth = wall.end_values(condition), wall.length, node.region.depth
+            if (circle := wall.edge.piece.circle) and circle[1] < 0:  # the flow spreads out from a hole
+                depth = -circle[1] * math.log1p(depth / -circle[1])
+            conductance, current = condition.lumped(ends, length, cell.k * length / depth)
             diagonal[k] += conductance
             load[k, :-1] += current
             if conductance:

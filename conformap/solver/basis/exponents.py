@@ -1,4 +1,4 @@
-"""Which singular terms a solution has at a corner, a smooth corner or a bay.
+"""Which singular terms a solution has at a corner, a smooth corner, a bay or a round hole.
 
 Between sides that meet at an angle a, h is a sum of the powers k π/a + j of the offset w, with logarithms
 where two of them coincide. Straight sides have j = 0 alone. Between a given value and a given flux, π/2a
@@ -101,6 +101,11 @@ def rough_data(power: float, digits: float) -> tuple[Family, ...]:
 def bay(digits: float) -> tuple[Family, ...]:
     """Odd powers of a square root. The first makes up for a slightly misplaced branch point."""
     return (Family(-0.5, 1, tuple(range(int(tuning.BAY_TERMS * digits) + 2))),)
+
+
+def round_hole(ratio: float, digits: float) -> tuple[Family, ...]:
+    """Laurent's series and the logarithm, if all else is this many radii from the centre."""
+    return Family(-1, -1, tuple(range(int(tuning.HOLE_TERMS * digits / math.log10(1 + ratio)) + 2))), JUMP
 
 
 JUMP = Family(0, 1, (0,), 1)

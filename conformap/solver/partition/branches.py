@@ -8,13 +8,16 @@ import numpy as np
 from conformap.geometry import Edge
 from conformap.solver.basis.logarithms import Bank, Branch
 from conformap.solver.partition.regions import Leg, Ring, starting_at
-from conformap.solver.partition.sites import Bay, Corner
+from conformap.solver.partition.sites import Bay, Corner, Hole
 
 
-def outside_branch(site: Corner | Bay, ring: Ring, arg: float | None = None) -> Branch | None:
+def outside_branch(site: Corner | Bay | Hole, ring: Ring, arg: float | None = None) -> Branch | None:
     """For a site off the ring. The nearest point of the ring gets about this arg."""
     branch = _branch(site.position, site.tangent, [leg.a for leg in ring], arg, closed=True)
-    if branch and len(points := [z for leg in ring for z in (leg.a, *_grazed(leg, branch))]) > len(ring):
+    rim = site.edge if isinstance(site, Hole) else None
+    if branch and len(
+        points := [z for leg in ring for z in (leg.a, *(() if leg.owner is rim else _grazed(leg, branch)))]
+    ) > len(ring):
         return _branch(site.position, site.tangent, points, arg, closed=True)
     return branch
 

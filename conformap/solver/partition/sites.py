@@ -1,20 +1,20 @@
-"""The points near which the solution is not a polynomial: corners, bays, knobs and sources."""
+"""The points near which the solution is not a polynomial: corners, bays, holes, knobs and sources."""
 
 import cmath
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, Piece, Vertex
+from conformap.geometry import Edge, Outline, Piece, Vertex, spans_of
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import Family
 from conformap.solver.basis.junctions import Fixed, Sectors, junction, junction_powers
-from conformap.solver.basis.logarithms import AnyBranch
+from conformap.solver.basis.logarithms import AnyBranch, Branch
 from conformap.solver.basis.singular import SiteTerms
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Source
@@ -172,8 +172,31 @@ class Bay:
 
 
 @dataclass(eq=False, slots=True)
+class Hole:
+    """The centre of a round hole. A line through it lets the cut of its logarithm miss each cell."""
+
+    position: complex
+    radius: float
+    clearance: float  # from the centre to any other wall, interface or source
+    edge: Edge
+    forced: bool  # whether the data on it vary
+    tangent: complex = 1
+
+    @property
+    def depth(self) -> float:
+        """A smaller cell sees no more than a bent wall."""
+        return self.radius / 2
+
+    def terms(self, branch: AnyBranch, digits: float, own: bool) -> SiteTerms:
+        assert isinstance(branch, Branch)
+        ratio = min(self.clearance / self.radius, 4 if self.forced else math.inf)
+        families = exponents.round_hole(ratio, digits if own else tuning.FOREIGN_DIGITS * digits)
+        return SiteTerms(branch._replace(reach=self.radius), families)
+
+
+@dataclass(eq=False, slots=True)
 class Knob:
-    """A tiny hole, or a tight bend that is no bay. It has no terms, so the cells must shrink towards it."""
+    """A tiny hole that is not round, or a tight bend that is no bay. The cells must shrink towards it."""
 
     position: complex
     foot: float
@@ -186,7 +209,7 @@ class Echo(NamedTuple):
     position: complex
 
 
-Site = Echo | Corner | Bay | Knob | Source
+Site = Echo | Corner | Bay | Hole | Knob | Source
 
 
 def find_corners(problem: Problem) -> dict[Edge, Corner]:
@@ -261,6 +284,32 @@ def find_bays(edge: Edge) -> list[Bay]:
         if t.imag < 0 and (closed or abs(t.real - foot) < -t.imag) and cmath.isfinite(inward) and inward:
             bays.append(Bay(position, foot, inward / abs(inward), abs(inward)))
     return bays
+
+
+def find_holes(problem: Problem) -> dict[Edge, Hole]:
+    """Those that nothing else comes close to."""
+    edges = [edge for zone in problem.zones for loop in zone.loops for edge in loop]
+    circles = {edge: circle for edge in edges if (circle := edge.piece.circle) and circle[1] < 0}
+    if not circles:
+        return {}
+    centers, radii = np.array([c for c, _ in circles.values()]), -np.array([r for _, r in circles.values()])
+    others = [e.piece for e in edges if e not in circles and e.twin not in circles and not e.piece.endless]
+    spans = [span for piece in others for span in spans_of(piece)]
+    sources = np.array([source.position for source in problem.sources], complex)
+    holes = {}
+    for k, (edge, to_rest) in enumerate(
+        zip(circles, Outline(spans).distances(centers) if spans else repeat(math.inf))
+    ):
+        gaps = np.abs(np.abs(centers - centers[k]) - radii)
+        gaps[k] = np.abs(sources - centers[k]).min(initial=to_rest)
+        if (clearance := float(gaps.min())) > tuning.HOLE_CLEARANCE * radii[k]:
+            # Alone in the plane, it feels only a stream.
+            clearance = min(clearance, 1e3 * problem.boundary.size)
+            forced = bool(not edge.twin and problem.conditions[edge].varies) or any(
+                m.source for m in problem.media.values()
+            )
+            holes[edge] = Hole(complex(centers[k]), float(radii[k]), clearance, edge, forced)
+    return holes
 
 
 def find_knobs(edge: Edge, bays: list[Bay], size: float) -> list[Knob]:

@@ -13,11 +13,11 @@ from conformap.solver.conditions import Condition
 from conformap.solver.known import Source
 from conformap.solver.partition.branches import outside_branch, own_branch
 from conformap.solver.partition.regions import Cut, Leg, Region, Ring, starting_at
-from conformap.solver.partition.sites import Bay, Corner, Echo, Knob, Site
+from conformap.solver.partition.sites import Bay, Corner, Echo, Hole, Knob, Site
 
 
 class Carried(NamedTuple):
-    site: Corner | Bay
+    site: Corner | Bay | Hole
     branch: AnyBranch
     own: bool
 
@@ -35,7 +35,7 @@ def is_plain(region: Region, own: list[Site], conditions: Mapping[Edge, Conditio
         return False
     if sum(max(0.0, site.angle - math.pi) for site in own if isinstance(site, Corner)) > tuning.MOST_REFLEX:
         return False
-    ring = region.rings[0]
+    ring, round_ = region.rings[0], {site.edge for site in own if isinstance(site, Hole)}
     concave, details, panels = -math.pi * sum(isinstance(site, Bay) for site in own), 0, 0
     for before, (a, b, owner, t0, t1) in zip([ring[-1], *ring], ring):
         if isinstance(owner, Edge):
@@ -44,7 +44,7 @@ def is_plain(region: Region, own: list[Site], conditions: Mapping[Edge, Conditio
             # Where dividing has not helped, a curve has fine detail, and its panels say where and how fine.
             if failures > 1 and len(breaks := owner.piece.panel_breaks) > 2:
                 panels += bisect(breaks, t1) - bisect(breaks, t0)
-            if isinstance(before.owner, Edge) and (t0 or owner.smoothness):
+            if isinstance(before.owner, Edge) and (t0 or owner.smoothness) and owner not in round_:
                 concave -= min(0.0, cmath.phase((b - a) * (before.b - before.a).conjugate()))
     return concave <= tuning.MOST_CONCAVE and details <= tuning.MOST_DETAILS and panels <= tuning.MOST_PANELS
 
@@ -82,6 +82,14 @@ def survey(
             simple &= radius <= 3 * site.radius or not (
                 is_own or _approach(site.position, region) is not None
             )
+        elif isinstance(site, Hole):
+            if is_own or _approach(site.position, region) is not None:
+                simple &= caution * radius <= tuning.HOLE_RATIO * site.clearance
+                if (simple or not hasty) and (branch := outside_branch(site, ring)):
+                    carried.append(Carried(site, branch, is_own))
+                    weight += 1.5
+                else:
+                    simple = False
         elif isinstance(site, Bay):
             if branch := outside_branch(site, ring):
                 carried.append(Carried(site, branch, is_own))

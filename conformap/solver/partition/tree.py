@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise, product
 from operator import attrgetter
 
 import numpy as np
@@ -15,6 +14,7 @@ from conformap.solver import tuning
 from conformap.solver.basis.logarithms import FarBranch
 from conformap.solver.known import Source
 from conformap.solver.particular import Particular
+from conformap.solver.partition.lines import dividing_lines
 from conformap.solver.partition.regions import (
     Leg,
     Region,
@@ -29,10 +29,12 @@ from conformap.solver.partition.sites import (
     Bay,
     Corner,
     Echo,
+    Hole,
     Knob,
     Site,
     find_bays,
     find_corners,
+    find_holes,
     find_knobs,
 )
 from conformap.solver.partition.survey import Carried, Survey, is_plain, survey
@@ -40,7 +42,6 @@ from conformap.solver.problem import Medium, Problem
 
 MOST_CELLS = 60_000
 CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
-_SPREAD = [(0.15 + 0.7 * (0.6180339887 * k % 1), 0.01) for k in range(1, 17)]
 
 
 @dataclass(eq=False, slots=True)
@@ -76,11 +77,10 @@ class Partition:
         boundary, self._conditions = problem.boundary, problem.conditions
         self._rounding = 4 * math.ulp(boundary.magnitude)
         self.corners = {} if single else find_corners(problem)
+        self.holes = {} if single else find_holes(problem)
         self._beside: dict[Edge, list[Bay | Knob]] = {}
-        for edge in (
-            () if single else (edge for zone in problem.zones for loop in zone.loops for edge in loop)
-        ):
-            if not edge.piece.straight:
+        for edge in (edge for zone in problem.zones for loop in zone.loops for edge in loop):
+            if not (single or edge.piece.straight or edge in self.holes):
                 self._beside[edge] = [*(bays := find_bays(edge)), *find_knobs(edge, bays, boundary.size)]
         self._count = 1
         # Large cells need large coefficients, whose cancellation costs the last digits.
@@ -157,7 +157,9 @@ class Partition:
         while pending:
             node = pending.pop()
             region, caution = node.region, self._caution
-            own = [site for site in node.own if not isinstance(site, Bay) or site.depth < region.radius]
+            own = [
+                site for site in node.own if not isinstance(site, Bay | Hole) or site.depth < region.radius
+            ]
             if is_plain(region, own, self._conditions, node.failures):
                 node.survey = survey(region, own, node.foreign, caution)
                 if node.survey.simple:
@@ -176,7 +178,7 @@ class Partition:
         region = node.region
         if node.outer or region.radius < 64 * self._rounding:
             return False
-        for line in _dividing_lines(node):
+        for line in dividing_lines(region, node.own, node.foreign):
             if parts := region.divided(*line, self._rounding):
                 node.line = line
                 break
@@ -194,19 +196,22 @@ class Partition:
 
     def _sites_on(self, region: Region) -> list[Site]:
         sites: list[Site] = []
+        holes: dict[Site, None] = {}
         for ring in region.rings:
             for _, _, owner, t0, t1 in ring:
                 if isinstance(owner, Edge):
                     if t0 == 0 and owner in self.corners:
                         sites.append(self.corners[owner])
-                    if beside := self._beside.get(owner):
+                    if hole := self.holes.get(owner):
+                        holes[hole] = None
+                    elif beside := self._beside.get(owner):
                         sites += [site for site in beside if t0 <= site.foot < t1 or site.foot == t1 == 1]
-        return sites
+        return [*sites, *holes]
 
 
 def _add_echoes(zones: list[Node]) -> None:
     def strong(site: Site) -> bool:
-        return isinstance(site, Source | Knob) or (
+        return isinstance(site, Source | Knob | Hole) or (
             isinstance(site, Corner) and (site.power < 1 or site.jump is not None)
         )
 
@@ -225,44 +230,3 @@ def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Sit
     return [
         s for s in sites if left < s.position.real < right and bottom < s.position.imag < top and s not in own
     ]
-
-
-def _dividing_lines(node: Node) -> Iterator[tuple[int, float]]:
-    """Lines as (axis, value), best first: across the longer way, near the middle, and clear of corners.
-
-    After the good lines come some that are merely spread evenly, so that there is always a way to go on.
-    """
-    region = node.region
-    bounds = region.bounds
-    obstacles = [site.position for site in node.own]
-    obstacles += [s.position for s in node.foreign if region.gap(s.position) < 0.1 * region.radius]
-    obstacles += [site.position + site.tangent * site.depth for site in node.own if isinstance(site, Bay)]
-    longer = int(bounds[3] - bounds[1] > bounds[2] - bounds[0])
-    # Splitting a needle lengthwise gains nothing, and would never end.
-    axes = [axis for axis in (longer, 1 - longer) if bounds[axis + 2] - bounds[axis] >= 0.05 * region.radius]
-    for desperate, axis in product((False, True), axes):
-        low, width = bounds[axis], bounds[axis + 2] - bounds[axis]
-        places = [z.imag if axis else z.real for z in obstacles]
-        vertices = set()
-        for ring in region.rings:
-            values = [leg.a.imag if axis else leg.a.real for leg in ring]
-            vertices.update(values)
-            # A line that grazes a turning point of the outline would cut off a sliver.
-            triples = zip(values[-1:] + values, values, values[1:] + values[:1])
-            places += [here for before, here, after in triples if (here > before) == (here >= after)]
-        choices = _SPREAD if desperate else _clear_fractions([(place - low) / width for place in places])
-        for fraction, room in choices:
-            # Midway between two turning points of a symmetric curve lies one of its nodes.
-            tries = (float(low + (fraction + share * room) * width) for share in (0, 0.0731, -0.1127))
-            yield from islice(((axis, value) for value in tries if value not in vertices), 1)
-
-
-def _clear_fractions(places: list[float]) -> list[tuple[float, float]]:
-    """The three best fractions of a width, each with its distance from the nearest place."""
-    choices = []
-    for start, end in pairwise(sorted({0.0, 1.0, *(place for place in places if 0 < place < 1)})):
-        room = min((end - start) / 2, tuning.ROOM)
-        # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
-        fraction = min(max(0.5013, start + room), end - room)
-        choices.append((room * max(1e-3, 1 - 6 * (fraction - 0.5) ** 2), fraction, room))
-    return [choice[1:] for choice in sorted(choices, reverse=True)[:3]]

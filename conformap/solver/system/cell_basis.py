@@ -14,6 +14,7 @@ from conformap.solver import tuning
 from conformap.solver.basis.expansion import Chart, Expansion
 from conformap.solver.basis.singular import SingularTerms
 from conformap.solver.known import KnownTerm, Points
+from conformap.solver.partition.sites import Hole
 from conformap.solver.partition.tree import Node
 
 
@@ -36,6 +37,7 @@ class CellBasis:
         columns = 2 * len(terms.free) + len(terms.tied)
         self.width = 2 * self.degree + 2 + columns  # of its matrix
         order = self.degree + tuning.TERM_ORDER * columns if degree is None else 3.0 * degree + 30
+        self.holes = [site.position for site, _, _ in survey.carried if isinstance(site, Hole)]
         self.two_faced = any(branch.two_faced for branch in terms.branches)
         # What its walls and seams are sampled for.
         self.order = (1.3 * columns if node.end else order * sliver) * node.oversampling

@@ -22,8 +22,16 @@ from conformap.solver.partition.tree import Node, Partition
 from conformap.solver.periods import Known, Network, Step, spanning_tree
 from conformap.solver.problem import Problem
 from conformap.solver.system.cell_basis import CellBasis
-from conformap.solver.system.walls import Wall, chebyshev_fractions, normals, point_count, walls_of
+from conformap.solver.system.walls import (
+    Wall,
+    chebyshev_fractions,
+    graded_measure,
+    normals,
+    point_count,
+    walls_of,
+)
 
+_BESIDE = 0.15  # of a seam's length: a hole's centre that is this near draws points towards it
 _NO_OFFSETS, _ENDS, _NOTHING = np.zeros(2, complex), np.arange(2.0), np.zeros((2, 1))
 
 
@@ -49,12 +57,42 @@ class Seam:
         0.0,
         0.0,
     )  # on an interface, the radius and the order that it is sampled for
+    grading: tuple[Floats, Floats] | None = (
+        None  # beside a small hole: values of t, and the measure up to each
+    )
     step: Step = field(default_factory=Step)
     known_steps: tuple[Known, Known] = (0.0, 0.0)  # of the known terms, at its two ends
 
     @property
     def span(self) -> Span:
         return self.wall.span if self.wall else Span(self.leg.a, self.leg.b, None, 0.0, 1.0)
+
+    def fractions(self, check: bool) -> Floats:
+        """For one on a cut."""
+        even = chebyshev_fractions(self.count, check)
+        return (
+            np.interp(even * self.grading[1][-1], self.grading[1], self.grading[0]) if self.grading else even
+        )
+
+    def count_points(self, cells: "tuple[Cell, Cell]") -> None:
+        """Enough for both its cells, which by now have their bases."""
+        if wall := self.wall:
+            options = [(cell.node.region.radius, cell.basis.order) for cell in cells]
+            self.sampling = max(
+                options, key=lambda option: point_count(wall.length / option[0], option[1], 1)
+            )
+            self.count = len(wall.points(*self.sampling, False).t)
+            return
+        self.count = max(_points_needed(self.leg, cells[0]), _points_needed(self.leg, cells[1]))
+        if centers := dict.fromkeys(cells[0].basis.holes + cells[1].basis.holes):
+            (a, b, *_), radius = self.leg, min(cell.node.region.radius for cell in cells)
+            nodes, measure = graded_measure(
+                _ENDS, _ENDS * abs(b - a) / radius, ((c - a) / (b - a) for c in centers), _BESIDE
+            )
+            if len(nodes) > 2:
+                order = max(cell.basis.order for cell in cells)
+                self.grading, self.sampling = (nodes, measure), (measure[-1], order)
+                self.count = max(self.count, point_count(*self.sampling, tuning.SEAM_DENSITY))
 
     @property
     def nodes(self) -> Points:
@@ -203,21 +241,12 @@ class Mesh:
         return network
 
     def count_points(self) -> None:
-        """Give each seam enough points for both its cells, which by now have their bases."""
         for seam in self.seams:
-            left, right = self.cells[seam.left], self.cells[seam.right]
-            if wall := seam.wall:
-                options = [(cell.node.region.radius, cell.basis.order) for cell in (left, right)]
-                seam.sampling = max(
-                    options, key=lambda option: point_count(wall.length / option[0], option[1], 1)
-                )
-                seam.count = len(wall.points(*seam.sampling, False).t)
-            else:
-                seam.count = max(_points_needed(seam.leg, left), _points_needed(seam.leg, right))
+            seam.count_points((self.cells[seam.left], self.cells[seam.right]))
 
     def seam_paths(self, check: bool) -> Paths:
         interfaces = {seam: seam.wall.points(*seam.sampling, check) for seam in self.seams if seam.wall}
-        fractions = [interfaces[s].t if s.wall else chebyshev_fractions(s.count, check) for s in self.seams]
+        fractions = [interfaces[s].t if s.wall else s.fractions(check) for s in self.seams]
         t, counts = np.concatenate([np.empty(0), *fractions]), list(map(len, fractions))
         a, b = (
             np.array([seam.leg[:2] for seam in self.seams], complex).reshape(-1, 2).T.repeat(counts, axis=1)
@@ -305,7 +334,11 @@ def _points_needed(leg: Leg, cell: Cell) -> int:
         )
     count = point_count(2 * abs(half) / cell.node.region.radius, cell.basis.order, tuning.SEAM_DENSITY)
     # Chebyshev points resolve a nearby singularity at the rate of its Bernstein ellipse.
-    rates = (cmath.acosh((branch.position - leg.a) / half - 1).real for branch in cell.basis.terms.branches)
+    rates = (
+        cmath.acosh((branch.position - leg.a) / half - 1).real
+        for branch in cell.basis.terms.branches
+        if branch.position not in cell.basis.holes
+    )
     return max(
         count, min(3 * count, int((1.4 * cell.node.digits + 2.5) / max(min(rates, default=math.inf), 1e-3)))
     )

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -101,7 +101,7 @@ class Wall(NamedTuple):
             for chord, before, after in zip(chords, turns, turns[1:])
         )
         nodes, measure = np.array([[t0, *(leg.t1 for leg in self.legs)], [*accumulate(steps, initial=0.0)]])
-        nodes, measure = _round_slow_points(piece, nodes, measure)
+        nodes, measure = graded_measure(nodes, measure, piece.critical_points()[:, 0].tolist(), _SLOW)
         early, late = _halves(_count(measure[-1], order), check, self.first, self.last)
         early = np.interp(early * measure[-1], measure, nodes)
         late = np.interp(late * measure[-1], measure[-1] - measure[::-1], 1 - nodes[::-1])
@@ -160,12 +160,17 @@ def _with_nodes(piece: Piece, early: Floats, late: Floats, nodes: Floats) -> Poi
     return Points(*located(piece, t[t < 0.5], 1 - t[t >= 0.5]), t)
 
 
-def _round_slow_points(piece: Piece, nodes: Floats, measure: Floats) -> tuple[Floats, Floats]:
-    """Where a curve nearly stops, h varies on every scale from that bend's up. Give each scale a share."""
+def graded_measure(
+    nodes: Floats, measure: Floats, foci: Iterable[complex], nearest: float
+) -> tuple[Floats, Floats]:
+    """Beside a focus, which is a complex t, h varies on every scale from its distance up. Give each a share.
+
+    A focus counts if it is within the fraction `nearest` of the whole range.
+    """
     t0, t1 = nodes[0], nodes[-1]
-    for t in piece.critical_points()[:, 0].tolist():
+    for t in foci:
         foot = min(max(t.real, t0), t1)
-        if 0 < (width := abs(t - foot)) < _SLOW * (t1 - t0):
+        if 0 < (width := abs(t - foot)) < nearest * (t1 - t0):
             steps = np.geomspace(width, t1 - t0, 2 + int(math.log((t1 - t0) / width)))
             finer = np.union1d(nodes, np.clip(foot + np.append(steps, -steps), t0, t1))
             scales = np.arcsinh((finer - foot) / width)
