@@ -23,7 +23,7 @@ class Formula(NamedTuple):
 
     def __call__(self, z: Complexes, rows: int = 1) -> Complexes:
         """A row of values, and if `rows` is 2, a row of derivatives."""
-        if len(z) == 1 and (found := self.at_point(z.item())):
+        if len(z) == 1 and z.item() not in self.field.atlas.blunted and (found := self.at_point(z.item())):
             return np.array(found[:rows])[:, None]
         return self.field(z, rows, self.in_cell)
 

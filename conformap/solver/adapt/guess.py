@@ -15,26 +15,41 @@ from conformap.solver import tuning
 from conformap.solver.conditions import Conductor
 from conformap.solver.known import Source, Stream
 from conformap.solver.particular import Particular
-from conformap.solver.partition.sites import Corner
+from conformap.solver.partition.sites import Bay, Corner, Hole
 from conformap.solver.system.mesh import Cell, Mesh
 
 _DENSE = 150  # cells, below which setting up a sparse solve costs more than it saves
 
 
-def extra_digits(cells: list[Cell], relative_variations: Floats) -> Floats:
-    base = tuning.PLAIN_DIGITS + tuning.CROWD_DIGITS * math.log10(len(cells))
-    difficulties = np.array([_difficulty(cell) for cell in cells])
-    return np.asarray(base + difficulties + tuning.TRUST * np.log10(np.clip(relative_variations, 1e-30, 1)))
+def digits_for(cells: list[Cell], needed: Floats) -> Floats:
+    """Those that each cell's basis is chosen for, from the logarithms of its variation over the tolerance."""
+    margin = tuning.PLAIN_DIGITS + tuning.CROWD_DIGITS * math.log10(len(cells))
+    digits = tuning.EFFORT * (needed + margin + [_difficulty(cell) for cell in cells])
+    return np.asarray(np.maximum(digits, tuning.FEWEST_DIGITS))
 
 
 def _difficulty(cell: Cell) -> float:
-    survey = cell.node.survey
-    angle = max((site.angle for site, _, _ in survey.carried if isinstance(site, Corner)), default=0.0)
+    (_, carried, sources, _, ignored), region = cell.node.survey, cell.node.region
+    reflexes = [
+        (site.angle - math.pi, own)
+        for site, _, own in carried
+        if isinstance(site, Corner) and site.angle > math.pi
+    ]
+    bays = sum(isinstance(site, Bay) for site, _, _ in carried)
+    near = tuning.SOURCE_HALO * region.radius
+    sourced = any(
+        isinstance(site, Source) and abs(site.position - region.center) < near for site in cell.node.foreign
+    )
     return (
-        tuning.SOURCE_DIGITS * bool(survey.sources)
-        + tuning.REFLEX_DIGITS * max(0.0, angle - 4)
-        + tuning.CURVED_DIGITS * any(not wall.edge.piece.straight for wall in cell.walls)
+        (tuning.SOURCE_DIGITS if sources else tuning.NEAR_SOURCE_DIGITS * sourced)
+        + tuning.REFLEX_DIGITS * math.sqrt(sum(turn for turn, own in reflexes if own))
+        + tuning.SHARP_DIGITS * max([0.0, *(turn - 1.5 for turn, _ in reflexes)])
+        + tuning.CURVED_DIGITS * any(not wall.edge.piece.straight for wall in cell.walls + cell.interfaces)
+        + tuning.HOLE_DIGITS * any(isinstance(site, Hole) for site, _, _ in carried)
+        + tuning.IGNORING_DIGITS * bool(ignored)
+        + tuning.BENT_DIGITS * min(2.0, max(0.0, sum(c.angle - math.pi for c in ignored) - math.pi * bays))
         + tuning.WALL_DIGITS * bool(cell.walls)
+        + tuning.OUTER_DIGITS * cell.node.outer
     )
 
 

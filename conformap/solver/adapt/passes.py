@@ -14,7 +14,8 @@ from conformap.solver.system.coupled import CoupledSystem, Fitted
 from conformap.solver.system.local import LocalSystem
 from conformap.solver.system.mesh import Cell, Mesh
 
-_HEAVY = 400_000  # rows times columns squared; a lighter cell's time is nearly all Python
+_BATCH = 48  # cells that are factored side by side
+_WORTHWHILE = 4000  # entries of a matrix; with fewer, threads only wait for each other
 _MANY_ENTRIES = 2_000_000  # from here on, the coupled system is stored in single precision
 
 
@@ -40,7 +41,7 @@ class Fitter:
     @one_blas_thread()  # again for each pass, in case another thread held the limit at first
     def fit(self) -> Pass:
         plan, mesh = self.plan, self._mesh
-        if plan.partition.cells() != [cell.node for cell in mesh.cells]:
+        if not all(cell.current for cell in mesh.cells):
             self._mesh = mesh = Mesh(plan.problem, plan.partition, mesh)
         system = CoupledSystem(mesh, self._local_systems(mesh))
         loads = [local.load for local in system.systems]
@@ -63,7 +64,7 @@ class Fitter:
         plan, old = self.plan, self._kept
         for cell in mesh.cells:
             basis = old[cell.node].sampled.basis if cell.node in old else None
-            same = basis and basis.chosen_for == (cell.node.digits, cell.node.oversampling)
+            same = basis and basis.chosen_for == (cell.node.digits, cell.node.oversampling, cell.node.needed)
             cell.basis = basis if basis and same else CellBasis(cell.node, plan.degree)
         mesh.count_points()
         self._kept, fresh, seams = {}, [], mesh.seam_paths(check=False)
@@ -72,20 +73,21 @@ class Fitter:
             if not local or local.key != LocalSystem.key_of(cell, pins):
                 local = LocalSystem(cell, cell.paths(seams, check=False), pins, self._made)
                 self._made += local.height
-                fresh.append((local.height * cell.basis.width**2, cell))
+                fresh.append((cell, local))
             self._kept[cell.node] = local
         old.clear()
         self._advance(len(fresh), 0)
-        store, watch_v = Store(), plan.problem.conjugate_counts
+        store = Store()
 
-        def factor(cell: Cell) -> None:
-            damping = plan.damping(cell.node)
-            self._kept[cell.node].factor(cell, damping, plan.keeps_matrices, watch_v, len(plan.scales), store)
-            self._advance(0, 1)
+        def factor(pair: tuple[Cell, LocalSystem]) -> None:
+            pair[1].factor(plan.damping(pair[0].node), plan.keeps_matrices)
 
-        fresh.sort(key=lambda pair: -pair[0])
-        heavy = [cell for work, cell in fresh if work > _HEAVY]
-        in_parallel(factor, heavy, True)
-        for _, cell in fresh[len(heavy) :]:
-            factor(cell)
+        for start in range(0, len(fresh), _BATCH):
+            for cell, local in (batch := fresh[start : start + _BATCH]):
+                local.build(cell, plan.problem.conjugate_counts, len(plan.scales), store)
+            batch.sort(key=lambda pair: -pair[1].q.size)
+            in_parallel(
+                factor, batch, sum(local.q.size for _, local in batch[1:]) > _WORTHWHILE * (3 + len(batch))
+            )
+            self._advance(0, len(batch))
         return list(self._kept.values())

@@ -7,7 +7,7 @@ import numpy as np
 from conformap.common import Floats
 from conformap.solver import tuning
 from conformap.solver.adapt.densities import fit_sources
-from conformap.solver.adapt.guess import extra_digits, guess
+from conformap.solver.adapt.guess import digits_for, guess
 from conformap.solver.partition.tree import CAUTIOUS_DIGITS, Node, Partition
 from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
@@ -34,18 +34,33 @@ class Plan:
     def _choose(self, digits: float, scales: Floats) -> None:
         """Aim at fewer digits if the memory would not do."""
         self.digits = digits
-        self.partition = Partition(self.problem, digits, single=self.degree is not None)
+        # A source that is a function is fitted in the cells, and a guess needs that fit.
+        problem, fitted = self.problem, any(callable(medium.source) for medium in self.problem.media.values())
+        self.partition = Partition(problem, digits, single=self.degree is not None, rough=not fitted)
         fit_sources(self.partition, digits)
-        self.first_mesh = mesh = Mesh(self.problem, self.partition)
-        ranges, largest, source_error = guess(mesh, len(scales))
-        self.scales: Floats = np.where(scales > 0, scales, np.maximum(largest, -scales))
-        self.scales[self.scales == 0] = 1
+        mesh = Mesh(problem, self.partition)
+        while True:
+            ranges, largest, source_error = guess(mesh, len(scales))
+            self.scales: Floats = np.where(scales > 0, scales, np.maximum(largest, -scales))
+            self.scales[self.scales == 0] = 1
+            variations = np.log10((ranges / self.scales).max(axis=1).clip(1e-30, 1))
+            nodes = zip((cell.node for cell in mesh.cells), (digits + variations).tolist())
+            waiting = [
+                (node, needed)
+                for node, needed in nodes
+                if not node.outer and (node.rough or needed > node.needed + 1)
+            ]
+            if not any(node.rough for node, _ in waiting) and len(waiting) < 0.03 * len(mesh.cells):
+                break
+            for node, needed in waiting:
+                self.partition.resettle(node, needed)
+            mesh = Mesh(problem, self.partition, mesh)
+        self.first_mesh = mesh
         self.source_error = 4 * source_error / float(self.scales.min())
         if self.source_error:
             self.digits = max(min(self.digits, -math.log10(self.source_error)), FEWEST_DIGITS)
-        extra = extra_digits(mesh.cells, (ranges / self.scales).max(axis=1))
         while True:
-            needed = np.maximum(self.digits + extra, FEWEST_DIGITS).tolist()
+            needed = digits_for(mesh.cells, self.digits + variations).tolist()
             if sum(map(self.bytes_for, needed)) < 0.85 * MOST_BYTES or self.digits <= FEWEST_DIGITS:
                 break
             self.digits -= 0.5

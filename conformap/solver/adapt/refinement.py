@@ -43,6 +43,9 @@ def refine(plan: Plan, current: Pass, misfits: Misfits, target: float) -> bool:
         if misfits.undersampled[k] and node.oversampling < 2 and not noisy:
             node.oversampling *= 1.5
             changed = True
+        elif node.survey.ignored and cells_left > 0:
+            _tighten(plan, node, missing)
+            changed = True
         elif _enrich(plan, node, missing, futile=noisy or misfits.loose[k]):
             changed = True
         elif cells_left > 0:
@@ -51,6 +54,14 @@ def refine(plan: Plan, current: Pass, misfits: Misfits, target: float) -> bool:
         cells_left -= len(parts) - 1
         bytes_left -= sum(plan.bytes_for(part.digits) for part in parts)
     return changed
+
+
+def _tighten(plan: Plan, node: Node, missing: float) -> None:
+    """Survey it for more digits, so that it ignores less."""
+    more = missing + tuning.TIGHTENING
+    plan.partition.resettle(node, node.needed + more)
+    for part in node.leaves():
+        part.digits += more
 
 
 def _enrich(plan: Plan, node: Node, missing: float, futile: bool) -> bool:
@@ -72,6 +83,7 @@ def _enrich(plan: Plan, node: Node, missing: float, futile: bool) -> bool:
 def _divide(plan: Plan, node: Node, place: complex, missing: float) -> bool:
     # Where dividing has failed before, the trouble is at a point: close in on it faster each time.
     levels = min(1 + node.failures, 8, 1 + int(missing)) + (missing > 4)
+    node.needed = max(node.needed, min(node.needed + missing, plan.digits))
     if not plan.partition.refine(node, place, levels):
         return False
     for part in node.leaves():

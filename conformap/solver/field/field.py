@@ -61,6 +61,8 @@ class Atlas:
             if isinstance(site, Corner)
         ]
         self.samples = samples
+        # The re-entrant corners that have no terms, where the slope is infinite all the same.
+        self.blunted = {c.position for node in nodes for c in node.survey.ignored if c.power < 1 - 1e-9}
         kinds: dict[tuple[KnownTerm, ...], int] = {(): 0}
         self.kinds = np.array([kinds.setdefault(tuple(each.known), len(kinds)) for each in expansions])
         self.known = list(kinds)  # cells of one kind have the same known terms
@@ -146,12 +148,13 @@ class Field(Caching):
                 with one_blas_thread():
                     for start in range(0, len(z), _BATCH):
                         self._fill(result[:, start : start + _BATCH], z[start : start + _BATCH], function)
-                return result
-            for k, point in enumerate(z.tolist()):
+            for k, point in enumerate(z.tolist() if len(z) <= FEW_POINTS else ()):
                 if (cell := self.atlas.locator.cell_of(point)) is not None:
                     result[:, k : k + 1] = function(cell, z[k : k + 1], rows, None)
                 elif cmath.isfinite(point):
                     self._fill(result[:, k : k + 1], z[k : k + 1], function)
+        if rows > 1 and self.atlas.blunted:
+            result[1, [point in self.atlas.blunted for point in z.tolist()]] = np.nan
         return result
 
     def _fill(self, result: Complexes, z: Complexes, function: InCell) -> None:

@@ -2,14 +2,14 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, Outline, Piece, Vertex, spans_of
+from conformap.geometry import Edge, Loop, Outline, Piece, Vertex, spans_of
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import Family
@@ -50,6 +50,21 @@ class Corner:
     angle: float
     k: float
     reach: float  # how far both edges run on plainly
+    # Ignoring it moves the walls by about an eighth of the product of these two.
+    longer_side: float
+    sharpness: float = field(init=False)  # infinite if it must not be ignored
+
+    def __post_init__(self) -> None:
+        junction, turn = self.junction, abs(self.angle - math.pi)
+        plain = (
+            self.straight
+            and junction.jump is None
+            and junction.power * self.angle > 3
+            and not self.after.bank
+        )
+        if junction.forced:  # the data may have a kink, and the first term must be there for `corner_term`
+            plain, turn = plain and turn < 0.14 and not self.roughness, max(turn, 0.02)
+        self.sharpness = turn if plain and turn < 2.5 and self.longer_side < math.inf else math.inf
 
     @property
     def straight(self) -> bool:
@@ -145,7 +160,7 @@ class Corner:
 def _plain_length(piece: Piece, end: int) -> float:
     """A Bézier with a short handle turns sharply next to its end, which is as if a tiny side lay there."""
     length, corner = piece.length, piece.end if end else piece.start
-    for t, z in [] if piece.straight else piece.critical_points().tolist():
+    for t, z in () if piece.straight else piece.critical_points().tolist():
         if abs(t - end) < min(0.5, -100 * t.imag):
             length = min(length, max(tuning.HOOK_RATIO * abs(z - corner), 1e-11 * piece.length))
     return length
@@ -166,6 +181,7 @@ class Bay:
     foot: float  # the nearest real t
     tangent: complex  # points from the branch point into the domain
     depth: float
+    corner: Corner | None = None  # on a polygon, where it counts only while this is ignored
 
     def terms(self, branch: AnyBranch, digits: float, own: bool) -> SiteTerms:
         return SiteTerms(branch, exponents.bay(digits))
@@ -268,7 +284,15 @@ def _corners_at(fan: list[tuple[Edge, Edge, Medium]], problem: Problem) -> dict[
         )
         piece = after.piece
         corners[after] = Corner(
-            piece.start, before, after, junction, piece.tangents[0], angle, medium.k, reach
+            piece.start,
+            before,
+            after,
+            junction,
+            piece.tangents[0],
+            angle,
+            medium.k,
+            reach,
+            max(piece.length, before.piece.length),
         )
     return corners
 
@@ -283,6 +307,37 @@ def find_bays(edge: Edge) -> list[Bay]:
         # The domain is on the left, where Im t > 0.
         if t.imag < 0 and (closed or abs(t.real - foot) < -t.imag) and cmath.isfinite(inward) and inward:
             bays.append(Bay(position, foot, inward / abs(inward), abs(inward)))
+    return bays
+
+
+def find_sampled_bays(loop: Loop, corners: dict[Edge, Corner]) -> dict[Edge, Bay]:
+    """Where many slight corners add up to a bend, the focus of a parabola that fits it."""
+    if len(loop) < 12 or len(loop) != sum(
+        edge.piece.straight and not edge.bank and not edge.twin for edge in loop
+    ):
+        return {}
+    turns, points = (
+        np.array([edge.angle - math.pi for edge in loop]),
+        np.array([edge.piece.start for edge in loop]),
+    )
+    turned, sharp = np.cumsum(np.tile(turns, 3)), np.cumsum(np.tile(np.abs(turns) > 0.3, 3))
+    ring, middle, radii = np.tile(points, 3), np.arange(len(loop), 2 * len(loop)), np.full(len(loop), np.inf)
+    normals = np.zeros(len(loop), complex)
+    for half in 2 ** np.arange(1, int(math.log2(len(loop))) - 1):
+        first, last = middle - half - 1, middle + half
+        turn, chord = turned[last] - turned[first], ring[last] - ring[first + 1]
+        found = (turn > 0.35) & (sharp[last] == sharp[first]) & np.isinf(radii)
+        radii[found], normals[found] = (
+            np.abs(chord[found]) / turn[found],
+            1j * np.exp(1j * np.angle(chord[found])),
+        )
+    bays = {}
+    while radii[k := int(radii.argmin())] < math.inf:
+        radius = float(radii[k])
+        if corner := corners.get(loop[k]):
+            inward = complex(normals[k])
+            bays[loop[k]] = Bay(corner.position - radius / 2 * inward, 0.0, inward, radius / 2, corner)
+        radii[np.abs(points - points[k]) < np.maximum(2 * radius, np.minimum(radii, 30 * radius))] = np.inf
     return bays
 
 

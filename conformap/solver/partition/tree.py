@@ -36,11 +36,14 @@ from conformap.solver.partition.sites import (
     find_corners,
     find_holes,
     find_knobs,
+    find_sampled_bays,
 )
-from conformap.solver.partition.survey import Carried, Survey, is_plain, survey
+from conformap.solver.partition.survey import Carried, Survey, Surveyor
 from conformap.solver.problem import Medium, Problem
 
 MOST_CELLS = 60_000
+_MOST_SITES = 40  # in a cell that cannot be divided
+_STRIDE = 10  # between two guesses, the sites in a region become so many times fewer
 CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
 
 
@@ -59,6 +62,8 @@ class Node:
     children: list["Node"] = field(default_factory=list)
     line: tuple[int, float] = (0, 0.0)  # the axis and the value that part the children
     survey: Survey = field(default_factory=lambda: Survey(True))
+    needed: float = 0.0  # the digits that it was surveyed for
+    rough: bool = False  # whether it waits for a guess of those, and has not been surveyed
     digits: float = 0.0  # that its basis is chosen for
     oversampling: float = 1.0
 
@@ -72,8 +77,11 @@ class Node:
 
 
 class Partition:
-    def __init__(self, problem: Problem, digits: float, single: bool = False) -> None:
-        """With `single`, the whole domain is one cell, and carries the sources alone."""
+    def __init__(self, problem: Problem, digits: float, single: bool = False, rough: bool = False) -> None:
+        """With `single`, the whole domain is one cell, and carries the sources alone.
+
+        With `rough`, regions that have many sites are left for `resettle`.
+        """
         boundary, self._conditions = problem.boundary, problem.conditions
         self._rounding = 4 * math.ulp(boundary.magnitude)
         self.corners = {} if single else find_corners(problem)
@@ -82,6 +90,8 @@ class Partition:
         for edge in (edge for zone in problem.zones for loop in zone.loops for edge in loop):
             if not (single or edge.piece.straight or edge in self.holes):
                 self._beside[edge] = [*(bays := find_bays(edge)), *find_knobs(edge, bays, boundary.size)]
+        for loop in () if single else (loop for zone in problem.zones for loop in zone.loops):
+            self._beside |= {edge: [bay] for edge, bay in find_sampled_bays(loop, self.corners).items()}
         self._count = 1
         # Large cells need large coefficients, whose cancellation costs the last digits.
         self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - CAUTIOUS_DIGITS)
@@ -101,7 +111,7 @@ class Partition:
                 )
         regions = [Region(rings) for rings in zones]
         roots = [
-            Node(r, self._sites_on(r), [], medium=problem.media[z.material])
+            Node(r, self._sites_on(r), [], medium=problem.media[z.material], needed=digits)
             for r, z in zip(regions, problem.zones)
         ]
         for source in sources:
@@ -119,7 +129,8 @@ class Partition:
                 True, sources=[site for site in self.root.own if isinstance(site, Source)]
             )
         else:
-            self._settle(roots)
+            most = max(len(root.own) for root in roots)
+            self._settle(roots, most // _STRIDE if rough and most > tuning.COARSE_SITES else 0)
 
     def _box(self, problem: Problem, points: list[complex]) -> Ring:
         """The ring round everything in an exterior. The cell beyond it is made too."""
@@ -152,22 +163,41 @@ class Partition:
             self._settle(list(node.children))
         return True
 
-    def _settle(self, pending: list[Node]) -> None:
-        """Divide until every part is simple, or too small for floating point to divide."""
+    def resettle(self, node: Node, digits: float) -> None:
+        """Survey it anew for these digits. If it has very many sites, its parts are left rough."""
+        node.needed, coarse = digits, node.rough and len(node.own) > _STRIDE * tuning.COARSE_SITES / 2
+        node.rough = False
+        self._settle([node], len(node.own) // _STRIDE * coarse, tuning.DECAY)
+
+    def _settle(self, pending: list[Node], rough_sites: int = 0, decay: float = 0.0) -> None:
+        """Divide until every part is simple, has so few sites, or is too small for floating point."""
         while pending:
             node = pending.pop()
-            region, caution = node.region, self._caution
-            own = [
-                site for site in node.own if not isinstance(site, Bay | Hole) or site.depth < region.radius
-            ]
-            if is_plain(region, own, self._conditions, node.failures):
-                node.survey = survey(region, own, node.foreign, caution)
-                if node.survey.simple:
-                    continue
-            if self._count < MOST_CELLS and self._divide(node):
+            region = node.region
+            if len(node.own) < 2 * _STRIDE * tuning.COARSE_SITES or not rough_sites:
+                surveyor = Surveyor(region, node.own, node.needed, self._caution)
+                if surveyor.is_plain(self._conditions, node.failures):
+                    node.survey = surveyor.survey(node.foreign)
+                    if node.survey.simple:
+                        continue
+            if (
+                rough_sites
+                and len(node.own) <= max(rough_sites, tuning.COARSE_SITES / 2)
+                and len(region.rings) == 1
+            ):
+                sources = [site for site in node.own if isinstance(site, Source)]
+                node.rough, node.survey = True, Survey(False, sources=sources)
+            elif self._count < MOST_CELLS and self._divide(node):
                 pending += node.children
-            elif len(region.rings) == 1 and len(own) <= tuning.CROWD:
-                node.survey = survey(region, own, node.foreign, caution, hasty=False)
+                for child in node.children if decay else ():
+                    if all(
+                        isinstance(s, Bay) or (isinstance(s, Corner) and s.jump is None) for s in child.own
+                    ):
+                        child.needed += decay * math.log10(child.region.radius / region.radius)
+            elif len(region.rings) == 1 and len(node.own) <= _MOST_SITES:
+                node.survey = Surveyor(region, node.own, node.needed, self._caution).survey(
+                    node.foreign, hasty=False
+                )
             else:
                 raise GeometryError(
                     f"the domain needs more than {MOST_CELLS:,} cells, or has detail near the limit of "
@@ -189,7 +219,14 @@ class Partition:
         for part in parts:
             own = self._sites_on(part) + [source for source, home in homes if home is part]
             node.children.append(
-                replace(node, region=part, own=own, foreign=_within_reach(part, sites, set(own)), children=[])
+                replace(
+                    node,
+                    region=part,
+                    own=own,
+                    foreign=_within_reach(part, sites, set(own)),
+                    children=[],
+                    rough=False,
+                )
             )
         self._count += len(parts) - 1
         return True
@@ -227,6 +264,13 @@ def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Sit
     left, bottom, right, top = region.bounds
     margin = max(tuning.MARGIN, tuning.HALO - 1, tuning.BAY_HALO - 1) * region.radius
     left, bottom, right, top = left - margin, bottom - margin, right + margin, top + margin
+    far = (1 + tuning.SOURCE_HALO) * region.radius
     return [
-        s for s in sites if left < s.position.real < right and bottom < s.position.imag < top and s not in own
+        site
+        for site in sites
+        if (
+            (left < (z := site.position).real < right and bottom < z.imag < top)
+            or (isinstance(site, Source) and abs(z - region.center) < far)
+        )
+        and site not in own
     ]

@@ -23,9 +23,13 @@ class CellBasis:
         region, survey = node.region, node.survey
         inverted = node.outer and not node.end
         self.chart = Chart(region.center, region.radius / (math.sqrt(2) if inverted else 1), inverted)
-        self.chosen_for = node.digits, node.oversampling
+        self.chosen_for = node.digits, node.oversampling, node.needed
         digits = round(4 * node.digits) / 4  # so that the choice of terms can be cached
-        self.degree = int(tuning.DEGREE_SLOPE * digits + tuning.DEGREE_OFFSET) if degree is None else degree
+        self.degree = (
+            int(max(tuning.DEGREE_SLOPE * digits + tuning.DEGREE_OFFSET, tuning.FEWEST_DEGREE))
+            if degree is None
+            else degree
+        )
         if survey.flat or node.end:
             self.degree = 0
         sites = (site.terms(branch, digits, own) for site, branch, own in survey.carried)
@@ -35,7 +39,6 @@ class CellBasis:
         # In a sliver, opposite walls see the same function, so each needs the points for a whole polynomial.
         sliver = max(1.0, 1.4 - region.depth / region.radius)
         columns = 2 * len(terms.free) + len(terms.tied)
-        self.width = 2 * self.degree + 2 + columns  # of its matrix
         order = self.degree + tuning.TERM_ORDER * columns if degree is None else 3.0 * degree + 30
         self.holes = [site.position for site, _, _ in survey.carried if isinstance(site, Hole)]
         self.two_faced = any(branch.two_faced for branch in terms.branches)

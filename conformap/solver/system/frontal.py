@@ -1,8 +1,8 @@
 """A multifrontal Cholesky factorization of a sum of small dense matrices.
 
-The unknowns come in groups, and each element matrix couples a few groups. Neighbouring elements
-merge, smallest first, and a group is eliminated as soon as no other element holds it. With the eliminated
-groups first, a merged matrix, or front, is
+The unknowns come in groups, and each element matrix couples a few groups. Neighbouring elements merge, first
+those that leave few unknowns and eliminate many. A group is eliminated as soon as no other element holds it.
+With the eliminated groups first, a merged matrix, or front, is
 
     [ P  Cᵀ ]                                                                                  [  L⁻¹   ]
     [ C  K  ],   and P = L Lᵀ leaves the element  K - (C L⁻ᵀ)(C L⁻ᵀ)ᵀ  and the panel   M  =  [ -C P⁻¹ ].
@@ -14,7 +14,6 @@ J. W. H. Liu, The multifrontal method for sparse matrix solution, SIAM Review 34
 """
 
 import heapq
-import threading
 from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
@@ -26,7 +25,8 @@ from conformap.common import Array, Floats, Indices, Store, in_parallel, ranges
 from conformap.engine import lapack
 
 _PADDING = 2500  # a merge is put off until the next if that adds fewer zeros than this to the panels
-_FEW_ENTRIES = 50_000  # in all the panels; below this, threads gain nothing
+_BATCH = 1_500_000  # entries of the fronts that are factored side by side
+_WORTHWHILE = 15_000_000  # operations, which pay for starting a thread
 
 
 class _Merge(NamedTuple):
@@ -58,7 +58,7 @@ class Frontal:
         parents = {child: k for k, merge in self._merges.items() for child in merge.children}
         waiting = {k: sum(c in self._merges for c in merge.children) for k, merge in self._merges.items()}
         updates: dict[int, tuple[Indices, Floats]] = {}
-        panels, store, lock = {}, Store(), threading.Lock()
+        panels, store = {}, Store()
 
         def part(child: int) -> tuple[Indices, Floats]:
             if child in self._merges:
@@ -66,23 +66,32 @@ class Frontal:
             order = (own := numbers[stops[child] : stops[child + 1]]).argsort()
             return own[order], element_matrix(child, order)
 
-        def climb(k: int) -> None:
-            """Whichever thread finishes a merge's last child goes on to that merge."""
-            while True:
-                children, _, count = self._merges[k]
-                unknowns, front = _eliminated([part(child) for child in children], count)
-                panel = store.empty(len(front), count, np.float32 if compact else float)
+        ready = [k for k in reversed(self._depth_first()) if not waiting[k]]
+        while ready:
+            # Threads would only get in each other's way while assembling, which is mostly Python.
+            batch: list[tuple[int, Indices, Floats]] = []
+            while ready and sum(front.size for _, _, front in batch) < _BATCH:
+                k = ready.pop()
+                batch.append((k, *_assembled([part(child) for child in self._merges[k].children])))
+            work = sorted(
+                ((front, self._merges[k].size) for k, _, front in batch),
+                key=lambda job: -job[0].size * job[1],
+            )
+            in_parallel(
+                lambda job: _eliminate(*job),
+                work,
+                sum(front.size * count for front, count in work[1:]) > _WORTHWHILE,
+            )
+            for k, unknowns, front in batch:
+                panel = store.empty(
+                    len(front), count := self._merges[k].size, np.float32 if compact else float
+                )
                 panel[:] = front[:, :count]
                 panels[k] = slice(unknowns[0], unknowns[0] + count), unknowns, panel
                 updates[k] = unknowns[count:], front[count:, count:]
-                with lock:
-                    if (k := parents.get(k, -1)) < 0:
-                        return
-                    waiting[k] -= 1
-                    if waiting[k]:
-                        return
-
-        in_parallel(climb, [k for k in self._depth_first() if not waiting[k]], self.entries > _FEW_ENTRIES)
+                if (parent := parents.get(k)) is not None:
+                    waiting[parent] -= 1
+                    ready += [parent] * (not waiting[parent])
         self._panels = [panels[k] for k in self._merges]
 
     def _depth_first(self) -> list[int]:
@@ -123,16 +132,17 @@ def _plan(sizes: list[int], elements: list[list[int]], linking: int) -> tuple[di
         count, groups = links[a].get(b, (0, []))
         links[a][b] = links[b][a] = count + sizes[g], [*groups, g]
     widths = [sum(count for count, _ in each.values()) for each in links.values()]
-    heap = [(widths[a] + widths[b] - 2 * n, a, b) for a in links for b, (n, _) in links[a].items() if a < b]
+    heap = [(widths[a] + widths[b] - 3 * n, a, b) for a in links for b, (n, _) in links[a].items() if a < b]
     heapq.heapify(heap)
     merges: dict[int, _Merge] = {}
     while heap:
-        width, a, b = heapq.heappop(heap)
+        _, a, b = heapq.heappop(heap)
         if a not in links or b not in links:
             continue
         new, joined, others = len(widths), links.pop(a), links.pop(b)
         count, groups = joined.pop(b)
         del others[a]
+        width = widths[a] + widths[b] - 2 * count
         for other, (n, more) in others.items():
             before = joined.get(other)
             joined[other] = (before[0] + n, before[1] + more) if before else (n, more)
@@ -142,7 +152,7 @@ def _plan(sizes: list[int], elements: list[list[int]], linking: int) -> tuple[di
             theirs = links[other]
             theirs.pop(a, None), theirs.pop(b, None)
             theirs[new] = link
-            heapq.heappush(heap, (width + widths[other] - 2 * link[0], other, new))
+            heapq.heappush(heap, (width + widths[other] - 3 * link[0], other, new))
         gathered = {g: loose[a].get(g, 0) + loose[b].get(g, 0) for g in loose[a] | loose[b]}
         whole = [g for g, found in gathered.items() if found == holders[g]]
         loose.append({g: found for g, found in gathered.items() if found < holders[g]})
@@ -160,21 +170,25 @@ def _plan(sizes: list[int], elements: list[list[int]], linking: int) -> tuple[di
     return merges, sum(merge.size * (merge.size + widths[k]) for k, merge in merges.items())
 
 
-def _eliminated(parts: list[tuple[Indices, Floats]], count: int) -> tuple[Indices, Floats]:
-    """The unknowns of a front, and a matrix with its panel on the left and the new element on the right."""
+def _assembled(parts: list[tuple[Indices, Floats]]) -> tuple[Indices, Floats]:
+    """The unknowns and the matrix of a front, from those of its children."""
     unknowns = np.sort(np.concatenate([own for own, _ in parts]))
     unknowns = unknowns[np.append(True, unknowns[1:] != unknowns[:-1])]
     front = np.zeros((len(unknowns),) * 2, order="F")
     while parts:
         own, matrix = parts.pop()
         _add(front, unknowns.searchsorted(own), matrix)
+    return unknowns, front
+
+
+def _eliminate(front: Floats, count: int) -> None:
+    """Leave the panel on the left, and the new element on the right."""
     pivots, coupling = front[:count, :count], front[count:, :count]
     _cholesky(pivots)
     lapack.invert_lower(pivots)
     lapack.times_lower(coupling, 1.0, pivots, transposed=True)
     lapack.add_square(front[count:, count:], -1.0, coupling)
     lapack.times_lower(coupling, -1.0, pivots, transposed=False)
-    return unknowns, front
 
 
 def _add(front: Floats, places: Indices, matrix: Floats) -> None:

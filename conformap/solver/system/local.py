@@ -38,7 +38,6 @@ class LocalSystem:
     """It outlives a pass if the cell and its seams stay as they are."""
 
     def __init__(self, cell: Cell, paths: Paths, pins: tuple[bool, bool], seed: int) -> None:
-        """Only this calls the user's functions, so `factor` may run in another thread."""
         self.key, self._pins, self._paths, self._seed = self.key_of(cell, pins), pins, paths, seed
         self.equations: list[Equations] = cell.equations(paths)
         walls = len(cell.walls)
@@ -57,24 +56,27 @@ class LocalSystem:
     def key_of(cell: Cell, pins: tuple[bool, bool]) -> object:
         return cell.basis, pins, [(seam.leg.a, seam.leg.b, seam.count, seam.sampling) for seam in cell.seams]
 
-    def factor(
-        self, cell: Cell, damping: float, keep_matrix: bool, watch_v: bool, sets: int, store: Store
-    ) -> None:
+    def build(self, cell: Cell, watch_v: bool, sets: int, store: Store) -> None:
+        """The matrix, in the place of Q, and the load."""
         points = self._paths.points
         self.sampled, terms, jumps = cell.basis.sample(points, cell.inward(self._paths))
-        matrix = self._rows(terms, store.empty(self.height, len(terms)).T).T
-        self._matrix = matrix.copy(order="F") if keep_matrix else None
-        self.q, r = damped_qr(matrix, damping * len(matrix) ** 0.5, overwrite=True)
-        self._r = store.empty(len(r) * (len(r) + 1) // 2, 1)[:, 0]
-        self._r[:] = dtrttf(r)[0]
-        # What R x must be multiplied by, to give the watched values.
-        self.watch = dtrsm(1.0, r, self._watched(points, terms, watch_v), side=1).astype(np.float32)
+        self.q = self._rows(terms, store.empty(self.height, len(terms)).T).T
+        self._r = store.empty(len(terms) * (len(terms) + 1) // 2, 1)[:, 0]
+        self.watch = self._watched(points, terms, watch_v)
         # The right sides without steps and shared unknowns, in a column for each set of data.
         self.load = np.zeros((self.height, sets))
         for equations, at in zip(self.equations, self.wall_rows):
             self.load[at] = equations.right.T
         for known in [*jumps, *([cell.known_on(self._paths)] if cell.known else [])]:
             self.load -= self._rows(known, np.empty((len(known), self.height))).T
+
+    def factor(self, damping: float, keep_matrix: bool) -> None:
+        """This is nearly all LAPACK, so it gains from a second thread."""
+        self._matrix = self.q.copy(order="F") if keep_matrix else None
+        r = damped_qr(self.q, damping * self.height**0.5, overwrite=True)[1]
+        self._r[:] = dtrttf(r)[0]
+        # It is R x that a solve yields first, and an estimate needs few digits.
+        self.watch = dtrsm(1.0, r, self.watch, side=1).astype(np.float32)
 
     def _rows(self, h: Complexes, out: Floats) -> Floats:
         """The left sides, for functions that have their values along the last axis."""

@@ -18,6 +18,7 @@ from conformap.solver.known import KnownTerm, Paths, Points, Stream, known_along
 from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import Cut, Leg
 from conformap.solver.partition.sites import Corner
+from conformap.solver.partition.survey import Survey
 from conformap.solver.partition.tree import Node, Partition
 from conformap.solver.periods import Known, Network, Step, spanning_tree
 from conformap.solver.problem import Problem
@@ -107,6 +108,7 @@ class Cell:
     conditions: list[Condition]  # of the walls
     interfaces: list[Wall]
     known: Sequence[KnownTerm]
+    survey: Survey  # which the node may since have replaced
     basis: CellBasis = field(init=False)
     steps: list[list[Step]] = field(default_factory=list)  # of each wall
     seams: list[Seam] = field(default_factory=list)
@@ -120,9 +122,18 @@ class Cell:
             known.append(particular)
         # A particular solution's flux, and the direction into a bank, are found edge by edge.
         separate = particular or any(branch.two_faced for _, branch, _ in node.survey.carried)
+        if node.rough or node.survey.ignored:
+            kept = () if node.rough else set(node.own) - set(node.survey.ignored)
+            corners = {site.after: site for site in kept if isinstance(site, Corner)}
         sides = walls_of(node.region.rings[0], corners, {} if separate else problem.conditions)
         walls, interfaces = [w for w in sides if not w.edge.twin], [w for w in sides if w.edge.twin]
-        return cls(0, node, walls, [problem.conditions[wall.edge] for wall in walls], interfaces, known)
+        return cls(
+            0, node, walls, [problem.conditions[wall.edge] for wall in walls], interfaces, known, node.survey
+        )
+
+    @property
+    def current(self) -> bool:
+        return self.survey is self.node.survey and not self.node.children
 
     @property
     def k(self) -> float:
@@ -169,11 +180,13 @@ class Mesh:
     """The leaves of a partition. It takes over the walls of an earlier mesh where it can."""
 
     def __init__(self, problem: Problem, partition: Partition, earlier: "Mesh | None" = None) -> None:
-        old = {cell.node: cell for cell in earlier.cells} if earlier else {}
+        old = {cell.node: cell for cell in earlier.cells if cell.current} if earlier else {}
         self.cells: list[Cell] = []
         for index, node in enumerate(partition.cells()):
             cell = old.get(node) or Cell.of(node, problem, partition.corners)
-            self.cells.append(Cell(index, node, cell.walls, cell.conditions, cell.interfaces, cell.known))
+            self.cells.append(
+                Cell(index, node, cell.walls, cell.conditions, cell.interfaces, cell.known, cell.survey)
+            )
         self.seams = _connect(self.cells, partition.corners)
         self.pairs: Indices = np.array([(seam.left, seam.right) for seam in self.seams], np.intp).reshape(
             -1, 2
@@ -340,5 +353,12 @@ def _points_needed(leg: Leg, cell: Cell) -> int:
         if branch.position not in cell.basis.holes
     )
     return max(
-        count, min(3 * count, int((1.4 * cell.node.digits + 2.5) / max(min(rates, default=math.inf), 1e-3)))
+        count,
+        int(
+            min(
+                tuning.ELLIPSE_MOST * count,
+                (tuning.ELLIPSE_SLOPE * cell.node.digits + tuning.ELLIPSE_OFFSET)
+                / max(min(rates, default=math.inf), 1e-3),
+            )
+        ),
     )
