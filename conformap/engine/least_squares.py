@@ -7,7 +7,7 @@ import numpy as np
 from conformap.common import Array, Complexes, Floats
 from conformap.engine import lapack
 
-_PANEL_WIDTH = 16  # the quickest for blocks of 70 to 130 columns
+_PANEL_WIDTH = 12  # the quickest for blocks of 60 to 130 columns
 
 
 def real_terms(free: Sequence[Array], tied: Array) -> Complexes:

@@ -26,7 +26,9 @@ def test_grid_of_elements(side, extra, compact, most):
         root = rng.normal(size=(len(indices), 2 * len(indices)))
         dense[np.ix_(indices, indices)] += root @ root.T
         elements.append(root @ root.T)
-    frontal.factor(lambda k, order: np.triu(elements[k][np.ix_(order, order)]).T, compact)
+    frontal.factor(
+        lambda k, order: np.triu(elements[k][np.ix_(order, order)]).T.astype("f" if compact else "d")
+    )
     rhs = 1e80 * rng.normal(size=(frontal.size, 2))
     assert np.allclose(
         frontal.solve(rhs), np.linalg.solve(dense, rhs), rtol=0, atol=1e74 if compact else 1e68

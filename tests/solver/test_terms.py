@@ -29,7 +29,7 @@ def test_reentrant_corner_has_thirds_and_leaves_whole_powers_to_the_polynomial()
 
 def test_right_angle_has_terms_only_if_the_data_vary():
     assert exponents.straight_corner(2, 2, False, 8) == ()
-    assert powers(exponents.straight_corner(2, 2, True, 2)) == [(2, 1), (4, 1)]
+    assert powers(exponents.straight_corner(2, 2, True, 3)) == [(2, 1), (4, 1)]
 
 
 def test_curved_corner_begins_as_lehman_says():

@@ -24,8 +24,10 @@ class Joint(NamedTuple):
 
 
 def measure_joint(before: Piece, after: Piece, known_smoothness: float = 0) -> Joint:
+    turn = cmath.phase(after.tangents[0] / before.tangents[1])
+    if before.straight and after.straight and abs(turn) > 1e-13 and not known_smoothness:
+        return Joint(math.pi - turn, 0)
     arriving, leaving = before.ends[1], after.ends[0]
-    turn = cmath.phase(leaving.tangent / arriving.tangent)
     slack = arriving.slack + leaving.slack
     if before.straight and after.straight:
         # Far from the origin a turn within the slack can still spoil a solve that ignores it.

@@ -294,6 +294,14 @@ class StraightPiece(Piece):
         piece = StraightPiece(factor * self.start + shift, factor * self.end + shift)
         return piece.strayed(abs(factor) * self.stray)
 
+    @property
+    def tangents(self) -> tuple[complex, complex]:
+        return (tangent := (chord := self.end - self.start) / abs(chord)), tangent
+
+    @property
+    def stationary(self) -> tuple[bool, bool]:
+        return False, False
+
     def direction(self, t: float) -> complex:
         return self.tangents[0]
 

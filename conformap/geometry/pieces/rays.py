@@ -63,6 +63,10 @@ class RayPiece(StraightPiece):
         return heading, heading
 
     @property
+    def tangents(self) -> tuple[complex, complex]:
+        return self.ends[0].tangent, self.ends[1].tangent
+
+    @property
     def length(self) -> float:
         return math.inf
 

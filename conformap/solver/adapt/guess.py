@@ -25,7 +25,7 @@ def digits_for(cells: list[Cell], needed: Floats) -> Floats:
     """Those that each cell's basis is chosen for, from the logarithms of its variation over the tolerance."""
     margin = tuning.PLAIN_DIGITS + tuning.CROWD_DIGITS * math.log10(len(cells))
     digits = tuning.EFFORT * (needed + margin + [_difficulty(cell) for cell in cells])
-    return np.asarray(np.maximum(digits, tuning.FEWEST_DIGITS))
+    return np.asarray(np.maximum(digits, tuning.FEWEST_BASIS_DIGITS))
 
 
 def _difficulty(cell: Cell) -> float:

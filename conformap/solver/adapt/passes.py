@@ -15,8 +15,8 @@ from conformap.solver.system.local import LocalSystem
 from conformap.solver.system.mesh import Cell, Mesh
 
 _BATCH = 48  # cells that are factored side by side
-_WORTHWHILE = 4000  # entries of a matrix; with fewer, threads only wait for each other
-_MANY_ENTRIES = 2_000_000  # from here on, the coupled system is stored in single precision
+_WORTHWHILE = 20_000  # entries of a matrix; with fewer, threads only wait for each other
+_MANY_ENTRIES = 1_000_000  # from here on, the coupled system is factored in single precision
 
 
 class Pass(NamedTuple):
@@ -47,8 +47,8 @@ class Fitter:
         loads = [local.load for local in system.systems]
         while True:
             system.factor(compact := self._compact and system.frontal.entries > _MANY_ENTRIES)
-            fitted = system.solve(loads, plan.scales, plan.negligible, plan.problem.conjugate_counts)
-            if not compact or fitted.drift < plan.negligible:
+            fitted = system.solve(loads, plan.scales, 4 * plan.negligible, plan.problem.conjugate_counts)
+            if not compact or fitted.drift < 4 * plan.negligible:
                 break
             self._compact = False
         misfits = np.abs(fitted.residuals / plan.scales).max(axis=1)

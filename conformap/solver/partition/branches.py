@@ -2,6 +2,8 @@
 
 import cmath
 import math
+from itertools import accumulate
+from operator import truediv
 
 import numpy as np
 
@@ -15,9 +17,17 @@ def outside_branch(site: Corner | Bay | Hole, ring: Ring, arg: float | None = No
     """For a site off the ring. The nearest point of the ring gets about this arg."""
     branch = _branch(site.position, site.tangent, [leg.a for leg in ring], arg, closed=True)
     rim = site.edge if isinstance(site, Hole) else None
-    if branch and len(
-        points := [z for leg in ring for z in (leg.a, *(() if leg.owner is rim else _grazed(leg, branch)))]
-    ) > len(ring):
+    curved = any(isinstance(leg.owner, Edge) and not leg.owner.piece.straight for leg in ring)
+    if (
+        branch
+        and curved
+        and len(
+            points := [
+                z for leg in ring for z in (leg.a, *(() if leg.owner is rim else _grazed(leg, branch)))
+            ]
+        )
+        > len(ring)
+    ):
         return _branch(site.position, site.tangent, points, arg, closed=True)
     return branch
 
@@ -65,14 +75,11 @@ def own_branch(corner: Corner, ring: Ring, radius: float) -> Branch | None:
 
 def _args(position: complex, tangent: complex, points: list[complex], first: float) -> list[float]:
     """The continuous arg of the points, starting within pi of `first`."""
-    args, arg, previous = [], first, tangent * cmath.exp(1j * first)
-    for z in points:
-        offset = z - position
-        if offset:
-            arg += cmath.phase(offset / previous)
-            previous = offset
-        args.append(arg)
-    return args
+    offsets = [z - position for z in points]
+    previous = tangent * cmath.exp(1j * first)
+    if not all(offsets):  # the site itself counts as the point before it
+        offsets = list(accumulate(offsets, lambda before, offset: offset or before, initial=previous))[1:]
+    return list(accumulate(map(cmath.phase, map(truediv, offsets, [previous, *offsets])), initial=first))[1:]
 
 
 def _branch(

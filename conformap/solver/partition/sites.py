@@ -4,7 +4,7 @@ import cmath
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise, repeat
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -53,31 +53,25 @@ class Corner:
     # Ignoring it moves the walls by about an eighth of the product of these two.
     longer_side: float
     sharpness: float = field(init=False)  # infinite if it must not be ignored
+    straight: bool = field(init=False)  # whether it has the terms of a straight corner in one material
+    power: float = field(init=False)
+    jump: Floats | None = field(init=False)
+    weight: float = field(init=False)  # roughly the cost of its terms, with 1 for a straight corner
 
     def __post_init__(self) -> None:
-        junction, turn = self.junction, abs(self.angle - math.pi)
-        plain = (
-            self.straight
-            and junction.jump is None
-            and junction.power * self.angle > 3
-            and not self.after.bank
-        )
-        if junction.forced:  # the data may have a kink, and the first term must be there for `corner_term`
+        sectors, _, straight, forced, self.power, self.jump = self.junction
+        self.straight, turn = straight and len(sectors) == 1, abs(self.angle - math.pi)
+        plain = self.straight and self.jump is None
+        if not self.straight:
+            self.weight = 0.8 if self.after.smoothness else 1.6
+        elif plain and self.angle < 2 and abs(self.power - round(self.power)) < 0.04:
+            self.weight = 0.5
+        else:
+            self.weight = 0.5 + 0.5 * self.angle / math.pi
+        plain = plain and turn < 2.5 and self.power * self.angle > 3 and not self.after.bank
+        if forced:  # the data may have a kink, and the first term must be there for `corner_term`
             plain, turn = plain and turn < 0.14 and not self.roughness, max(turn, 0.02)
-        self.sharpness = turn if plain and turn < 2.5 and self.longer_side < math.inf else math.inf
-
-    @property
-    def straight(self) -> bool:
-        """Whether it has the terms of a straight corner in one material."""
-        return self.junction.straight and len(self.junction.sectors) == 1
-
-    @property
-    def jump(self) -> Floats | None:
-        return self.junction.jump
-
-    @property
-    def power(self) -> float:
-        return self.junction.power
+        self.sharpness = turn if plain and self.longer_side < math.inf else math.inf
 
     @property
     def is_tip(self) -> bool:
@@ -93,20 +87,10 @@ class Corner:
         return None if resistance <= 1e-9 else np.asarray(1j * self.jump / resistance)
 
     @property
-    def mild(self) -> bool:
-        """Whether it is convex and its powers are whole numbers, or nearly."""
-        return (
-            self.straight
-            and self.angle < 2
-            and self.jump is None
-            and abs(self.power - round(self.power)) < 0.04
-        )
-
-    @property
     def roughness(self) -> set[float]:
         """The exponents of the data on either side, where they have an infinite slope."""
         walls = self.junction.walls
-        return walls[0].roughness[0] | walls[1].roughness[1] if walls else set()
+        return walls[0].roughness[0] | walls[1].roughness[1] if walls and self.junction.forced else set()
 
     @property
     def flat(self) -> bool:
@@ -131,12 +115,14 @@ class Corner:
             self.junction,
         )
         mixed = walls is not None and walls[0].phase != walls[1].phase
+        if self.straight and not (forced or after.piece.endless):
+            return exponents.straight_corner(power, power * (1 + mixed), False, digits)
         unit = 0.5 if before.piece.stationary[1] or after.piece.stationary[0] else 1.0
         families: tuple[Family, ...]
         if after.piece.endless:
             families = exponents.far_end(power, after.angle, digits)
         elif self.straight:
-            families = exponents.straight_corner(power, power * (1 + mixed), forced, digits)
+            families = exponents.straight_corner(power, power * (1 + mixed), True, digits)
         elif after.smoothness and unit == 1 and not mixed and len(sectors) == (1 if walls else 2):
             families = exponents.smooth_joint(after.smoothness, forced, digits)
         elif len(sectors) > 1:
@@ -159,8 +145,10 @@ class Corner:
 
 def _plain_length(piece: Piece, end: int) -> float:
     """A Bézier with a short handle turns sharply next to its end, which is as if a tiny side lay there."""
+    if piece.straight:
+        return piece.length
     length, corner = piece.length, piece.end if end else piece.start
-    for t, z in () if piece.straight else piece.critical_points().tolist():
+    for t, z in piece.critical_points().tolist():
         if abs(t - end) < min(0.5, -100 * t.imag):
             length = min(length, max(tuning.HOOK_RATIO * abs(z - corner), 1e-11 * piece.length))
     return length
@@ -182,6 +170,7 @@ class Bay:
     tangent: complex  # points from the branch point into the domain
     depth: float
     corner: Corner | None = None  # on a polygon, where it counts only while this is ignored
+    weight: ClassVar[float] = 0.8
 
     def terms(self, branch: AnyBranch, digits: float, own: bool) -> SiteTerms:
         return SiteTerms(branch, exponents.bay(digits))
@@ -197,6 +186,7 @@ class Hole:
     edge: Edge
     forced: bool  # whether the data on it vary
     tangent: complex = 1
+    weight: ClassVar[float] = 1.5
 
     @property
     def depth(self) -> float:

@@ -48,6 +48,7 @@ class Surveyor:
         self._region, self._ring, self._caution = region, region.rings[0], caution
         self._laxity = max(1.0, tuning.STRICT_DIGITS / max(digits + tuning.LAX_DIGITS, 1)) ** tuning.LAXITY
         self._unnoticed = tuning.UNNOTICED * 10**-digits * region.radius  # a shift of a wall
+        self._weak_shift, self._weak_turn = 8 * self._unnoticed, 8 * self._unnoticed / region.radius
         self._ignored: list[Corner] = []
         self.own: list[Site] = []
         for site in own:
@@ -57,7 +58,7 @@ class Surveyor:
                 self.own.append(site)
 
     def _is_weak(self, corner: Corner) -> bool:
-        return corner.sharpness * min(corner.longer_side, self._region.radius) < 8 * self._unnoticed
+        return corner.sharpness * corner.longer_side < self._weak_shift or corner.sharpness < self._weak_turn
 
     def _stands_in(self, site: Site) -> bool:
         """False for a bay whose corners speak for themselves."""
@@ -121,7 +122,7 @@ class Surveyor:
         finest = tuning.FINEST * self._unnoticed  # finer detail hardly shows
         reach = max(finest, min((corner.reach for corner in corners), default=math.inf))
         simple = size <= tuning.EDGE_RATIO * reach
-        if hasty and not (simple and sum(map(_weight, corners)) <= self._most_weight):
+        if hasty and not (simple and sum(corner.weight for corner in corners) <= self._most_weight):
             return Survey(False)
         clearance = max(finest, self._clearance(corners)) if corners else math.inf
         simple &= size <= tuning.NECK_RATIO * clearance
@@ -157,7 +158,7 @@ class Surveyor:
                 reach = min(reach, max(finest, site.reach))
                 simple &= size <= tuning.EDGE_RATIO * reach
                 wanted.append((site, is_own, None if is_own else arg))
-        simple &= sum(_weight(site) for site, _, _ in wanted) <= self._most_weight
+        simple &= sum(site.weight for site, _, _ in wanted) <= self._most_weight
         carried = []
         for place, is_own, arg in wanted:
             if hasty and not simple:
@@ -210,7 +211,9 @@ class Surveyor:
         nearest = np.arange(len(sites)), (legs := to_seams.argmin(axis=1))
         gap, fraction = to_seams[nearest], fractions[nearest]
         feet = np.where(fraction == 1, b[legs], a[legs] + fraction * (b - a)[legs])
-        reached = (gap < tuning.MARGIN * self._region.radius) & (to_walls > 0.9 * gap)
+        reached = (gap < tuning.MARGIN * self._region.radius / self._laxity**tuning.MARGIN_LAXITY) & (
+            to_walls > 0.9 * gap
+        )
         return [foot if found else None for foot, found in zip(feet.tolist(), reached.tolist())]
 
     def _arg_of_approach(self, corner: Corner, point: complex) -> float | None:
@@ -240,15 +243,6 @@ class Surveyor:
             along, perimeter = np.abs(walked + fractions * lengths - walked[starts]), lengths.sum()
             other |= (z != a) & (z != b) & (np.minimum(along, perimeter - along) > 3 * gaps)
         return float(gaps.min(initial=math.inf, where=other & (kinds != _SEAM)))
-
-
-def _weight(site: Corner | Bay | Hole) -> float:
-    """Roughly the cost of its terms, with 1 for a straight corner."""
-    if not isinstance(site, Corner):
-        return 1.5 if isinstance(site, Hole) else 0.8
-    if site.straight:
-        return 0.5 if site.mild else 0.5 + 0.5 * site.angle / math.pi
-    return 0.8 if site.after.smoothness else 1.6
 
 
 def _halo(site: Site) -> float:

@@ -236,12 +236,13 @@ class Partition:
         holes: dict[Site, None] = {}
         for ring in region.rings:
             for _, _, owner, t0, t1 in ring:
-                if isinstance(owner, Edge):
-                    if t0 == 0 and owner in self.corners:
+                if type(owner) is Edge:
+                    if not t0 and owner in self.corners:
                         sites.append(self.corners[owner])
-                    if hole := self.holes.get(owner):
-                        holes[hole] = None
-                    elif beside := self._beside.get(owner):
+                    if owner in self.holes:
+                        holes[self.holes[owner]] = None
+                    elif owner in self._beside:
+                        beside = self._beside[owner]
                         sites += [site for site in beside if t0 <= site.foot < t1 or site.foot == t1 == 1]
         return [*sites, *holes]
 

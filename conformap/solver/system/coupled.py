@@ -15,13 +15,14 @@ E is the identity on the rows of each seam, and has a further column for each pe
 cells stand in one array, and so do their unknowns.
 """
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from conformap.common import Floats, Indices
+from conformap.common import Array, Floats, Indices
 from conformap.engine import lapack
 from conformap.engine.least_squares import diagonal
 from conformap.solver.periods import Step
@@ -53,24 +54,25 @@ class _Element:
                 columns[rows, self.periods.index(period)] += multiple * weights
         return columns
 
-    def schur_complement(self, order: Indices) -> Floats:
+    def schur_complement(self, order: Indices, dtype: type) -> Array:
         """The lower triangle of Eᵀ E - (Qᵀ E)ᵀ Qᵀ E, with the seams' values and the periods in this order."""
         q, rows = self.local.q, self.local.seam_rows
-        matrix = np.zeros((len(order),) * 2, order="F")
+        matrix: Array = np.zeros((len(order),) * 2, dtype, order="F")
+        diagonal(matrix)[:] = 1
         if not self.periods:
-            diagonal(matrix)[:] = 1
-            lapack.add_square(matrix, -1.0, q.T.take(order + rows.start, axis=1).T)
+            lapack.add_square(matrix, -1.0, q.T[:, rows].astype(dtype, copy=False).take(order, axis=1).T)
             return matrix
         columns, count = self.period_columns(), rows.stop - rows.start
         products, places = (
             np.concatenate([columns[rows], columns.T @ columns])[order],
             order.argsort()[count:],
         )
-        diagonal(matrix)[:] = 1
         below = np.arange(len(order))[:, None] >= places
         matrix[places] = (products * ~below).T
         matrix[:, places] = products * below
-        lapack.add_square(matrix, -1.0, np.hstack([q[rows].T, q.T @ columns]).take(order, axis=1).T)
+        lapack.add_square(
+            matrix, -1.0, np.hstack([q[rows].T, q.T @ columns], dtype=dtype).take(order, axis=1).T
+        )
         return matrix
 
 
@@ -124,8 +126,11 @@ class CoupledSystem:
         return csr_array(entries, (self.rows[-1].stop, periods))
 
     def factor(self, compact: bool) -> None:
+        """If `compact`, in single precision, which takes half the time and memory but may not do."""
         self._compact = compact
-        self.frontal.factor(lambda k, order: self._elements[k].schur_complement(order), compact)
+        self.frontal.factor(
+            lambda k, order: self._elements[k].schur_complement(order, np.float32 if compact else float)
+        )
 
     def solve(self, loads: list[Floats], scales: Floats, negligible: float, conjugate_counts: bool) -> Fitted:
         residuals = np.ascontiguousarray(np.concatenate(loads))
@@ -136,17 +141,17 @@ class CoupledSystem:
         unknowns = np.zeros((self.unknowns[-1].stop, len(scales)))
         shared, size, on_seams = np.zeros((self.frontal.size, len(scales))), 0.0, self.twin_rows.shape[1]
         watched = slice(0, on_seams or None, 1 if conjugate_counts or not on_seams else 2)
-        if self._compact:  # an error that a cell has absorbed in its damped directions is slow to leave
-            shared += self._add_best_shared(residuals)
-            size = float(np.abs(shared[watched] / scales).max(initial=0))
-        for count in range(_MOST_CORRECTIONS):
+        # An error that a cell has absorbed in its damped directions is slow to leave, so absorb none.
+        absorbing, drift = not self._compact, math.inf
+        for _ in range(_MOST_CORRECTIONS):
             shared += (change := self._add_best_shared(residuals))
-            for local, rows, own in zip(self.systems, self.rows, self.unknowns):
-                unknowns[own] += local.absorb(residuals[rows])
             # The corrections shrink geometrically, which tells how much is left.
             size, previous = float(np.abs(change[watched] / scales).max(initial=0)), size
-            drift = size * min(1.0, 100 * size / previous) if previous else size
-            if (count or self._compact) and (drift < negligible or not 0 < size < 0.5 * previous):
+            drift = size * min(1.0, (100 if absorbing else 5) * size / previous) if previous else size
+            done = (previous or not size) and (drift < negligible or not size < 0.5 * previous)
+            for local, rows, own in zip(self.systems, self.rows, self.unknowns) if absorbing or done else ():
+                unknowns[own] += local.absorb(residuals[rows])
+            if done:
                 break
         magnitude = float(np.abs(shared[:on_seams] / scales).max(initial=magnitude))
         return Fitted(unknowns, residuals, shared[on_seams:], drift, magnitude)

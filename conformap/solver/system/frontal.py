@@ -25,8 +25,9 @@ from conformap.common import Array, Floats, Indices, Store, in_parallel, ranges
 from conformap.engine import lapack
 
 _PADDING = 2500  # a merge is put off until the next if that adds fewer zeros than this to the panels
+_NEARLY_ZERO = 1e-15  # keeps single precision clear of subnormal numbers, which some processors take slowly
 _BATCH = 1_500_000  # entries of the fronts that are factored side by side
-_WORTHWHILE = 15_000_000  # operations, which pay for starting a thread
+_WORTHWHILE = 40_000_000  # operations, which pay for starting a thread
 
 
 class _Merge(NamedTuple):
@@ -46,21 +47,20 @@ class Frontal:
         self._numbers = ranges(self._starts, self._sizes)  # of the unknowns, as the caller orders them
         self._panels: list[tuple[slice, Indices, Array]] = []
 
-    def factor(self, element_matrix: Callable[[int, Indices], Floats], compact: bool = False) -> None:
+    def factor(self, element_matrix: Callable[[int, Indices], Array]) -> None:
         """`element_matrix` gives a lower triangle in Fortran's order, with its unknowns in the order asked.
 
-        If `compact`, the panels are kept in single precision. That costs a solve about seven digits less
-        half of those in the condition number, and iterative refinement recovers them.
+        The factors have the precision of those matrices.
         """
         held = np.array([g for element in self._elements for g in element], np.intp)
         numbers = ranges(self._starts[held], self._sizes[held])
         stops = np.append(0, np.cumsum(self._sizes[held]))[np.cumsum([0, *map(len, self._elements)])].tolist()
         parents = {child: k for k, merge in self._merges.items() for child in merge.children}
         waiting = {k: sum(c in self._merges for c in merge.children) for k, merge in self._merges.items()}
-        updates: dict[int, tuple[Indices, Floats]] = {}
+        updates: dict[int, tuple[Indices, Array]] = {}
         panels, store = {}, Store()
 
-        def part(child: int) -> tuple[Indices, Floats]:
+        def part(child: int) -> tuple[Indices, Array]:
             if child in self._merges:
                 return updates.pop(child)
             order = (own := numbers[stops[child] : stops[child + 1]]).argsort()
@@ -69,7 +69,7 @@ class Frontal:
         ready = [k for k in reversed(self._depth_first()) if not waiting[k]]
         while ready:
             # Threads would only get in each other's way while assembling, which is mostly Python.
-            batch: list[tuple[int, Indices, Floats]] = []
+            batch: list[tuple[int, Indices, Array]] = []
             while ready and sum(front.size for _, _, front in batch) < _BATCH:
                 k = ready.pop()
                 batch.append((k, *_assembled([part(child) for child in self._merges[k].children])))
@@ -83,9 +83,7 @@ class Frontal:
                 sum(front.size * count for front, count in work[1:]) > _WORTHWHILE,
             )
             for k, unknowns, front in batch:
-                panel = store.empty(
-                    len(front), count := self._merges[k].size, np.float32 if compact else float
-                )
+                panel = store.empty(len(front), count := self._merges[k].size, front.dtype)
                 panel[:] = front[:, :count]
                 panels[k] = slice(unknowns[0], unknowns[0] + count), unknowns, panel
                 updates[k] = unknowns[count:], front[count:, count:]
@@ -170,11 +168,12 @@ def _plan(sizes: list[int], elements: list[list[int]], linking: int) -> tuple[di
     return merges, sum(merge.size * (merge.size + widths[k]) for k, merge in merges.items())
 
 
-def _assembled(parts: list[tuple[Indices, Floats]]) -> tuple[Indices, Floats]:
+def _assembled(parts: list[tuple[Indices, Array]]) -> tuple[Indices, Array]:
     """The unknowns and the matrix of a front, from those of its children."""
     unknowns = np.sort(np.concatenate([own for own, _ in parts]))
     unknowns = unknowns[np.append(True, unknowns[1:] != unknowns[:-1])]
-    front = np.zeros((len(unknowns),) * 2, order="F")
+    front = np.empty((len(unknowns),) * 2, parts[0][1].dtype, order="F")
+    front.fill(_NEARLY_ZERO * (front.itemsize == 4))
     while parts:
         own, matrix = parts.pop()
         _add(front, unknowns.searchsorted(own), matrix)
@@ -209,7 +208,7 @@ def _add(front: Floats, places: Indices, matrix: Floats) -> None:
 
 def _cholesky(matrix: Floats) -> None:
     """Rounding can leave a weak direction slightly negative. A shift mends that, and refinement undoes it."""
-    given, shift = matrix.copy(order="F"), 1e-14
+    given, shift = matrix.copy(order="F"), 45 * float(np.finfo(matrix.dtype).eps)
     while not lapack.cholesky(matrix) and shift < 1e3:
         matrix[:] = given + shift * np.eye(len(given))
         shift *= 100

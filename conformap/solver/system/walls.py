@@ -187,7 +187,9 @@ def _grading(corner: Corner | None) -> tuple[int, float, bool]:
         return 0, 1.0, True
     defined = corner.jump is None
     ratio = 0.2 if corner.power > 0.6 else 0.1 if corner.power > 0.4 else 0.02
-    if not corner.roughness and (corner.straight or (corner.after.smoothness > 1 and corner.power == 1)):
+    if not (corner.junction.forced and corner.roughness) and (
+        corner.straight or (corner.after.smoothness > 1 and corner.power == 1)
+    ):
         return 2 + (corner.power < 0.9), ratio, defined
     # These corners have powers that lie close together, which only many distances can tell apart.
     return (13, ratio**0.5, defined) if corner.power < 0.9 else (9, 0.33, defined)
