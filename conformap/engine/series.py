@@ -2,12 +2,17 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import eigvals, solve_triangular
 
 from conformap.common import Array
+from conformap.engine.arnoldi import ArnoldiBasis
 from conformap.engine.basis import Basis, FrozenArrays
+from conformap.engine.newton_form import NewtonForm
+
+_MANY = 60  # points for each degree, which pay for a change of basis
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,18 @@ class Series(FrozenArrays):
         return self.in_frame(self.scaling(x))
 
     def in_frame(self, z: Array) -> Array:
+        many = np.size(z) > _MANY * (self.basis.degree + 20)
+        if many and self._newton_form:
+            return self._newton_form(np.ravel(z)).reshape(np.shape(z) + self.coefficients.shape[1:])
         return self.basis.evaluate(self.coefficients, z)
+
+    @cached_property
+    def _newton_form(self) -> NewtonForm | None:
+        basis, columns = self.basis, self.coefficients.reshape(len(self.coefficients), -1)
+        if not (isinstance(basis, ArnoldiBasis) and basis.degree > 10 and np.iscomplexobj(basis.hessenberg)):
+            return None
+        with np.errstate(all="ignore"):
+            return NewtonForm.of(basis.hessenberg, columns)
 
     def derivative(self) -> "Series":
         degree = max(self.basis.degree - 1, 0)

@@ -17,7 +17,7 @@ from conformap.common import (
 )
 
 SLIT_HINT = "for an open line use Slit"
-MOST_VERTICES = 20_000
+MOST_VERTICES = 200_000
 
 Bounds = tuple[float, float, float, float]
 

@@ -98,7 +98,7 @@ def test_nesting_is_even_odd_and_largest_first():
         ([0, 1, np.nan, 1j], "number 2"),
         (1e120 * L, "1e100"),
         (1e-120 * L, "1e-100"),
-        (np.exp(1j * np.linspace(0, 6, MOST_VERTICES + 1)), "20,000"),
+        (np.exp(1j * np.linspace(0, 6, MOST_VERTICES + 1)), "200,000"),
         (lambda t: np.sin(t) + 1j * np.sin(2 * t), r"itself at \(0, 0\)"),
         (lambda t: np.exp(1j * t) + 0.5001 * np.exp(2j * t), r"itself at \(-0.5001, 0\)"),
         (lambda t: np.cos(t) + 1j * np.sin(t) * np.cos(t) ** 2, "itself"),

@@ -18,6 +18,7 @@ FRACTIONS = np.sin(np.pi / 2 * ORDERS / DEGREE) ** 2
 _HALVED_ENDS = np.where(ORDERS % DEGREE == 0, 0.5, 1.0)
 _COSINES = np.cos(np.pi / DEGREE * (np.outer(ORDERS, ORDERS) % (2 * DEGREE)))
 _TO_COEFFICIENTS = 2 / DEGREE * _COSINES * np.outer(_HALVED_ENDS, _HALVED_ENDS * SIGNS)
+_TO_SLOPES = chebyshev.chebder(np.eye(2 * DEGREE), axis=1)
 _CHUNK = 2048
 
 
@@ -26,6 +27,11 @@ def panel_points(low: Floats, high: Floats) -> Floats:
     points: Floats = low[:, None] + (high - low)[:, None] * FRACTIONS
     points[:, -1] = high
     return points
+
+
+def chebyshev_rows(fractions: Floats) -> Floats:
+    """T_0, T_1, ... at these fractions of a panel."""
+    return np.asarray(chebyshev.chebvander(2 * fractions - 1, 2 * DEGREE).T, float)
 
 
 def interpolate(values: Array) -> Array:
@@ -95,6 +101,10 @@ class PanelSeries(Caching):
         values: Array = self.starts[panel] + np.einsum("pn,pn->p", weights.take(panel, axis=0), sines)
         return values
 
+    def in_panels(self, polynomials: Floats) -> Array:
+        """A row for each panel, from `chebyshev_rows` at the same places in each."""
+        return np.asarray(self.coefficients @ polynomials[: self.coefficients.shape[1]])
+
     @cached_property
     def _lists(self) -> tuple[list[float], list[list[complex]]]:
         return self.breaks.tolist(), self.coefficients[:, ::-1].tolist()
@@ -111,9 +121,9 @@ class PanelSeries(Caching):
         return latest - 0.5 * twice_x * earlier
 
     def derivative(self) -> "PanelSeries":
-        return PanelSeries(
-            self.breaks, chebyshev.chebder(self.coefficients, axis=1) * (2 / self.widths[:, None])
-        )
+        count = self.coefficients.shape[1]
+        slopes = self.coefficients @ _TO_SLOPES[:count, : max(count - 1, 1)]
+        return PanelSeries(self.breaks, slopes * (2 / self.widths[:, None]))
 
     def integral(self) -> "PanelSeries":
         """The continuous antiderivative that vanishes at t = 0."""

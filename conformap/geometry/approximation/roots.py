@@ -14,7 +14,8 @@ def solve_bracketed(
 
     This is the Anderson–Björck form of false position, with a bisection now and then to bound its time.
     """
-    live = np.arange(len(low))
+    if not len(live := np.arange(len(low))):
+        return low
     f_old, f_new = f(np.append(live, live), np.append(low, high)).reshape(2, -1)
     roots = np.where(np.abs(f_old) <= np.abs(f_new), low, high)
     live = live[np.sign(f_old) * np.sign(f_new) < 0]

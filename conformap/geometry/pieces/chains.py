@@ -27,7 +27,7 @@ def rounding_of_chains(chains: Iterable[Chain], bounds: Bounds) -> float:
 def signed_area(chain: Chain) -> float:
     origin = chain[0].start
     triangles = [((p.start - origin).conjugate() * (p.end - p.start)).imag / 2 for p in chain]
-    return math.fsum(triangles + [piece.moments.area for piece in chain if not piece.straight])
+    return math.fsum(triangles + [piece.area for piece in chain if not piece.straight])
 
 
 def first_moment(chain: Chain, origin: complex, unit: float) -> complex:

@@ -17,6 +17,7 @@ MOST_TURN = 0.25  # radians, between two nodes
 # A zero of the speed that is nearer than this in t moves the curve by no more than rounding.
 STANDSTILL = 1e-7
 _CLOSEST_NODES = 2e-8
+_FEW = 8  # values of t, which are quicker one by one
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
 _WHOLE_AND_HALVES = np.r_[2 + 2 * _GAUSS_POINTS, 1 + _GAUSS_POINTS, 3 + _GAUSS_POINTS] / 4
@@ -163,8 +164,25 @@ class Piece(Caching, ABC):
 
     def direction(self, t: float) -> complex:
         """The unit tangent."""
+        if known := self._directions.get(t):
+            return known
         velocity = self._derivative_at(t) if self._apart(t, round(t), _CLOSEST_NODES) else 0
         return velocity / abs(velocity) if velocity else self.ends[int(t > 0.5)].tangent
+
+    @cached_property
+    def _directions(self) -> dict[float, complex]:
+        """Those at the nodes, which every query asks for."""
+        return {}
+
+    def _learn_directions(self, places: list[float]) -> None:
+        velocities = (
+            self.derivative(places).tolist() if len(places) > _FEW else map(self._derivative_at, places)
+        )
+        self._directions.update(
+            (t, v / abs(v))
+            for t, v in zip(places, velocities)
+            if v and _CLOSEST_NODES < t < 1 - _CLOSEST_NODES
+        )
 
     @cached_property
     def nodes(self) -> Floats:
@@ -175,24 +193,24 @@ class Piece(Caching, ABC):
             fences = (marks[-1], _CLOSEST_NODES), (0.0, margins[0]), (1.0, margins[1])
             if 0 < t < 1 and all(self._apart(t, *fence) for fence in fences):
                 marks.append(t)
-        nodes, direction = [0.0], self.tangents[0]
-        ahead = [(t, self.direction(t)) for t in [1.0, *marks[:0:-1]]]
-        while ahead:
-            t, next_direction = ahead[-1]
-            if abs(cmath.phase(next_direction / direction)) > MOST_TURN and self._apart(
-                t, nodes[-1], STANDSTILL
-            ):
-                middle = (nodes[-1] + t) / 2
-                ahead.append((middle, self.direction(middle)))
-            else:
-                nodes.append(t)
-                direction = ahead.pop()[1]
-        return _read_only(np.array(nodes))
+        self._learn_directions(marks[1:])
+        pending = list(pairwise([*marks, 1.0]))
+        while pending := [
+            (a, b)
+            for a, b in pending
+            if abs(cmath.phase(self.direction(b) / self.direction(a))) > MOST_TURN
+            and self._apart(b, a, STANDSTILL)
+        ]:
+            self._learn_directions(middles := [(a + b) / 2 for a, b in pending])
+            pending = [half for (a, b), t in zip(pending, middles) for half in ((a, t), (t, b))]
+            marks += middles
+        return _read_only(np.array([*sorted(marks), 1.0]))
 
     @cached_property
     def node_points(self) -> list[complex]:
-        inner = self.nodes[1:-1].tolist()
-        return [self.start, *(self.start + self._offset_at(t) for t in inner), self.end]
+        inner = self.nodes[1:-1]
+        offsets = self.offset(inner).tolist() if len(inner) > _FEW else map(self._offset_at, inner.tolist())
+        return [self.start, *(self.start + offset for offset in offsets), self.end]
 
     def critical_points(self) -> Complexes:
         """Rows (t, z(t)) for the complex t near [0, 1] with z'(t) = 0. Stationary ends are left out."""
@@ -240,6 +258,11 @@ class Piece(Caching, ABC):
     @property
     def length(self) -> float:
         return self.moments.length
+
+    @property
+    def area(self) -> float:
+        """Between it and its chord, with a sign."""
+        return self.moments.area
 
     @property
     def panel_breaks(self) -> Floats:

@@ -1,6 +1,6 @@
 """A curved piece of any shape, held as a piecewise Chebyshev series."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +8,14 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from conformap.common import EPSILON, Complexes, Floats, Indices
-from conformap.geometry.approximation.panels import PanelSeries, end_taylor
+from conformap.geometry.approximation.panels import DEGREE, PanelSeries, chebyshev_rows, end_taylor
 from conformap.geometry.approximation.roots import sign_changes, solve_bracketed
 from conformap.geometry.pieces.piece import STANDSTILL, Piece
 
 _GRID = np.arange(32) / 32
+_ON_GRID = chebyshev_rows(_GRID)
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(DEGREE + 2)
+_AT_GAUSS_POINTS = chebyshev_rows((_GAUSS_POINTS + 1) / 2)
 _TERMS = 6
 
 
@@ -54,6 +57,11 @@ class SeriesPiece(Piece):
 
     def _derivative_at(self, t: float) -> complex:
         return self._velocity.at(t)
+
+    @cached_property
+    def area(self) -> float:
+        z, velocity = (series.in_panels(_AT_GAUSS_POINTS) for series in (self._offset, self._velocity))
+        return float(self._offset.widths @ (z.conj() * velocity).imag @ _GAUSS_WEIGHTS / 4)
 
     @property
     def panel_breaks(self) -> Floats:
@@ -120,19 +128,20 @@ class SeriesPiece(Piece):
     def _speed_noise(self, t: Floats) -> Floats:
         return np.maximum(self.noise, self._errors[self._panel(t)]) * self._magnification(t)
 
-    def _zeros(self, f: Callable[[Floats], Floats], grid: Floats, noise: Floats | float) -> Floats:
-        before, after = sign_changes(f(grid), noise)
-        return solve_bracketed(lambda _, t: f(t), grid[before], grid[after], 1e-14)
-
     @cached_property
     def _grid(self) -> Floats:
         return np.append(self.panel_breaks[:-1, None] + self._offset.widths[:, None] * _GRID, 1.0)
 
     @cached_property
+    def _motion_on_grid(self) -> Complexes:
+        both = self._velocity, self._acceleration
+        return np.array([np.append(each.in_panels(_ON_GRID), each.at(1.0)) for each in both])
+
+    @cached_property
     def _slow_points(self) -> Floats:
         """The deep minima of the speed, round which the piece may turn faster than the grid can see."""
-        grid, speed = self._grid, np.abs(self._velocity(self._grid))
-        reach = np.abs(self._acceleration(grid)) * np.gradient(grid)
+        grid, (speed, acceleration) = self._grid, np.abs(self._motion_on_grid)
+        reach = acceleration * np.gradient(grid)
         padded = np.r_[np.inf, speed, np.inf]
         deep = np.flatnonzero((speed <= padded[:-2]) & (speed < padded[2:]) & (speed <= 4 * reach))
         return solve_bracketed(
@@ -143,7 +152,8 @@ class SeriesPiece(Piece):
 
     def stops(self) -> Floats:
         """Where, away from its ends, the speed vanishes. A piece must be split there before use."""
-        t = self._slow_points
+        if not len(t := self._slow_points):
+            return t
         widths = self._offset.widths[self._panel(t)]
         slowest = self._speed_noise(t) + STANDSTILL * widths * np.abs(self._acceleration(t))
         margins = [1e-4 if stationary else 0 for stationary in self.stationary]
@@ -151,24 +161,31 @@ class SeriesPiece(Piece):
 
     def _landmarks(self) -> Iterable[float]:
         # Two close extrema have an inflection between them, and two close inflections a slow point.
-        grid = np.union1d(self._grid, self._slow_points)
-        for end in np.flatnonzero(self.stationary):
-            # There the velocity has no sign, so a change just after it shows only from closer by.
-            grid = np.union1d(grid, np.abs(end - np.geomspace(1e-6, 1e-2, 9)))
-        magnification = self._magnification(grid)
-        doubt = np.abs(self._velocity(grid)) * magnification / 3 + np.abs(self._acceleration(grid))
-        inflections = self._zeros(
-            lambda t: (self._velocity(t).conj() * self._acceleration(t)).imag,
-            grid,
-            self._speed_noise(grid) * doubt,
+        more = [self._slow_points]
+        # At a standstill the velocity has no sign, so a change just after it shows only from closer by.
+        more += [np.abs(end - np.geomspace(1e-6, 1e-2, 9)) for end in np.flatnonzero(self.stationary)]
+        grid, (velocity, acceleration) = self._with(self._grid, self._motion_on_grid, np.concatenate(more))
+        doubt = np.abs(velocity) * self._magnification(grid) / 3 + np.abs(acceleration)
+        before, after = sign_changes((velocity.conj() * acceleration).imag, self._speed_noise(grid) * doubt)
+        inflections = solve_bracketed(
+            lambda _, t: (self._velocity(t).conj() * self._acceleration(t)).imag,
+            grid[before],
+            grid[after],
+            1e-14,
         )
-        grid = np.union1d(grid, inflections)
+        grid, (velocity, _) = self._with(grid, np.array([velocity, acceleration]), inflections)
         noise = self._speed_noise(grid)
-        return [
-            *inflections.tolist(),
-            *self._zeros(lambda t: self._velocity(t).real, grid, noise).tolist(),
-            *self._zeros(lambda t: self._velocity(t).imag, grid, noise).tolist(),
-        ]
+        in_x, in_y = sign_changes(velocity.real, noise), sign_changes(velocity.imag, noise)
+        turns, (low, high) = np.repeat([1, -1j], [len(in_x[0]), len(in_y[0])]), grid[np.hstack([in_x, in_y])]
+        extrema = solve_bracketed(lambda k, t: (turns[k] * self._velocity(t)).real, low, high, 1e-14)
+        return [*inflections.tolist(), *extrema.tolist()]
+
+    def _with(self, grid: Floats, motion: Complexes, more: Floats) -> tuple[Floats, Complexes]:
+        """The grid with more values of t, and the velocity and the acceleration on it."""
+        if not len(more):
+            return grid, motion
+        grid, order = np.unique(np.append(grid, more), return_index=True)
+        return grid, np.hstack([motion, [self._velocity(more), self._acceleration(more)]])[:, order]
 
     def _critical_pairs(self) -> Iterable[tuple[complex, complex]]:
         found = sorted(

@@ -88,9 +88,9 @@ class Outline(Caching):
         few = len(self.spans) <= _FEW_SPANS or len(self.spans) * len(z) <= BATCH // 4
         test = self._encloses_densely if few else self._encloses_sparsely
         with np.errstate(all="ignore"):
-            if len(z) <= _CHUNK:
+            if len(z) <= (step := max(BATCH // 2, 8 * len(self.spans))):
                 return test(z)
-            return np.concatenate([test(z[first : first + _CHUNK]) for first in range(0, len(z), _CHUNK)])
+            return np.concatenate([test(z[first : first + step]) for first in range(0, len(z), step)])
 
     @cached_property
     def _chord_rows(self) -> list[tuple[float, float, float, float, float, Span]]:

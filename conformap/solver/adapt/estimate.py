@@ -1,6 +1,6 @@
 """Turn a pass into fields, and estimate their error. It is the sum of
 
-- `_SAFETY` times the largest misfit, at points between those of the fit;
+- `SAFETY` times the largest misfit, at points between those of the fit;
 - the whole system's response to random shifts of the rows, of the size of each cell's misfit. No maximum
   principle bounds v, or u between walls with a given flux, so small misfits can add up along a channel;
 - its response to moving each curved wall by its doubt, which a narrow gap magnifies likewise;
@@ -20,7 +20,7 @@ from conformap.solver.adapt.plan import Plan
 from conformap.solver.field.field import Atlas, Field
 from conformap.solver.system.local import PROBES
 
-_SAFETY = 2.5  # the true error near a misfit, in units of that misfit
+SAFETY = 2.5  # the true error near a misfit, in units of that misfit
 _UNDERSAMPLED = 5  # a misfit this much larger between the points of the fit than at them
 
 
@@ -43,7 +43,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     floor, largest = max(to_doubt, check.largest_shift) + plan.source_error, float(check.sizes.max())
     sizes = np.abs(check.samples.values).max(axis=1, initial=0)
     error = float(
-        _SAFETY * largest + response.max() + floor + fitted.drift + 4 * EPSILON * (sizes / scales).max()
+        SAFETY * largest + response.max() + floor + fitted.drift + 4 * EPSILON * (sizes / scales).max()
     )
     error = math.inf if math.isnan(error) else error
 
@@ -51,7 +51,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     worst = complex(check.places[check.sizes.argmax()])
     fields = [Field(atlas, k, error * scale, worst) for k, scale in enumerate(scales.tolist())]
     # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
-    own = response * (response > 1.5 * mesh.largest_neighbours(response)) / _SAFETY
+    own = response * (response > 1.5 * mesh.largest_neighbours(response)) / SAFETY
     undersampled = check.sizes > _UNDERSAMPLED * current.misfits.sizes
     misfits = Misfits(
         np.maximum(check.sizes, own), check.places.item, largest, undersampled, own > check.sizes

@@ -13,6 +13,7 @@ from conformap.solver.adapt.passes import Fitter
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.adapt.progress import progress_bar
 from conformap.solver.adapt.refinement import refine
+from conformap.solver.adapt.smooth import solve_smooth
 from conformap.solver.field.field import Field
 from conformap.solver.problem import Problem
 
@@ -48,6 +49,9 @@ def solve(
         progress_bar(progress) as advance,
         np.errstate(under="ignore"),
     ):
+        smooth = solve_smooth(problem, tol, sizes) if degree is None else []
+        if smooth and max(map(judge, smooth)) <= tol:
+            return smooth
         plan = Plan(problem, tol, sizes, degree)
         best, error, hopeless = _improve(Fitter(plan, advance), plan.goal, judge, passes)
         hopeless |= any(condition.noisy for condition in problem.conditions.values())

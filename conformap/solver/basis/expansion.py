@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from conformap.common import Complexes
 from conformap.engine.horner import FEW, Polynomial
+from conformap.solver.basis.cauchy import CauchySum
 from conformap.solver.basis.singular import SingularTerms
 from conformap.solver.known import KnownTerm
 
@@ -27,10 +30,18 @@ class Expansion(NamedTuple):
     """Points are z + offset, and one on a bank of a slit needs the direction `inward`."""
 
     chart: Chart
-    polynomial: Polynomial
+    polynomial: Polynomial | CauchySum
     terms: SingularTerms
     coefficients: Complexes  # of the terms' slots, in a row for each set of data
     known: Sequence[KnownTerm]
+
+    def constant(self, index: int) -> complex:
+        """What is left of the polynomial at infinity, in a cell that reaches it."""
+        return complex(self.polynomial(np.zeros(1, complex), 1, slice(index, index + 1))[0, 0, 0])
+
+    def panels(self, width: float) -> int:
+        """The further Gauss rules that so much of a wall's parameter needs, if the cell is a whole curve."""
+        return int(width * len(self.polynomial.nodes) / 20) if isinstance(self.polynomial, CauchySum) else 0
 
     def values(
         self, z: Complexes, sets: slice, offset: Complexes | None, inward: Complexes | None

@@ -5,11 +5,13 @@ If the weight is f = -ΔW, Green's identity gives ∫∫ f Re h = -Im ∮ h (W_x
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from conformap.common import Complexes
 from conformap.geometry import Edge, Span
+from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.field import Field
 from conformap.solver.field.integrals import half_rule
 from conformap.solver.known import Source
@@ -35,7 +37,9 @@ def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
         weight = next((term for term in weights if isinstance(term, Particular)), None)
         if not (weight and factor):
             continue
-        z, dz, inward = map(np.concatenate, zip(*map(_rule, outline.spans, edges)))
+        z, dz, inward = map(
+            np.concatenate, zip(*map(partial(_rule, field.atlas.expansions[cell]), outline.spans, edges))
+        )
         total = -(field.fitted(cell, z, 1, inward)[0] * weight.slope(z) @ dz).imag
         for term in field.known(cell):
             if isinstance(term, Particular):
@@ -47,10 +51,13 @@ def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
     return math.fsum(terms)
 
 
-def _rule(span: Span, edge: Edge | None) -> tuple[Complexes, Complexes, Complexes]:
+def _rule(expansion: Expansion, span: Span, edge: Edge | None) -> tuple[Complexes, Complexes, Complexes]:
     """Nodes, weights times dz, and inward normals. Only a corner needs nodes that crowd towards it."""
     a, b, piece, t0, t1 = span
-    halves = [half_rule(2 if piece is None else 1, bool(edge) and t in (0, 1)) for t in (t0, t1)]
+    halves = [
+        half_rule(2 if piece is None else 1 + expansion.panels(t1 - t0), bool(edge) and t in (0, 1))
+        for t in (t0, t1)
+    ]
     s, weights = (
         np.concatenate([halves[0][0], 1 - halves[1][0]]),
         np.concatenate([halves[0][1], halves[1][1]]),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Caching, Complexes, Floats, Indices, groups, one_blas_thread, place
+from conformap.engine.horner import Polynomial
 from conformap.geometry import Edge
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.corner_terms import CornerRecord
@@ -86,7 +87,7 @@ class Field(Caching):
         return Stack(self.atlas.expansions, self.index)
 
     @cached_property
-    def _point_sums(self) -> dict[int, PointSum]:
+    def _point_sums(self) -> dict[int, PointSum | None]:
         return {}
 
     @cached_property
@@ -96,8 +97,10 @@ class Field(Caching):
     def fitted_point(self, cell: int, z: complex) -> tuple[complex, complex]:
         """As `fitted`, for one point and its derivative."""
         if cell not in self._point_sums:
-            self._point_sums[cell] = PointSum(self.atlas.expansions[cell], self.index)
-        if self.atlas.locator.bent[cell] or not (found := self._point_sums[cell](z)):
+            expansion = self.atlas.expansions[cell]
+            plain = isinstance(expansion.polynomial, Polynomial) and not self.atlas.locator.bent[cell]
+            self._point_sums[cell] = PointSum(expansion, self.index) if plain else None
+        if not (found := (point_sum := self._point_sums[cell]) and point_sum(z)):
             with np.errstate(all="ignore"):
                 value, slope = self.atlas.expansions[cell].fitted(np.array([z]), 2, self.index)[:, 0].tolist()
             return value, slope
@@ -173,8 +176,7 @@ class Field(Caching):
     def fitted_at(self, z: complex) -> complex:
         """h less the known terms at one point, or in an exterior at infinity."""
         if np.isinf(z):
-            far = self.atlas.expansions[-1].polynomial(np.zeros(1, complex), 1, slice(None))
-            return complex(far[0, self.index, 0])
+            return self.atlas.expansions[-1].constant(self.index)
         return complex(self(np.array([z], complex), 1, self.fitted)[0, 0])
 
     def on_edge(self, edge: Edge, t: float = 0.0) -> complex:

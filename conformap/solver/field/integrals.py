@@ -42,7 +42,7 @@ class _Trace(NamedTuple):
         inward = normals(piece, t) if self.edge.bank else None
         h = self.expansion.fitted(base, rows, index, offset, inward)
         if isinstance(piece, RayPiece):  # at infinity only the constant is left
-            h[0, t == piece.leaving] = self.expansion.polynomial.coefficients[0, index, 0]
+            h[0, t == piece.leaving] = self.expansion.constant(index)
         return h
 
     def ends(self, index: int) -> Complexes:
@@ -114,7 +114,18 @@ class Integrals(Caching):
                 own = None if first else jumps[0], None if last < len(legs) else jumps[1]
                 step = self._steps.get(edge.place(t1), 0.0)
                 traces.append(
-                    _Trace(edge, t0, t1, cell, expansion, k, step, rise, own, 2 + (last - first) // 4)
+                    _Trace(
+                        edge,
+                        t0,
+                        t1,
+                        cell,
+                        expansion,
+                        k,
+                        step,
+                        rise,
+                        own,
+                        2 + (last - first) // 4 + expansion.panels(t1 - t0),
+                    )
                 )
         return traces
 

@@ -54,7 +54,10 @@ class Locator(Caching):
             [not all(branch.plain for _, branch, _ in cell.survey.carried) for cell in cells]
         )
         # The cells whose points never mix with others'.
-        self._apart = self.bent | [cell.outer for cell in cells]
+        self._apart = self.bent | [cell.outer or len(cells) == 1 for cell in cells]
+        self._chunk = (
+            CHUNK if cells[1:] else 32 * CHUNK
+        )  # a Cauchy sum gains from points that lie close together
         if boundary.has_banks:
             self._apart |= [any(edge and edge.bank for edge in edges) for edges in self.edges]
 
@@ -95,7 +98,9 @@ class Locator(Caching):
                 keys.take(cells).argsort(kind="stable"), -counts[visited][::-1].cumsum()[::-1]
             )
             for cell, part in zip(visited.tolist(), parts):
-                yield from ((cell, part[start : start + CHUNK]) for start in range(0, len(part), CHUNK))
+                yield from (
+                    (cell, part[start : start + self._chunk]) for start in range(0, len(part), self._chunk)
+                )
         for start in range(0, len(rest), CHUNK // 4):
             yield cells[part := rest[start : start + CHUNK // 4]], part
 

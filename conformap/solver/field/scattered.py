@@ -5,12 +5,12 @@ microsecond a call, and a visit to a cell makes a hundred calls.
 """
 
 import cmath
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from conformap.common import Complexes, Indices, ranges
-from conformap.engine.horner import products
+from conformap.engine.horner import Polynomial, products
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.basis.families import Ladders
 from conformap.solver.basis.logarithms import plain_log
@@ -21,7 +21,10 @@ class Stack:
     """The coefficients of all the cells, padded into arrays from which each point gathers its own."""
 
     def __init__(self, expansions: list[Expansion], index: int) -> None:
-        polynomials, terms = [e.polynomial for e in expansions], [e.terms for e in expansions]
+        polynomials, terms = (
+            [cast(Polynomial, e.polynomial) for e in expansions],
+            [e.terms for e in expansions],
+        )
         self._centers = np.array([e.chart.center for e in expansions])
         self._scales = 1 / np.array([e.chart.radius for e in expansions])
         self._units = np.array([p.unit for p in polynomials])
@@ -81,7 +84,8 @@ class PointSum:
     """One cell's coefficients in lists, for one point at a time in plain Python."""
 
     def __init__(self, expansion: Expansion, index: int) -> None:
-        self._chart, (coefficients, nodes, self._unit), terms = expansion[:3]
+        self._chart, terms = expansion.chart, expansion.terms
+        coefficients, nodes, self._unit = cast(Polynomial, expansion.polynomial)
         values = coefficients[0, index].tolist()
         self._polynomial = list(zip(values, [0j] * len(values) if nodes is None else nodes.tolist()))[::-1]
         slots = expansion.coefficients[index].tolist()

@@ -117,7 +117,7 @@ class Partition:
         for source in sources:
             # Of the zones whose outer rings surround it, the smallest holds it.
             home = roots[regions.index(container(sorted(regions, key=attrgetter("area")), source.position))]
-            depth = min(boundary.distance(source.position), home.region.radius)
+            depth = math.inf if single else min(boundary.distance(source.position), home.region.radius)
             home.own.append(replace(source, strength=source.strength / home.medium.k, depth=depth))
         self.root = roots[0]
         if roots[1:]:

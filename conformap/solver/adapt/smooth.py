@@ -1,0 +1,153 @@
+"""Given values on one smooth curve need no partition: the whole domain is a cell, and h a Cauchy integral.
+
+With a real density μ, and the principal value on the curve,
+
+    h(z) = μ(z) + (1/2πi) ∮ (μ(ζ) - μ(z)) / (ζ - z) dζ.
+
+The integrand is smooth, so the trapezoidal rule converges geometrically, and the real part is a well
+conditioned system for μ (Nyström's method). The misfit midway between the nodes gives the error, as in any
+other cell. If a few hundred nodes will not do, the curve is left to the partition.
+
+R. Kress, Linear Integral Equations, 3rd edition (2014), chapter 12.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetrs
+
+from conformap.common import EPSILON, Array, Complexes, Floats
+from conformap.geometry import Edge, Span
+from conformap.solver.adapt.estimate import SAFETY
+from conformap.solver.basis.cauchy import CauchySum
+from conformap.solver.basis.expansion import Chart, Expansion
+from conformap.solver.basis.singular import SingularTerms
+from conformap.solver.conditions import GivenValue
+from conformap.solver.field.field import Atlas, Field, Samples
+from conformap.solver.known import KnownTerm, Paths, known_along
+from conformap.solver.partition.tree import Partition
+from conformap.solver.problem import Medium, Problem
+from conformap.solver.system.mesh import Mesh
+
+_FEWEST_NODES, _MOST_NODES = 64, 960  # with more, cells are quicker
+_GRID = (np.arange(9) + 0.5371) / 9
+_NODES_A_PANEL = 3  # in the shortest panel of the curve's series, so that none of its detail is missed
+
+
+def solve_smooth(problem: Problem, tol: float, scales: Floats) -> list[Field]:
+    """The fields, or none if the problem does not suit or `tol` is not met. See `Plan` for the scales."""
+    if not (edge := _only_edge(problem)):
+        return []
+    count = max(_FEWEST_NODES, _NODES_A_PANEL / float(np.diff(edge.piece.panel_breaks).min()))
+    count, before = max(count, 4 * len(problem.conditions[edge].details)), (0, 0.0)
+    while count <= _MOST_NODES:
+        trial = _Trial(problem, edge, count := 4 * math.ceil(count / 4), scales)
+        if trial.error <= tol:
+            return trial.fields()
+        if not trial.floor < tol / 2:
+            break
+        # The digits grow in proportion to the nodes.
+        digits, wanted = -math.log10(trial.error), 0.6 - math.log10(tol)
+        rate = (digits - before[1]) / (count - before[0])
+        needed = count + (wanted - digits) / rate if rate > 0 else math.inf
+        before, sure = (count, digits), digits > 2 or (count > _MOST_NODES / 5 and needed < math.inf)
+        count = max(needed, 1.1 * count) if sure else min(max(needed, 1.3 * count), 2.5 * count)
+    return []
+
+
+def _only_edge(problem: Problem) -> Edge | None:
+    zone, (edge, *others) = problem.zones[0], problem.conditions or [None]
+    if not edge or others or problem.zones[1:] or zone.exterior or edge.smoothness < math.inf:
+        return None
+    condition, medium = problem.conditions[edge], problem.media[zone.material]
+    plain = isinstance(condition, GivenValue) and not (condition.noisy or any(condition.roughness))
+    return (
+        edge
+        if plain and medium == Medium() and condition.jump_from(condition, problem.least_jump) is None
+        else None
+    )
+
+
+class _Trial:
+    """A solve on so many nodes. Its error, and the floor under that, are in units of the scales."""
+
+    def __init__(self, problem: Problem, edge: Edge, count: int, scales: Floats) -> None:
+        self._problem, piece, condition = problem, edge.piece, problem.conditions[edge]
+        t = np.concatenate(
+            [(np.arange(count) + shift) / count for shift in (0.25, 0.75)] + [condition.landmarks]
+        )
+        s, own, between = piece.offset(t), slice(count), slice(count, None)
+        velocity, self._points = piece.derivative(t[own]), piece.start + s[between]
+        known = _known(problem.sources, piece.start, s, t)
+        given = condition.values(t, piece.start + s)
+        data = given - known.real
+
+        self._kernel = s[own] - s[own, None]
+        np.fill_diagonal(self._kernel, 1)
+        np.reciprocal(self._kernel, out=self._kernel)
+        self._kernel *= (weights := velocity / (2j * np.pi * count))
+        np.fill_diagonal(self._kernel, 0)
+        np.fill_diagonal(self._kernel, 1 - self._kernel.sum(axis=1))
+        self._factors = dgetrf(self._kernel.real.T)[:2]
+        self._sum = CauchySum(s[own], weights, self._with_real_part(data[:, own]))
+
+        fitted = self._sum(s[between], 1, slice(None))[0]
+        misfits, self._values = fitted.real - data[:, between], fitted + known[:, between]
+        largest = np.abs(self._values.real).max(axis=1)
+        self._scales = np.where(scales > 0, scales, np.maximum(largest, -scales))
+        self._scales[self._scales == 0] = 1
+        # Along a channel, small misfits add up in v. So do the shifts that the curve's doubt causes.
+        rises = np.diff(self._values.imag[:, :count])[:, np.append(0, np.arange(count - 1))]
+        shifts = rises * (count * piece.doubt(t[own]) / np.abs(velocity))
+        response, to_doubt = np.split(self._with_real_part(np.vstack([misfits[:, :count], shifts])), 2)
+        floors = np.abs(to_doubt).max(axis=1) + 8 * EPSILON * np.abs(self._values).max(axis=1)
+        errors = SAFETY * np.abs(misfits).max(axis=1) + np.ptp(response.imag, axis=1) + floors
+        self.error, self.floor = (float((each / self._scales).max()) for each in (errors, floors))
+        self._worst = complex(self._points[np.abs(misfits).max(axis=0).argmax()])
+        # Where the rule cannot even find the curve's winding, the quotient may have poles in the domain.
+        if not np.abs(self._kernel.diagonal() - 0.5 - _own_terms(velocity)).max() < 0.02:
+            self.error = max(self.error, 0.1)
+
+    def _with_real_part(self, data: Floats) -> Complexes:
+        """The values at the nodes of analytic functions, whose imaginary parts have the mean 0."""
+        density, count = dgetrs(*self._factors, data.T, trans=1)[0].T, data.shape[1]
+        v = (density @ self._kernel.T).imag - _slope(density).real / (math.tau * count)
+        return np.asarray(data + 1j * (v - v.mean(axis=1, keepdims=True)))
+
+    def fields(self) -> list[Field]:
+        problem, start = self._problem, self._problem.boundary.edges[0].piece.start
+        mesh = Mesh(problem, partition := Partition(problem, 0, single=True))
+        nothing = np.empty((len(self._scales), 0), complex)
+        expansion = Expansion(
+            Chart(start, 1.0, False), self._sum, SingularTerms([]), nothing, mesh.cells[0].known
+        )
+        # Some samples lie within, as those on seams do, for an inverse to start from.
+        left, bottom, right, top = problem.boundary.bounds
+        grid = np.add.outer(left + (right - left) * _GRID, 1j * (bottom + (top - bottom) * _GRID))
+        s = np.append(self._sum.nodes[0], self._sum.inside(grid.ravel() - start))
+        values = self._sum(s, 1, slice(None))[0] + _known(problem.sources, start, s, s.real)
+        points = np.append(self._points, start + s)
+        samples = Samples(points, np.hstack([self._values, values]), np.zeros(len(points), np.intp))
+        atlas = Atlas(problem, partition, mesh, [expansion], nothing.T.real, samples)
+        return [
+            Field(atlas, k, self.error * scale, self._worst) for k, scale in enumerate(self._scales.tolist())
+        ]
+
+
+def _known(terms: Sequence[KnownTerm], start: complex, s: Complexes, t: Floats) -> Complexes:
+    return known_along(
+        terms, [Span(start, start, None, 0.0, 1.0)], Paths.of([(np.full(len(s), start), s, t)])
+    )
+
+
+def _slope(values: Array) -> Complexes:
+    """The derivative of periodic functions of t, from their values at an even number of equal steps."""
+    frequencies = np.fft.fftfreq(count := values.shape[-1], 1 / count)
+    frequencies[count // 2] = 0
+    return np.fft.ifft(2j * np.pi * frequencies * np.fft.fft(values))
+
+
+def _own_terms(velocity: Complexes) -> Complexes:
+    """What each node adds to the principal value of (1/2πi) ∮ dζ / (ζ - z), which is 1/2."""
+    return _slope(velocity) / (4j * np.pi * len(velocity) * velocity)
