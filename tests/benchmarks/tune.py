@@ -32,15 +32,15 @@ class Meter:
     def __init__(self):
         self.work, factor, fit = 0.0, local.damped_qr, passes.Fitter.fit
 
-        def metered_factor(matrix, damping):
+        def metered_factor(matrix, damping, overwrite):
             self.work += CELL_COST + 4 * matrix.shape[0] * matrix.shape[1] ** 2
-            return factor(matrix, damping)
+            return factor(matrix, damping, overwrite)
 
         def metered_fit(fitter):
             result = fit(fitter)
             for system in result.system.systems:
                 shared = system.seam_rows.stop - system.seam_rows.start
-                self.work += PASS_COST + shared**2 * (len(system.r) + 3 * shared)
+                self.work += PASS_COST + shared**2 * (system.q.shape[1] + 3 * shared)
             return result
 
         local.damped_qr, passes.Fitter.fit = metered_factor, metered_fit

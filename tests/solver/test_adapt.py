@@ -1,5 +1,6 @@
 """Shapes on which the error or the inverse is hard to get right, and the limits of a solve."""
 
+import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from random_problems.probes import probe_points
 from random_problems.tighter_solves import distance, natural_solution, round_trip_excess
 
 import conformap as cm
+from conformap.common import memory
 from conformap.solver.adapt import plan
 from conformap.solver.partition import tree
 
@@ -112,10 +114,35 @@ def test_misfit_at_the_tip_of_an_insulated_wedge():
 def test_lack_of_memory_costs_digits_and_warns(monkeypatch):
     snowflake = cm.shapes.koch(2)
     reference = cm.disk_map(snowflake, tol=1e-10)
-    monkeypatch.setattr(plan, "MOST_BYTES", 3e6)
+    monkeypatch.setattr(plan, "MOST_BYTES", 1e7)
     with pytest.warns(cm.ConvergenceWarning):
         g = cm.disk_map(snowflake, tol=1e-12)
     assert distance(g, reference, snowflake.sample(999)) <= g.error < 1e-2
+
+
+@pytest.mark.parametrize(
+    "solve",
+    [
+        lambda: cm.disk_map(cm.shapes.koch(3), tol=1e-12),
+        lambda: cm.capacity(*(cm.Circle(x + 1j * y, 0.3) for x in range(5) for y in range(5)), tol=1e-12),
+    ],
+)
+def test_the_limit_on_memory_holds(monkeypatch, solve):
+    monkeypatch.setattr(plan, "MOST_BYTES", 4e7)
+    monkeypatch.setattr(memory, "_SLAB", 1 << 20)
+    tracemalloc.start()
+    try:
+        with pytest.warns(cm.ConvergenceWarning):
+            solve()
+        assert tracemalloc.get_traced_memory()[1] < 4e7
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_domain_that_fits_at_no_tolerance_is_refused(monkeypatch):
+    monkeypatch.setattr(plan, "MOST_BYTES", 1e5)
+    with pytest.raises(cm.GeometryError, match="even for two digits; simplify"):
+        cm.disk_map(cm.shapes.koch(2))
 
 
 def test_too_many_cells_are_refused(monkeypatch):

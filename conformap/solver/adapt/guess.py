@@ -7,29 +7,37 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
 from conformap.common import Floats
+from conformap.geometry import Edge
 from conformap.solver import tuning
 from conformap.solver.conditions import Conductor
 from conformap.solver.known import Source, Stream
 from conformap.solver.particular import Particular
 from conformap.solver.partition.sites import Bay, Corner, Hole
-from conformap.solver.system.mesh import Cell, Mesh
+from conformap.solver.partition.tree import Node
+from conformap.solver.system.mesh import Mesh
 
 _DENSE = 150  # cells, below which setting up a sparse solve costs more than it saves
+_CROWD = 1500  # among more cells some will miss in any case, and a second pass is cheaper than a wider margin
 
 
-def digits_for(cells: list[Cell], needed: Floats) -> Floats:
-    """Those that each cell's basis is chosen for, from the logarithms of its variation over the tolerance."""
-    margin = tuning.PLAIN_DIGITS + tuning.CROWD_DIGITS * math.log10(len(cells))
-    digits = tuning.EFFORT * (needed + margin + [_difficulty(cell) for cell in cells])
+def digits_for(nodes: list[Node], needed: ArrayLike, count: int) -> Floats:
+    """Those that the cells' bases are chosen for, among so many cells in all.
+
+    `needed` holds the logarithms of their variations over the tolerance.
+    """
+    margin = tuning.PLAIN_DIGITS + tuning.CROWD_DIGITS * math.log10(min(count, _CROWD))
+    digits = tuning.EFFORT * (np.add(needed, [_difficulty(node) for node in nodes]) + margin)
     return np.asarray(np.maximum(digits, tuning.FEWEST_BASIS_DIGITS))
 
 
-def _difficulty(cell: Cell) -> float:
-    (_, carried, sources, _, ignored), region = cell.node.survey, cell.node.region
+def _difficulty(node: Node) -> float:
+    (_, carried, sources, _, ignored), region = node.survey, node.region
+    edges = {leg.owner for leg in region.rings[0] if isinstance(leg.owner, Edge)}
     reflexes = [
         (site.angle - math.pi, own)
         for site, _, own in carried
@@ -38,18 +46,18 @@ def _difficulty(cell: Cell) -> float:
     bays = sum(isinstance(site, Bay) for site, _, _ in carried)
     near = tuning.SOURCE_HALO * region.radius
     sourced = any(
-        isinstance(site, Source) and abs(site.position - region.center) < near for site in cell.node.foreign
+        isinstance(site, Source) and abs(site.position - region.center) < near for site in node.foreign
     )
     return (
         (tuning.SOURCE_DIGITS if sources else tuning.NEAR_SOURCE_DIGITS * sourced)
         + tuning.REFLEX_DIGITS * math.sqrt(sum(turn for turn, own in reflexes if own))
         + tuning.SHARP_DIGITS * max([0.0, *(turn - 1.5 for turn, _ in reflexes)])
-        + tuning.CURVED_DIGITS * any(not wall.edge.piece.straight for wall in cell.walls + cell.interfaces)
+        + tuning.CURVED_DIGITS * any(not edge.piece.straight for edge in edges)
         + tuning.HOLE_DIGITS * any(isinstance(site, Hole) for site, _, _ in carried)
         + tuning.IGNORING_DIGITS * bool(ignored)
         + tuning.BENT_DIGITS * min(2.0, max(0.0, sum(c.angle - math.pi for c in ignored) - math.pi * bays))
-        + tuning.WALL_DIGITS * bool(cell.walls)
-        + tuning.OUTER_DIGITS * cell.node.outer
+        + tuning.WALL_DIGITS * any(not edge.twin for edge in edges)
+        + tuning.OUTER_DIGITS * node.outer
     )
 
 

@@ -9,7 +9,6 @@ from conformap.common import EPSILON, Store, in_parallel, one_blas_thread
 from conformap.solver.adapt.check import Misfits
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.partition.tree import Node
-from conformap.solver.system.cell_basis import CellBasis
 from conformap.solver.system.coupled import CoupledSystem, Fitted
 from conformap.solver.system.local import LocalSystem
 from conformap.solver.system.mesh import Cell, Mesh
@@ -63,9 +62,7 @@ class Fitter:
     def _local_systems(self, mesh: Mesh) -> list[LocalSystem]:
         plan, old = self.plan, self._kept
         for cell in mesh.cells:
-            basis = old[cell.node].sampled.basis if cell.node in old else None
-            same = basis and basis.chosen_for == (cell.node.digits, cell.node.oversampling, cell.node.needed)
-            cell.basis = basis if basis and same else CellBasis(cell.node, plan.degree)
+            cell.basis = plan.basis_of(cell.node)
         mesh.count_points()
         self._kept, fresh, seams = {}, [], mesh.seam_paths(check=False)
         for cell, pins in zip(mesh.cells, mesh.pins()):

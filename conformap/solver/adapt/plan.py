@@ -4,16 +4,18 @@ import math
 
 import numpy as np
 
-from conformap.common import Floats
+from conformap.common import Floats, GeometryError
 from conformap.solver import tuning
 from conformap.solver.adapt.densities import fit_sources
 from conformap.solver.adapt.guess import digits_for, guess
-from conformap.solver.partition.tree import CAUTIOUS_DIGITS, Node, Partition
+from conformap.solver.partition.tree import MOST_CELLS, Node, Partition, TooManyCells
 from conformap.solver.problem import Problem
+from conformap.solver.system.cell_basis import CellBasis
 from conformap.solver.system.mesh import Mesh
 
 FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
 MOST_BYTES = 7e9
+_FIRST_SHARE = 0.8  # the rest is for refinement
 _LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
 
 
@@ -24,16 +26,36 @@ class Plan:
         """A scale of 0 or less stands for the largest |u|, which is at least its size."""
         self.problem, self.degree = problem, degree
         wanted = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
-        self._choose(wanted, scales)
-        if self.digits < wanted and wanted > CAUTIOUS_DIGITS:
-            self._choose(CAUTIOUS_DIGITS, scales)  # with fewer cells, more digits fit
+        digits = wanted
+        while (excess := self._choose(digits, scales)) > 1:
+            if digits == FEWEST_DIGITS:
+                raise GeometryError(
+                    f"the domain needs more than {MOST_BYTES / 1e9:g} GB or {MOST_CELLS:,} cells even for "
+                    "two digits; simplify its outline"
+                )
+            digits = max(digits / excess**0.4 - 0.25, FEWEST_DIGITS)
         self.goal = max(tol if self.digits == wanted else 10**-self.digits, 2 * self.source_error)
         self.most_cells = 3 * len(self.first_mesh.cells) + 1500
         self.negligible = 0.01 * 10**-self.digits
 
-    def _choose(self, digits: float, scales: Floats) -> None:
-        """Aim at fewer digits if the memory would not do."""
+    def _choose(self, digits: float, scales: Floats) -> float:
+        """The memory that so many digits would take, over what a first pass may have."""
         self.digits = digits
+        self._bases: dict[Node, CellBasis] = {}
+        try:
+            variations = self._divide(scales)
+        except TooManyCells:
+            return 4
+        if self.source_error:
+            self.digits = max(min(digits, -math.log10(self.source_error)), FEWEST_DIGITS)
+        nodes = [cell.node for cell in self.first_mesh.cells]
+        for node, own in zip(nodes, digits_for(nodes, self.digits + variations, len(nodes)).tolist()):
+            node.digits = own
+        return (1 - self.spare_bytes(self.first_mesh) / MOST_BYTES) / _FIRST_SHARE
+
+    def _divide(self, scales: Floats) -> Floats:
+        """Make the first cells, and return the logarithm of how much the solution varies in each."""
+        digits = self.digits
         # A source that is a function is fitted in the cells, and a guess needs that fit.
         problem, fitted = self.problem, any(callable(medium.source) for medium in self.problem.media.values())
         self.partition = Partition(problem, digits, single=self.degree is not None, rough=not fitted)
@@ -57,15 +79,7 @@ class Plan:
             mesh = Mesh(problem, self.partition, mesh)
         self.first_mesh = mesh
         self.source_error = 4 * source_error / float(self.scales.min())
-        if self.source_error:
-            self.digits = max(min(self.digits, -math.log10(self.source_error)), FEWEST_DIGITS)
-        while True:
-            needed = digits_for(mesh.cells, self.digits + variations).tolist()
-            if sum(map(self.bytes_for, needed)) < 0.85 * MOST_BYTES or self.digits <= FEWEST_DIGITS:
-                break
-            self.digits -= 0.5
-        for cell, cell_digits in zip(mesh.cells, needed):
-            cell.node.digits = cell_digits
+        return np.asarray(variations)
 
     @property
     def keeps_matrices(self) -> bool:
@@ -75,9 +89,19 @@ class Plan:
     def damping(self, node: Node) -> float:
         return max(10 ** (-max(self.digits, node.digits) - tuning.DAMPING_DIGITS), _LEAST_DAMPING)
 
-    def bytes_for(self, digits: float) -> float:
-        """About the memory that a cell takes, with its share of the coupled system."""
-        return (12_000 if self.keeps_matrices else 9500) * (digits + 0.5) ** 2
+    def basis_of(self, node: Node) -> CellBasis:
+        """The same object for as long as the cell stays as it is."""
+        basis = self._bases.get(node)
+        if not basis or basis.chosen_for != (node.digits, node.oversampling, node.needed):
+            basis = self._bases[node] = CellBasis(node, self.degree)
+        return basis
+
+    def bytes_for(self, node: Node) -> float:
+        """About the memory that a cell takes, with its share of the coupled system and of the geometry."""
+        columns, legs = self.basis_of(node).columns, len(node.region.rings[0])
+        rows = 3.5 * columns * node.oversampling + 2 * legs
+        copies = 3.2 if self.keeps_matrices else 1.9
+        return 8 * rows * (copies * columns + 12 * self.problem.data_sets) + 4000 * legs
 
     def spare_bytes(self, mesh: Mesh) -> float:
-        return MOST_BYTES - sum(self.bytes_for(cell.node.digits) for cell in mesh.cells)
+        return MOST_BYTES - sum(self.bytes_for(cell.node) for cell in mesh.cells)

@@ -7,6 +7,7 @@ import numpy as np
 from conformap.common import EPSILON
 from conformap.solver import tuning
 from conformap.solver.adapt.check import Misfits
+from conformap.solver.adapt.guess import digits_for
 from conformap.solver.adapt.passes import Pass
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.partition.tree import Node
@@ -31,7 +32,7 @@ def refine(plan: Plan, current: Pass, misfits: Misfits, target: float) -> bool:
         if bytes_left < 0:
             break
         node = cells[k].node
-        bytes_left += plan.bytes_for(node.digits)
+        bytes_left += plan.bytes_for(node)
         missing = min(max(math.log10(sizes[k]) - math.log10(target), 0), 16)
         # Cancellation among the cell's terms may cause this much, and more terms would not help.
         noisy = (
@@ -52,7 +53,7 @@ def refine(plan: Plan, current: Pass, misfits: Misfits, target: float) -> bool:
             changed |= _divide(plan, node, misfits.place(k), missing)
         parts = list(node.leaves())
         cells_left -= len(parts) - 1
-        bytes_left -= sum(plan.bytes_for(part.digits) for part in parts)
+        bytes_left -= sum(map(plan.bytes_for, parts))
     return changed
 
 
@@ -60,8 +61,13 @@ def _tighten(plan: Plan, node: Node, missing: float) -> None:
     """Survey it for more digits, so that it ignores less."""
     more = missing + tuning.TIGHTENING
     plan.partition.resettle(node, node.needed + more)
-    for part in node.leaves():
-        part.digits += more
+    node.digits += more
+    if node.children:
+        parts = list(node.leaves())
+        for part, digits in zip(
+            parts, digits_for(parts, [part.needed for part in parts], len(plan.first_mesh.cells))
+        ):
+            part.digits = float(digits)
 
 
 def _enrich(plan: Plan, node: Node, missing: float, futile: bool) -> bool:

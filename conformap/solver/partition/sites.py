@@ -20,6 +20,8 @@ from conformap.solver.conditions import Condition
 from conformap.solver.known import Source
 from conformap.solver.problem import Medium, Problem
 
+SLIGHT_TURN = 0.3  # radians; corners that turn less may be samples of a smooth curve
+
 
 class Junction(NamedTuple):
     """What the corners of all the zones at one vertex share."""
@@ -310,7 +312,7 @@ def find_sampled_bays(loop: Loop, corners: dict[Edge, Corner]) -> dict[Edge, Bay
         np.array([edge.angle - math.pi for edge in loop]),
         np.array([edge.piece.start for edge in loop]),
     )
-    turned, sharp = np.cumsum(np.tile(turns, 3)), np.cumsum(np.tile(np.abs(turns) > 0.3, 3))
+    turned, sharp = np.cumsum(np.tile(turns, 3)), np.cumsum(np.tile(np.abs(turns) > SLIGHT_TURN, 3))
     ring, middle, radii = np.tile(points, 3), np.arange(len(loop), 2 * len(loop)), np.full(len(loop), np.inf)
     normals = np.zeros(len(loop), complex)
     for half in 2 ** np.arange(1, int(math.log2(len(loop))) - 1):

@@ -22,7 +22,7 @@ from conformap.solver.conditions import Condition
 from conformap.solver.known import Pole, Source
 from conformap.solver.partition.branches import outside_branch, own_branch
 from conformap.solver.partition.regions import Cut, Region
-from conformap.solver.partition.sites import Bay, Corner, Echo, Hole, Knob, Site
+from conformap.solver.partition.sites import SLIGHT_TURN, Bay, Corner, Echo, Hole, Knob, Site
 
 _MOST_LEGS = 1500
 _ANY, _SEAM, _WALL, _INTERFACE = range(4)
@@ -76,8 +76,10 @@ class Surveyor:
         reflex = sum(
             site.angle - math.pi for site in own if isinstance(site, Corner) and site.angle > math.pi
         )
+        # A bay accounts for a bend of slight corners, but not for a ragged wall.
+        ragged = not bays or any(abs(corner.angle - math.pi) > SLIGHT_TURN for corner in self._ignored)
         if reflex > tuning.MOST_REFLEX * laxity**tuning.REFLEX_LAXITY or (
-            len(self._ignored) > 2 and not bays and self._roughness() > tuning.ROUGHNESS * self._unnoticed
+            len(self._ignored) > 2 and ragged and self._roughness() > tuning.ROUGHNESS * self._unnoticed
         ):
             return False
         holes = {site.edge for site in own if isinstance(site, Hole)}

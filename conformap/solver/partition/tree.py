@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from conformap.common import GeometryError
+from conformap.common import GeometryError, place
 from conformap.geometry import Edge, End, bounds_of
 from conformap.solver import tuning
 from conformap.solver.basis.logarithms import FarBranch
@@ -44,7 +44,11 @@ from conformap.solver.problem import Medium, Problem
 MOST_CELLS = 60_000
 _MOST_SITES = 40  # in a cell that cannot be divided
 _STRIDE = 10  # between two guesses, the sites in a region become so many times fewer
-CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
+_CAUTIOUS_DIGITS = 11.0  # beyond these, cells are made smaller
+
+
+class TooManyCells(GeometryError):
+    """Fewer digits may do with fewer."""
 
 
 @dataclass(eq=False, slots=True)
@@ -94,7 +98,7 @@ class Partition:
             self._beside |= {edge: [bay] for edge, bay in find_sampled_bays(loop, self.corners).items()}
         self._count = 1
         # Large cells need large coefficients, whose cancellation costs the last digits.
-        self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - CAUTIOUS_DIGITS)
+        self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - _CAUTIOUS_DIGITS)
         closings = {
             end.before: cuts_along(end.path, end.before.start, end.after.end) for end in boundary.ends
         }
@@ -198,10 +202,12 @@ class Partition:
                 node.survey = Surveyor(region, node.own, node.needed, self._caution).survey(
                     node.foreign, hasty=False
                 )
+            elif self._count >= MOST_CELLS:
+                raise TooManyCells(f"the domain needs more than {MOST_CELLS:,} cells; simplify its outline")
             else:
                 raise GeometryError(
-                    f"the domain needs more than {MOST_CELLS:,} cells, or has detail near the limit of "
-                    "floating point; simplify its outline"
+                    f"the domain has detail near the limit of floating point at {place(region.center)}; "
+                    "simplify its outline"
                 )
 
     def _divide(self, node: Node) -> bool:

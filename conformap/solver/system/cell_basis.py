@@ -39,6 +39,7 @@ class CellBasis:
         # In a sliver, opposite walls see the same function, so each needs the points for a whole polynomial.
         sliver = max(1.0, 1.4 - region.depth / region.radius)
         columns = 2 * len(terms.free) + len(terms.tied)
+        self.columns = columns + 2 * self.degree + 2
         order = self.degree + tuning.TERM_ORDER * columns if degree is None else 3.0 * degree + 30
         self.holes = [site.position for site, _, _ in survey.carried if isinstance(site, Hole)]
         self.two_faced = any(branch.two_faced for branch in terms.branches)
