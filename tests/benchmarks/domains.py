@@ -1,6 +1,7 @@
 """The benchmark's shapes. All run counter-clockwise round 0, the centre of their maps."""
 
 import numpy as np
+import shapely
 
 
 def flower(depth, petals):
@@ -16,6 +17,18 @@ def coast(count):
     phases = np.exp(2j * np.pi * np.random.default_rng(0).random(len(frequencies)))
     ripple = np.fft.ifft(np.r_[0, 0, phases / frequencies], count, norm="forward").real
     return np.exp(0.3 * ripple + 2j * np.pi * np.arange(count) / count)
+
+
+def rugged_coast(count):
+    """An island with inlets on every scale, from halving sides and pushing each new vertex in or out."""
+    rng = np.random.default_rng(0)
+    z = np.exp(2j * np.pi * np.arange(12) / 12) * rng.uniform(0.7, 1.3, 12)
+    while len(z) < count:
+        sides = np.roll(z, -1) - z
+        middles = z + sides * (0.5 + rng.uniform(-0.1, 0.1, len(z)) + 1j * rng.uniform(-0.22, 0.22, len(z)))
+        z = np.insert(z, np.arange(len(z))[: count - len(z)] + 1, middles[: count - len(z)])
+    outline = shapely.Polygon(np.column_stack([z.real, z.imag])).buffer(0)
+    return max(shapely.get_parts(outline), key=shapely.area).exterior
 
 
 def disk_points(count):

@@ -125,7 +125,7 @@ def test_points_keep_missing_rows(saved):
         ("0,0\n1,1\n1,0\n0,1\n", r"crosses.*\(0.5, 0.5\)"),
         ("PK\x03\x04\0\0", "spreadsheet"),
         ("\x7fELF\x02\x01\x01\0x", "binary"),
-        pytest.param("1,2\n" * 100_001, "limit", id="long"),
+        pytest.param("1,2\n" * 250_001, "limit", id="long"),
     ],
 )
 def test_refusals_name_the_cause(saved, text, cause):

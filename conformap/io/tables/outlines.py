@@ -8,7 +8,6 @@ import shapely
 from conformap.common import Complexes
 from conformap.geometry import bounds_of, check_scale, extent
 from conformap.io.drawings.mending import SLACK
-from conformap.io.drawings.strokes import MAX_PIECES
 from conformap.io.input_file import InputFile
 from conformap.io.parts import Part, Request
 from conformap.io.projection import with_stretch_note
@@ -16,10 +15,12 @@ from conformap.io.rings import ring_parts
 from conformap.io.tables.airfoils import lednicer_outline, without_airfoil_notes
 from conformap.io.tables.table import Table, read_table
 
+_MOST_LINES = 250_000
+
 
 def read_outlines(source: InputFile, request: Request) -> list[Part]:
-    if source.text.count("\n") > MAX_PIECES:
-        raise ValueError(f"an outline's table has more than the limit of {MAX_PIECES:,} lines")
+    if source.text.count("\n") > _MOST_LINES:
+        raise ValueError(f"an outline's table has more than the limit of {_MOST_LINES:,} lines")
     table = read_table(without_airfoil_notes(source.text.split("\n"), source.notes), source.notes)
     _check_missing(table, fewest_points=2 if request.slits else 3)
     check_scale(bounds_of(table.points[~np.isnan(table.points)]))

@@ -95,6 +95,7 @@ class _Trial:
         fitted = self._sum(s[between], 1, slice(None))[0]
         misfits, self._values = fitted.real - data[:, between], fitted + known[:, between]
         largest = np.abs(self._values.real).max(axis=1)
+        largest += sum(np.abs(source.strength).ravel() for source in problem.sources) / 2
         self._scales = np.where(scales > 0, scales, np.maximum(largest, -scales))
         self._scales[self._scales == 0] = 1
         # Along a channel, small misfits add up in v. So do the shifts that the curve's doubt causes.

@@ -31,9 +31,10 @@ class Walker(Caching):
         self._center = cells[-1].region.center
         self._wedges = [_wedges(cell) for cell in cells]
         carried = [(k, *item) for k, cell in enumerate(cells) for item in cell.survey.carried]
-        self._tips = {
-            k: branch for k, _, branch, _ in carried if isinstance(branch, Branch) and branch.two_faced
-        }
+        self._tips: dict[int, list[Branch]] = {}
+        for k, _, branch, _ in carried:
+            if isinstance(branch, Branch) and branch.two_faced:
+                self._tips.setdefault(k, []).append(branch)
         self._far = {
             k: (branch, site.power * (site.jump is None))
             for k, site, branch, _ in carried
@@ -118,7 +119,7 @@ class Walker(Caching):
         """Stop steps at a slit, a rounding short of it, since a point on it would mean its left bank."""
         feet, spans, inward = (banks := self._banks[cell]).feet(trial)
         stopped = np.abs(feet - trial) < self._boundary.rounding
-        if tip := self._tips.get(cell):
+        for tip in self._tips.get(cell, ()):
             before, after = (tip.log(points - tip.position)[1] for points in (z, trial))
             stopped |= np.abs(after - before) > math.pi
             leaving = np.array([edge.piece.start == tip.position for edge in banks.edges])[spans]

@@ -1,0 +1,98 @@
+"""What a solve leaves out or does more cheaply must not show in its answer."""
+
+from math import gamma
+
+import numpy as np
+import pytest
+from random_problems import draw
+from threadpoolctl import threadpool_limits
+
+import conformap as cm
+from conformap.engine import lapack
+from conformap.solver.adapt import passes
+from conformap.solver.system import frontal
+
+CIRCLE = np.exp(2j * np.pi * np.arange(500) / 500)
+
+
+def cells(g):
+    return len(g._formula.field.atlas.expansions)
+
+
+@pytest.mark.parametrize("radius", [0.5, 1e-3, 1e-6])
+def test_two_wires(radius):
+    """Their capacitance is π / arcosh(d / 2r)."""
+    u = cm.solve_laplace(cm.Domain.outside(cm.Circle(-1, radius), cm.Circle(1, radius)), [0, 1])
+    assert u.energy == pytest.approx(np.pi / np.arccosh(1 / radius), abs=1e-8)
+    assert len(u._sum.first.atlas.expansions) < 20
+
+
+def test_a_loose_tolerance_ignores_weak_corners():
+    """The conformal radius of a regular n-gon is Γ(1 - 1/n) / (Γ(1 + 1/n) Γ(1 - 2/n))."""
+    g = cm.disk_map(CIRCLE, 0, tol=1e-3)
+    assert cells(g) < 5 and abs(g.conformal_radius - gamma(0.998) / gamma(1.002) / gamma(0.996)) <= g.error
+    assert abs(g(CIRCLE) - CIRCLE).max() <= g.error
+
+
+def test_the_slope_at_an_ignored_reentrant_corner_is_infinite():
+    dented = CIRCLE * np.where(np.arange(500) == 7, 1 - 2e-4, 1)
+    g = cm.disk_map(dented, 0, tol=1e-2)
+    assert cells(g) < 5 and np.isinf(g.derivative(dented[7])) and np.isinf(g.derivative(dented)).sum() == 1
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: cm.disk_map(cm.shapes.koch(2)),
+        lambda: cm.exterior_map(cm.shapes.naca()),
+        lambda: cm.circle_map(cm.Domain([0, 3, 3 + 2j, 2j], [cm.Circle(1 + 1j, 0.4)])),
+    ],
+)
+def test_one_point_a_few_and_many_agree(make):
+    g, rng = make(), np.random.default_rng(0)
+    z = rng.uniform(-1, 3, 30_000) + 1j * rng.uniform(-1, 2, 30_000)
+    for function in g, g.derivative:
+        many = function(z)[:200]
+        for few in function(z[:200]), [function(point) for point in z[:200].tolist()]:
+            np.testing.assert_allclose(few, many, rtol=1e-10, atol=1e-11)
+    w = g(z[:200])
+    np.testing.assert_allclose(g([g.inverse(point) for point in w.tolist()]), w, atol=4 * g.error)
+
+
+@pytest.mark.parametrize("many_entries", [0, 10**9], ids=["single", "double"])
+def test_threads_and_precision(monkeypatch, many_entries):
+    """By symmetry, each tip of the snowflake goes to its own direction."""
+    monkeypatch.setattr(passes, "_MANY_ENTRIES", many_entries)
+    monkeypatch.setattr(passes, "_WORTHWHILE", 0)
+    monkeypatch.setattr(frontal, "_WORTHWHILE", 0)
+    results, tips = [], 1j * np.exp(1j * np.pi * np.arange(6) / 3)
+    for threads in 1, 2:
+        with threadpool_limits(threads, "blas"):
+            g = cm.disk_map(cm.shapes.koch(2), 0, tol=1e-9)
+            results.append(g(tips))
+    assert np.array_equal(*results) and abs(results[0] - tips).max() <= g.error <= 1e-9
+
+
+def test_single_precision_gives_way_where_it_does_not_converge(monkeypatch):
+    monkeypatch.setattr(passes, "_MANY_ENTRIES", 0)
+    bar = [0, 1000, 1000 + 1j, 1j]
+    g = cm.rectangle_map(bar, bar, tol=1e-9)
+    assert abs(g.modulus - 1e-3) <= g.error <= 1e-9
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_lapack_works_in_place_on_a_block(dtype):
+    a = np.asfortranarray(np.random.default_rng(0).normal(size=(5, 9)), dtype)
+    block = (whole := np.zeros((8, 8), dtype, order="F"))[2:7, 1:6]
+    lapack.add_square(block, 1.0, a)
+    assert lapack.cholesky(block) and np.count_nonzero(whole) == 15
+    np.testing.assert_allclose(block, np.linalg.cholesky(a @ a.T), atol=1e-5)
+    with pytest.raises(TypeError, match="Fortran"):
+        lapack.cholesky(np.ascontiguousarray(block))
+
+
+@pytest.mark.parametrize("seed", [40186, 40438])
+def test_the_inverse_in_a_cell_with_the_tips_of_two_slits(seed):
+    problem = draw(seed, None)
+    case = problem.recipe()
+    assert problem.family == "cracks" and not case.measure(case.solve(problem.tol), problem.tol).faults
