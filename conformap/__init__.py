@@ -1,8 +1,9 @@
-"""Conformal maps and planar Laplace problems, to ten digits, with an honest error."""
+"""Conformal maps and planar Laplace problems, to ten digits, with an estimate of the error."""
 
 from conformap import shapes
 from conformap.common import ConvergenceWarning, GeometryError, as_complex
 from conformap.engine import ArnoldiPolynomial, fourier_extension, harmonic_fit, polyfit
+from conformap.explorer import explore
 from conformap.geometry import (
     Arc,
     Bezier,
@@ -72,6 +73,7 @@ __all__ = [
     "capacity",
     "circle_map",
     "disk_map",
+    "explore",
     "exterior_map",
     "fourier_extension",
     "half_plane_map",

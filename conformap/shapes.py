@@ -16,17 +16,20 @@ import numpy as np
 
 from conformap.common import Complexes, Floats, GeometryError, as_count, as_measure
 from conformap.geometry import (
+    Arc,
     Circle,
     Curve,
     Domain,
     Infinity,
+    Line,
     ParametricCurve,
+    PiecewiseCurve,
     Polygon,
     as_domain,
     check_count,
 )
 
-__all__ = ["blob", "comb", "half_plane", "koch", "l_shape", "naca", "spiral", "star", "text"]
+__all__ = ["blob", "comb", "half_plane", "heart", "koch", "l_shape", "naca", "spiral", "star", "text"]
 
 
 def _as_fraction(value: float, name: str) -> float:
@@ -81,6 +84,18 @@ def star(points: int = 5, inner_radius: float = 0.4) -> Polygon:
     k = np.arange(count)
     radii = np.where(k % 2, _as_fraction(inner_radius, "inner_radius"), 1)
     return Polygon(1j * radii * np.exp(2j * np.pi * k / count))
+
+
+def heart() -> PiecewiseCurve:
+    """A square that stands on its corner at ``-1j``, with a half disk on each of its upper sides.
+
+    Examples
+    --------
+    >>> import conformap as cm
+    >>> cm.shapes.heart()
+    <PiecewiseCurve with 4 sides, area 3.5708>
+    """
+    return PiecewiseCurve([Line(-1j, 1), Arc(1, 1 + 1j, 1j), Arc(1j, -1 + 1j, -1), Line(-1, -1j)])
 
 
 def comb(teeth: int = 4, depth: float = 3) -> Polygon:
@@ -276,6 +291,7 @@ def _square() -> Polygon:
 _NAMES: dict[Callable[..., Curve | Domain], str] = {
     l_shape: "l l_shape l-shape lshape",
     star: "star",
+    heart: "heart",
     comb: "comb",
     spiral: "spiral",
     koch: "koch snowflake",

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from conformap.cli.commands import run
 from conformap.cli.options import parse_arguments
 from conformap.cli.reports import as_json, as_text
+from conformap.explorer import NoDisplayError
 
 __all__ = ["main"]
 
@@ -42,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return 2
-    except (ValueError, ImportError) as error:
+    except (ValueError, ImportError, NoDisplayError) as error:
         _say("error", str(error))
         return 2
     except KeyboardInterrupt:
@@ -50,6 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         _say("warning", message)
+    if report is None:
+        return 0
     print(as_json(report) if arguments.json else as_text(report))
     return 0 if report["converged"] else 1
 

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from conformap.cli import images
+from conformap.cli.crowding import note_lost_points, note_stretched_picture
+from conformap.cli.grid_files import check_grid, write_grid
 from conformap.cli.outputs import staged, write_table
 from conformap.cli.problem_input import arranged, condition, contents, material_files
 from conformap.cli.reports import Report
 from conformap.cli.shape_input import center_in_plane, from_plane, hole_count, read_shape, to_plane
 from conformap.common import Complexes
+from conformap.explorer import explore
 from conformap.geometry import Domain
 from conformap.io.images.pictures import read_picture
 from conformap.io.input_file import opened
@@ -38,13 +41,24 @@ _OWN_NUMBERS = {
 }
 
 
-def run(arguments: Namespace) -> Report:
+def run(arguments: Namespace) -> Report | None:
+    if arguments.command == "explore":
+        _explore(arguments)
+        return None
     options = vars(arguments)
     images.check_plot_name(options.get("plot"))
     inputs = [Path(options[name]) for name in ("shape", "points", "image") if options.get(name)]
     inputs += material_files(arguments)
-    with staged({"--plot": options.get("plot"), "--output": arguments.output}, inputs) as drafts:
+    with staged({f"--{name}": options.get(name) for name in ("plot", "output", "grid")}, inputs) as drafts:
         return {"map": _map, "laplace": _laplace, "warp": _warp}[arguments.command](arguments, drafts)
+
+
+def _explore(arguments: Namespace) -> None:
+    """What was drawn is printed at the end, so that closing the window loses nothing."""
+    domain = read_shape(arguments)
+    explorer = explore(domain, center_in_plane(domain, arguments.center))
+    if explorer.changed:
+        print(explorer.as_python())
 
 
 def _map(arguments: Namespace, drafts: dict[str, Path]) -> Report:
@@ -52,13 +66,18 @@ def _map(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     # The output of one run can be mapped back by the next.
     points = arguments.points and read_points(arguments.points, [("u", "v")] if arguments.inverse else [])
     target = arguments.to or ("circles" if hole_count(domain) > 1 else "disk")
+    if arguments.grid:
+        check_grid(arguments.grid, target in ("circles", "slits") and hole_count(domain) > 0)
     g = _conformal_map(domain, target, arguments)
+    note_lost_points(g, target)
+    if arguments.grid:
+        write_grid(g, arguments, drafts["--grid"])
     if arguments.points:
         results = from_plane(domain, g.inverse(points)) if arguments.inverse else g(to_plane(domain, points))
         write_table(drafts["--output"], *((results, points) if arguments.inverse else (points, results)))
         _note_outside(results)
     if arguments.plot:
-        images.save_plot(g, drafts["--plot"])
+        images.save_plot(g, drafts["--plot"], rows=arguments.rows, columns=arguments.columns)
     return _report(g, domain, _OWN_NUMBERS[target])
 
 
@@ -74,7 +93,7 @@ def _laplace(arguments: Namespace, drafts: dict[str, Path]) -> Report:
         write_table(drafts["--output"], points, results)
         _note_outside(results)
     if arguments.plot:
-        images.save_plot(u, drafts["--plot"])
+        images.save_plot(u, drafts["--plot"], net=arguments.net)
     fluxes = {"flux": [float(u.flux(k)) for k in range(len(domain.curves))]} if domain.holes else {}
     return _report(u, domain, ("energy",)) | fluxes
 
@@ -86,11 +105,16 @@ def _warp(arguments: Namespace, drafts: dict[str, Path]) -> Report:
         picture = read_picture(source)
     holes = hole_count(domain)
     target = "annulus" if holes == 1 and arguments.center is None else "circles" if holes else "disk"
-    g = _conformal_map(domain, target, arguments)
-    extent = images.covering_extent(picture, (-1, -1, 1, 1) if arguments.inverse else domain.bounds)
-    images.save_picture(
-        g.warp(picture, extent, inverse=arguments.inverse, size=arguments.size), drafts["--output"]
-    )
+    g = _conformal_map(domain, target := arguments.to or target, arguments)
+    if target == "disk":
+        note_stretched_picture(g)
+    size = arguments.size or max(*picture.shape[:2], 256)
+    left, right, bottom, top = extent = g.target_extent if arguments.inverse else g.domain_extent
+    if not arguments.stretch:
+        if target == "rectangle" and arguments.inverse:
+            picture = images.repeated(picture, (left, bottom, right, top))
+        extent = images.covering_extent(picture, (left, bottom, right, top))
+    images.save_picture(g.warp(picture, extent, inverse=arguments.inverse, size=size), drafts["--output"])
     return _report(g, domain, _OWN_NUMBERS[target])
 
 
@@ -117,8 +141,11 @@ def _conformal_map(domain: Domain, target: str, arguments: Namespace) -> Any:
         return disk_map(domain, center, **options)
     marks = [complex(to_plane(domain, mark)) for mark in arguments.marks]
     if target == "strip":
-        return strip_map(domain, marks[0], marks[1], center, **options)
-    return (rectangle_map if target == "rectangle" else half_plane_map)(domain, marks, **options)
+        left, right = marks or (None, None)
+        return strip_map(domain, left, right, center, **options)
+    if target == "rectangle":
+        return rectangle_map(domain, marks or None, **options)
+    return half_plane_map(domain, marks, **options)
 
 
 def _note_outside(results: Complexes) -> None:

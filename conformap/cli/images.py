@@ -1,7 +1,10 @@
 """The pictures that the command writes, and where a picture is laid."""
 
+import math
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from conformap.common import Array
 from conformap.geometry import Bounds
@@ -9,28 +12,29 @@ from conformap.geometry import Bounds
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 _TRANSPARENT_SUFFIXES = (".png", ".tif", ".tiff", ".webp")
 _OPAQUE_SUFFIXES = (".jpg", ".jpeg", ".bmp")
+_MOST_PIXELS = 20_000_000  # of all the copies of a picture
 
 
 def check_plot_name(path: Path | None) -> None:
-    _check_suffix("--plot", path, _PLOT_SUFFIXES)
+    check_suffix("--plot", path, _PLOT_SUFFIXES)
 
 
 def check_picture_name(path: Path) -> None:
-    _check_suffix("--output", path, _TRANSPARENT_SUFFIXES + _OPAQUE_SUFFIXES)
+    check_suffix("--output", path, _TRANSPARENT_SUFFIXES + _OPAQUE_SUFFIXES)
 
 
-def _check_suffix(option: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
+def check_suffix(option: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
     if path is not None and path.suffix.lower() not in suffixes:
         raise ValueError(f"{option} {path}: the name must end in one of {', '.join(suffixes)}")
 
 
-def save_plot(result: Any, path: Path) -> None:
+def save_plot(result: Any, path: Path, **options: Any) -> None:
     import matplotlib
 
     matplotlib.use("agg")  # a file needs no display
     from matplotlib import pyplot
 
-    drawn = result.plot()
+    drawn = result.plot(**options)
     figure = (drawn if hasattr(drawn, "figure") else drawn[0]).figure
     try:
         figure.savefig(path, dpi=200)
@@ -54,3 +58,14 @@ def covering_extent(picture: Array, bounds: Bounds) -> Bounds:
     half_pixel = max((xmax - xmin) / width, (ymax - ymin) / height) / 2
     x, y = (xmin + xmax) / 2, (ymin + ymax) / 2
     return x - width * half_pixel, x + width * half_pixel, y - height * half_pixel, y + height * half_pixel
+
+
+def repeated(picture: Array, bounds: Bounds) -> Array:
+    """About as many copies side by side as fill the bounds."""
+    ratio = (bounds[2] - bounds[0]) / (bounds[3] - bounds[1]) * picture.shape[0] / picture.shape[1]
+    across, down = (max(1, round(count)) for count in (ratio, 1 / ratio))
+    if (excess := across * down * picture.shape[0] * picture.shape[1] / _MOST_PIXELS) > 1:
+        from PIL import Image
+
+        picture = np.asarray(Image.fromarray(picture).reduce(math.ceil(excess**0.5)))
+    return np.tile(picture, (down, across, 1)[: picture.ndim])

@@ -1,7 +1,7 @@
 """The command's options, and the checks on them that need no file."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
@@ -10,7 +10,7 @@ from conformap.cli.problem_input import add_problem_options
 from conformap.cli.shape_input import add_shape_options
 from conformap.cli.words import number, point
 
-_MAX_SIZE = 8000
+_MAX_SIZE, _MOST_LINES = 8000, 2000
 _SIGNED_OPTIONS = ("--center", "--data", "--tol", "--marks", "--material", "--source", "--stream")
 _MARKS = {"rectangle": 4, "strip": 2, "half-plane": 3}
 _TARGETS = ("disk", "exterior", "annulus", "circles", "slits", *_MARKS)
@@ -24,22 +24,31 @@ class _Parser(argparse.ArgumentParser):
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     parser = _parser()
     arguments = parser.parse_args(_with_signs_protected(argv))
-    if arguments.command != "warp" and (arguments.points is None) != (arguments.output is None):
+    if "points" in arguments and (arguments.points is None) != (arguments.output is None):
         raise ValueError("--points and --output go together: one names the points, the other the results")
+    if arguments.command == "laplace" and arguments.net and not arguments.plot:
+        raise ValueError("--net needs --plot")
     if arguments.command == "map":
         _check_map(arguments)
+    if "to" in arguments:
+        _check_target(arguments)
     return arguments
 
 
 def _check_map(arguments: argparse.Namespace) -> None:
-    to = arguments.to
     if arguments.inverse and arguments.points is None:
         raise ValueError("--inverse needs --points and --output")
+    if arguments.kind and arguments.to != "slits":
+        raise ValueError("--kind needs --to slits")
+    if (arguments.rows or arguments.columns) and not (arguments.plot or arguments.grid):
+        raise ValueError("--rows and --columns need --plot or --grid")
+
+
+def _check_target(arguments: argparse.Namespace) -> None:
+    to = arguments.to
     if arguments.center is not None and to not in (None, "disk", "circles", "slits", "strip"):
         raise ValueError(f"--center applies to the disk, circles, slits and the strip, not to --to {to}")
-    if arguments.kind and to != "slits":
-        raise ValueError("--kind needs --to slits")
-    if to in _MARKS and len(arguments.marks) != _MARKS[to]:
+    if to in _MARKS and len(arguments.marks) != _MARKS[to] and (arguments.marks or to == "half-plane"):
         raise ValueError(f"--to {to} needs --marks with {_MARKS[to]} points of the boundary")
     if arguments.marks and to not in _MARKS:
         raise ValueError("--marks needs --to rectangle, strip or half-plane")
@@ -65,37 +74,25 @@ def _parser() -> _Parser:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"conformap {conformap.__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{map,laplace,warp}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{map,laplace,warp,explore}")
 
-    def command(name: str, summary: str) -> _Parser:
+    def command(name: str, summary: str, default: str | None = None) -> _Parser:
         sub = commands.add_parser(
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
         )
-        add_shape_options(sub)
-        sub.add_argument(
-            "--tol", type=_tolerance, default=1e-8, metavar="T", help="the tolerance (default 1e-8)"
-        )
-        sub.add_argument("--json", action="store_true", help="print the numbers as one JSON object")
+        add_shape_options(sub, default)
         return sub
 
     mapping = command("map", "map a shape to the disk, or to another standard region")
     laplace = command("laplace", "solve Laplace's equation in a shape")
-    warp = command("warp", "carry a picture from a shape to the disk, or back")
-
-    mapping.add_argument(
-        "--to", choices=_TARGETS, help="the default is the disk, or circles for several holes"
-    )
-    mapping.add_argument(
-        "--marks",
-        nargs="+",
-        type=point,
-        default=[],
-        metavar="X,Y",
-        help="boundary points, counter-clockwise: 4 for a rectangle, 2 for the strip, 3 for the half-plane",
-    )
-    mapping.add_argument("--kind", choices=("circular", "radial"), help="of the slits (default circular)")
-    add_problem_options(laplace)
-    for sub in (mapping, warp):
+    warp = command("warp", "carry a picture from a shape to the disk or a rectangle, or back")
+    explore = command("explore", "open a window in which to drag a shape and watch its map", "L")
+    for sub in (mapping, laplace, warp):
+        sub.add_argument(
+            "--tol", type=_tolerance, default=1e-8, metavar="T", help="the tolerance (default 1e-8)"
+        )
+        sub.add_argument("--json", action="store_true", help="print the numbers as one JSON object")
+    for sub in (mapping, warp, explore):
         sub.add_argument(
             "--center", type=point, metavar="X,Y", help="the point that goes to the disk's centre"
         )
@@ -103,13 +100,44 @@ def _parser() -> _Parser:
         sub.add_argument("--plot", type=Path, metavar="FILE", help="draw the result (.png, .pdf, .svg, ...)")
         sub.add_argument("--points", type=Path, metavar="FILE", help="a table of points to evaluate at")
         sub.add_argument("--output", type=Path, metavar="FILE", help="their results, in the columns x,y,u,v")
-    mapping.add_argument("--inverse", action="store_true", help="the points lie in the target; map them back")
-
-    warp.add_argument("image", type=Path, metavar="IMAGE", help="the picture, which is laid over the shape")
-    warp.add_argument("--output", type=Path, required=True, metavar="FILE", help="the new picture")
-    warp.add_argument("--inverse", action="store_true", help="lay the picture over the disk; fill the shape")
-    warp.add_argument("--size", type=_pixels, metavar="PIXELS", help="the longer side of the new picture")
+    _add_map_options(mapping)
+    _add_warp_options(warp)
+    add_problem_options(laplace)
+    laplace.add_argument("--net", action="store_true", help="make --plot a flow net, of lines alone")
     return parser
+
+
+def _add_map_options(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("--inverse", action="store_true", help="the points lie in the target; map them back")
+    add("--to", choices=_TARGETS, help="the default is the disk, or circles for several holes")
+    _add_marks(
+        parser, "3 for the half-plane; 4 for a rectangle or 2 for the strip, by default at the far ends"
+    )
+    add("--kind", choices=("circular", "radial"), help="of the slits (default circular)")
+    add("--grid", type=Path, metavar="FILE", help="write the lines (.svg, .dxf) or the mesh (.vtk, .xyz)")
+    add("--rows", type=_count(_MOST_LINES), metavar="N", help="how many rings or level lines the grid has")
+    add("--columns", type=_count(_MOST_LINES), metavar="N", help="and how many rays or upright lines")
+
+
+def _add_warp_options(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("image", type=Path, metavar="IMAGE", help="the picture, which is laid over the shape")
+    add("--output", type=Path, required=True, metavar="FILE", help="the new picture")
+    add("--inverse", action="store_true", help="lay the picture over the target, and fill the shape with it")
+    add("--to", choices=("disk", "rectangle"), help="the rectangle suits a long shape")
+    _add_marks(parser, "the rectangle's 4 corners, by default at the far ends")
+    add(
+        "--stretch",
+        action="store_true",
+        help="stretch the picture to fit, in place of cropping or repeating it",
+    )
+    add("--size", type=_count(_MAX_SIZE), metavar="PIXELS", help="the longer side of the new picture")
+
+
+def _add_marks(parser: _Parser, which: str) -> None:
+    advice = f"boundary points, counter-clockwise: {which}"
+    parser.add_argument("--marks", nargs="+", type=point, default=[], metavar="X,Y", help=advice)
 
 
 def _tolerance(text: str) -> float:
@@ -118,7 +146,10 @@ def _tolerance(text: str) -> float:
     return number(text)
 
 
-def _pixels(text: str) -> int:
-    if not text.isdecimal() or not 2 <= int(text) <= _MAX_SIZE:
-        raise argparse.ArgumentTypeError(f"expected a whole number from 2 to {_MAX_SIZE}, not {text!r}")
-    return int(text)
+def _count(most: int) -> Callable[[str], int]:
+    def checked(text: str) -> int:
+        if not text.isdecimal() or not 2 <= int(text) <= most:
+            raise argparse.ArgumentTypeError(f"expected a whole number from 2 to {most}, not {text!r}")
+        return int(text)
+
+    return checked

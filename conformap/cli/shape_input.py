@@ -3,13 +3,14 @@
 import argparse
 import os
 import re
+from functools import partial
 from typing import Any
 
 from conformap.common import place
 from conformap.geometry import Domain, as_domain, boundary_of
 from conformap.io import read_domain
 from conformap.io.smoothing import smoothed
-from conformap.shapes import STOCK
+from conformap.shapes import STOCK, naca, text
 
 # The first name of each shape, without its other spellings.
 _STOCK_NAMES = ", ".join(
@@ -18,9 +19,12 @@ _STOCK_NAMES = ", ".join(
 _FILE_OPTIONS = ("part", "painted", "slits", "project")
 
 
-def add_shape_options(parser: argparse.ArgumentParser) -> None:
+def add_shape_options(parser: argparse.ArgumentParser, default: str | None) -> None:
     formats = "a table, an airfoil, GeoJSON, WKT, a shapefile, a GeoPackage, KML, SVG, DXF or a silhouette"
-    parser.add_argument("shape", metavar="SHAPE", help=f"a file ({formats}) or one of: {_STOCK_NAMES}")
+    advice = f"a file ({formats}) or one of: {_STOCK_NAMES}; also text:A for any letter, and naca:0012"
+    parser.add_argument(
+        "shape", nargs="?" if default else None, default=default, metavar="SHAPE", help=advice
+    )
     parser.add_argument(
         "--part",
         type=_part,
@@ -42,7 +46,10 @@ def add_shape_options(parser: argparse.ArgumentParser) -> None:
 
 def read_shape(arguments: argparse.Namespace) -> Domain:
     name, options = arguments.shape, {option: getattr(arguments, option) for option in _FILE_OPTIONS}
-    stock = STOCK.get(name.lower())
+    kind, colon, detail = name.partition(":")
+    stock = STOCK.get(kind.lower())
+    if colon:
+        stock = partial(stock, detail) if stock and stock in (text, naca) else None
     if stock is None and not os.path.lexists(name):
         raise ValueError(f"{name}: no such file, and not one of the stock shapes {_STOCK_NAMES}")
     if stock is None or os.path.isfile(name):
@@ -75,5 +82,5 @@ def center_in_plane(domain: Domain, center: complex | None) -> complex | None:
     return projected
 
 
-def _part(text: str) -> int | str:
-    return int(text) if re.fullmatch(r"\s*[-+]?\d{1,18}\s*", text) else text.removeprefix("name=")
+def _part(word: str) -> int | str:
+    return int(word) if re.fullmatch(r"\s*[-+]?\d{1,18}\s*", word) else word.removeprefix("name=")

@@ -3,14 +3,17 @@
 import math
 import warnings
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from conformap.common import Array, Floats, as_integer, as_numbers, as_scalar, one_blas_thread, unmasked
+from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.calculus import Rounding, antiderivative, derivative
-from conformap.engine.fit import Fit
+from conformap.engine.fit import Fit, Spread
+from conformap.engine.lanczos import lanczos
 from conformap.engine.series import Series
 
 _TOLERANCE = 1e-10
@@ -50,7 +53,7 @@ class ArnoldiPolynomial(Fit):
     _wary: bool = False
 
     def __call__(self, x: ArrayLike) -> Array:
-        points = as_numbers(unmasked(x), "x")
+        points = self._checked(x)
         with one_blas_thread():
             if self._wary and self._rounding and len(losses := self._rounding.losses(points)):
                 message = f"calculus loses accuracy away from the bulk of the data: values {_off_by(losses)}"
@@ -156,7 +159,8 @@ class ArnoldiPolynomial(Fit):
         >>> cm.polyfit([0, 1, 4], [6, 2, 2], 2).roots().round(10).tolist()
         [2.0, 3.0]
         """
-        self._require_one_column("roots")
+        if self._columns not in [(), (1,)]:
+            raise ValueError(f"roots needs a fit to one column of y, and this one has {self._columns[0]}")
         with one_blas_thread():
             series = self._series
             roots = np.sort(series.roots())
@@ -167,12 +171,13 @@ class ArnoldiPolynomial(Fit):
                     warnings.warn(f"{message}; {_CURE}", RuntimeWarning, stacklevel=2)
         return roots if roots.imag.any() else roots.real
 
-    def to_numpy(self) -> Polynomial:
+    def to_numpy(self) -> Any:
         """The same polynomial in powers of `x`.
 
         Returns
         -------
         numpy.polynomial.Polynomial
+            For a fit to several columns, a list with one for each.
 
         Warns
         -----
@@ -185,16 +190,39 @@ class ArnoldiPolynomial(Fit):
         >>> cm.polyfit([0, 1, 4], [6, 2, 2], 2).to_numpy().coef.round(10).tolist()
         [6.0, -5.0, 1.0]
         """
-        self._require_one_column("to_numpy")
-        values = self(self._landmarks)
+        values = self(self._landmarks).reshape(len(self._landmarks), -1).T
         with one_blas_thread(), np.errstate(all="ignore"):
-            powers = Polynomial(self._series.monomials())
-            error, size = np.abs(powers(self._landmarks) - values).max(), np.abs(values).max()
-        if not error <= _TOLERANCE * size:
+            powers = list(map(Polynomial, self._series.monomials()))
+            errors = np.abs([each(self._landmarks) for each in powers] - values).max(axis=1)
+        sizes = np.abs(values).max(axis=1)
+        for error, size in np.column_stack([errors, sizes])[~(errors <= _TOLERANCE * sizes)][:1]:
             loss = f"are off by {error:.1e} on values of size {size:.1e}" if error < np.inf else "overflow"
             message = f"monomials lose accuracy: at degree {self.degree} they {loss}; call the fit itself"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-        return powers
+        return powers if powers[1:] else powers[0]
+
+    def _checked(self, x: ArrayLike) -> Array:
+        return np.asarray(as_numbers(unmasked(x), "x"))
+
+    def _spread(self, points: Array, weights: Floats) -> Spread:
+        """In a basis that is orthonormal on the data, the coefficients are independent, of one variance."""
+        scaling, (nodes, at) = self._series.scaling, np.unique(points, return_inverse=True)
+        merged = np.sqrt(np.bincount(at, weights**2))
+        z, degree = scaling(nodes), self.degree
+        quick = None if np.iscomplexobj(z) else lanczos(z, degree, merged)
+        basis = quick or orthogonalize(z, degree, weights=merged)[1]
+
+        def variance(x: Array) -> Floats:
+            with np.errstate(all="ignore"):
+                sums = [
+                    (np.abs(basis.replay(scaling(x[at]))) ** 2).sum(axis=0) for at in basis.blocks(len(x))
+                ]
+            total = np.concatenate([np.empty(0), *sums]) / (merged @ merged)
+            # At an outlier the recurrence is swamped by rounding, but no value is worse than its own datum.
+            k = nodes[:-1].searchsorted(x)
+            return np.asarray(np.where(nodes[k] == x, np.fmin(total, merged[k] ** -2.0), total))
+
+        return Spread(variance, len(points) - degree - 1)
 
     def _current_rounding(self) -> Rounding:
         with np.errstate(all="ignore"):
@@ -210,10 +238,6 @@ class ArnoldiPolynomial(Fit):
             warnings.warn(f"{message}; {_CURE}", RuntimeWarning, stacklevel=3)
         wary = not widespread and len(losses) + len(rounding.losses(rounding.outliers)) > 0
         return ArnoldiPolynomial(series, degree, math.nan, self._landmarks, _rounding=rounding, _wary=wary)
-
-    def _require_one_column(self, method: str) -> None:
-        if (shape := self._series.coefficients.shape[1:]) not in [(), (1,)]:
-            raise ValueError(f"{method} needs a fit to one column of y, and this one has {shape[0]}")
 
 
 def _off_by(losses: Floats) -> str:

@@ -1,6 +1,6 @@
 """Least-squares polynomials on real or complex points."""
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from conformap.common import Array, Floats, Mask, as_integer, one_blas_thread
 from conformap.engine.arnoldi import orthogonalize
 from conformap.engine.basis import Basis
+from conformap.engine.fit import measured
 from conformap.engine.lanczos import ThreeTermBasis, lanczos
 from conformap.engine.polynomial import ArnoldiPolynomial
-from conformap.engine.samples import as_samples, as_weighted_samples, require_points
+from conformap.engine.samples import NanPolicy, Samples, as_samples, require_points
 from conformap.engine.series import Scaling, Series
 
 _ROUNDING = 1e-13  # what a stable recurrence may lose, relative to the values
@@ -18,7 +19,12 @@ _TAME = 1e-8  # what a usable one may
 
 
 def polyfit(
-    x: ArrayLike, y: ArrayLike, degree: int, *, weights: ArrayLike | None = None
+    x: ArrayLike,
+    y: ArrayLike,
+    degree: int,
+    *,
+    weights: ArrayLike | None = None,
+    nan_policy: NanPolicy = "raise",
 ) -> ArnoldiPolynomial:
     """Fit a polynomial by least squares, stably at any degree and on any set of points.
 
@@ -33,6 +39,8 @@ def polyfit(
     weights : array_like, shape (m,), optional
         As in NumPy, they multiply the misfits before these are squared: use ``1 / sigma``.
         A point of weight 0 is left out, so its `x` and `y` may be NaN, infinite or masked.
+    nan_policy : {"raise", "omit"}, default "raise"
+        With "omit", a sample is left out if it has a NaN or a masked entry. Each column loses only its own.
 
     Returns
     -------
@@ -52,18 +60,16 @@ def polyfit(
     >>> print(p(0.2).round(13))
     0.5
     """
-    if weights is None:
-        points, values = as_samples(x, y, ("x", "y"))
-        w = np.ones(len(points))
-    else:
-        points, values, w = as_weighted_samples(x, y, weights)
-    degree = as_integer(degree, "degree")
-    used = w**2 > 0
-    points, values = (points if points.imag.any() else points.real)[used], values[used]
-    nodes, means, w = _merge_repeats(points, values.reshape(len(points), -1), w[used])
+    samples = as_samples(x, y, ("x", "y"), nan_policy, weights)
+    points = samples.points if samples.points.imag.any() else samples.points.real
+    return _fitted(samples._replace(points=points), as_integer(degree, "degree"))
+
+
+def _fitted(samples: Samples, degree: int) -> ArnoldiPolynomial:
+    points, values = samples.points, samples.completed(partial(_fitted, degree=degree))
+    nodes, means, w = _merge_repeats(points, values.reshape(len(points), -1), samples.weights)
     scaling = Scaling.around(nodes)
-    z, holder = scaling(nodes), "x" if used.all() else "x, without the points of weight 0,"
-    require_points(len(np.unique(z)), degree + 1, degree, holder)
+    require_points(len(np.unique(z := scaling(nodes))), degree + 1, degree, samples.holder)
 
     with one_blas_thread():
         basis: Basis | None = None if np.iscomplexobj(z) else lanczos(z, degree, w)
@@ -78,7 +84,7 @@ def polyfit(
     fit = ArnoldiPolynomial(
         series, degree, np.nan, landmarks, nodes[isolated], fitted.reshape(shape)[isolated]
     )
-    return replace(fit, residual=float(np.abs(fit(points) - values).max()))
+    return measured(fit, samples, fit(points))
 
 
 def _merge_repeats(x: Array, y: Array, weights: Floats) -> tuple[Array, Array, Floats]:

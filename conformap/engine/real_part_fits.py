@@ -1,6 +1,8 @@
 """Fits by the real part of a complex polynomial: harmonic functions and Fourier extensions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,9 +22,10 @@ from conformap.common import (
     unmasked,
 )
 from conformap.engine.arnoldi import orthogonalize
-from conformap.engine.fit import Fit
+from conformap.engine.basis import Basis
+from conformap.engine.fit import Fit, Spread, measured
 from conformap.engine.least_squares import coefficients, damped_qr, real_terms
-from conformap.engine.samples import as_samples, require_points
+from conformap.engine.samples import NanPolicy, Samples, as_samples, require_points
 from conformap.engine.series import Scaling, Series
 
 _DAMPING = 1e-15  # relative to a column's norm
@@ -97,6 +100,12 @@ class HarmonicPolynomial(Fit):
         with one_blas_thread():
             return self._series(as_points(z, y))[()]
 
+    def _checked(self, x: ArrayLike) -> Array:
+        return as_points(x, None)
+
+    def _spread(self, points: Array, weights: Floats) -> Spread:
+        return _RealPartSystem.of(points, self.degree).spread()
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FourierExtension(Fit):
@@ -122,13 +131,28 @@ class FourierExtension(Fit):
     _is_complex: bool  # then the series has a last axis for the real and the imaginary part of the data
 
     def __call__(self, x: ArrayLike) -> Array:
-        z = _on_circle(as_reals(as_numbers(unmasked(x), "x"), "x"), self._middle, self.period)
+        z = _on_circle(self._checked(x), self._middle, self.period)
         with one_blas_thread():
             values = self._series(z).real
         return np.asarray(values[..., 0] + 1j * values[..., 1] if self._is_complex else values)[()]
 
+    @property
+    def _columns(self) -> tuple[int, ...]:
+        return super()._columns[: -1 if self._is_complex else None]
 
-def harmonic_fit(z: ArrayLike, values: ArrayLike, degree: int) -> HarmonicPolynomial:
+    def _checked(self, x: ArrayLike) -> Array:
+        return as_reals(as_numbers(unmasked(x), "x"), "x")
+
+    def _spread(self, points: Array, weights: Floats) -> Spread:
+        variance, freedom = _RealPartSystem.of(
+            _on_circle(points, self._middle, self.period), self.degree
+        ).spread()
+        return Spread(lambda x: variance(_on_circle(x, self._middle, self.period)), freedom)
+
+
+def harmonic_fit(
+    z: ArrayLike, values: ArrayLike, degree: int, *, nan_policy: NanPolicy = "raise"
+) -> HarmonicPolynomial:
     """Fit the real part of a complex polynomial by least squares.
 
     With points on a smooth closed curve, this solves the Dirichlet problem inside it. For corners,
@@ -141,6 +165,8 @@ def harmonic_fit(z: ArrayLike, values: ArrayLike, degree: int) -> HarmonicPolyno
     values : array_like, shape (m,) or (m, k)
         Real values. Each column gets its own fit.
     degree : int
+    nan_policy : {"raise", "omit"}, default "raise"
+        As in `polyfit`.
 
     Returns
     -------
@@ -162,15 +188,21 @@ def harmonic_fit(z: ArrayLike, values: ArrayLike, degree: int) -> HarmonicPolyno
     2.718281828459
     """
     z = z if (located := labelled_points(z)) is None else located
-    points, data = as_samples(z, values, ("z", "values"))
-    data, degree = as_reals(data, "values"), as_integer(degree, "degree")
-    require_points(len(np.unique(points)), 2 * degree + 1, degree, "z")
-    fit = HarmonicPolynomial(_fit_real_part(points, data, degree), degree, np.nan)
-    return replace(fit, residual=float(np.abs(fit(points) - data).max()))
+    samples = as_samples(z, values, ("z", "values"), nan_policy)
+    return _harmonic(
+        samples._replace(values=as_reals(samples.values, "values")), as_integer(degree, "degree")
+    )
+
+
+def _harmonic(samples: Samples, degree: int) -> HarmonicPolynomial:
+    require_points(len(np.unique(samples.points)), 2 * degree + 1, degree, samples.holder)
+    data = samples.completed(partial(_harmonic, degree=degree))
+    fit = HarmonicPolynomial(_fit_real_part(samples.points, data, degree), degree, np.nan)
+    return measured(fit, samples, fit(samples.points))
 
 
 def fourier_extension(
-    x: ArrayLike, y: ArrayLike, degree: int, *, period: float | None = None
+    x: ArrayLike, y: ArrayLike, degree: int, *, period: float | None = None, nan_policy: NanPolicy = "raise"
 ) -> FourierExtension:
     """Fit a Fourier series whose period is longer than the data, which then need not be periodic.
 
@@ -184,6 +216,8 @@ def fourier_extension(
         The highest frequency, in cycles a period.
     period : float, optional
         At least the span of `x`, and by default twice that.
+    nan_policy : {"raise", "omit"}, default "raise"
+        As in `polyfit`.
 
     Returns
     -------
@@ -204,10 +238,16 @@ def fourier_extension(
     >>> print(f(0).round(12))
     0.1
     """
-    points, data = as_samples(x, y, ("x", "y"))
-    points, degree = as_reals(points, "x"), as_integer(degree, "degree")
+    samples = as_samples(x, y, ("x", "y"), nan_policy)
+    return _fourier(
+        samples._replace(points=as_reals(samples.points, "x")), as_integer(degree, "degree"), period
+    )
+
+
+def _fourier(samples: Samples, degree: int, period: float | None) -> FourierExtension:
+    points = samples.points
     distinct, span = len(np.unique(points)), float(np.ptp(points))
-    require_points(distinct, 2 * degree + 1, degree, "x")
+    require_points(distinct, 2 * degree + 1, degree, samples.holder)
     length = 2 * span if period is None else float(as_reals(as_scalar(period, "period"), "period"))
     slack = 4 * np.spacing(np.abs(points).max())  # the span is known only to the rounding of its ends
     if length <= 0 or length < span - slack:
@@ -217,11 +257,12 @@ def fourier_extension(
     if span > 0 and length <= span + slack:
         require_points(distinct - 1, 2 * degree + 1, degree, "x, whose ends are one period apart,")
 
+    data = samples.completed(partial(_fourier, degree=degree, period=length))
     middle, is_complex = float(points.min()) + span / 2, np.iscomplexobj(data)
     parts = np.stack([data.real, data.imag], axis=-1) if is_complex else data
     series = _fit_real_part(_on_circle(points, middle, length), parts, degree)
     fit = FourierExtension(series, degree, np.nan, length, middle, is_complex)
-    return replace(fit, residual=float(np.abs(fit(points) - data).max()))
+    return measured(fit, samples, fit(points))
 
 
 def _on_circle(x: Floats, middle: float, period: float) -> Complexes:
@@ -231,17 +272,48 @@ def _on_circle(x: Floats, middle: float, period: float) -> Complexes:
 
 def _fit_real_part(z: Array, values: Floats, degree: int) -> Series:
     """The polynomial whose real part is nearest the values, with a real constant term."""
-    scaling = Scaling.around(z)
-    points = scaling(z).astype(complex)
     with one_blas_thread():
+        system = _RealPartSystem.of(z, degree)
+        return system.series((system.u.T @ values.reshape(len(z), -1)).reshape(-1, *values.shape[1:]))
+
+
+class _RealPartSystem(NamedTuple):
+    """The factors U R of the real parts of scaled polynomials."""
+
+    scaling: Scaling
+    basis: Basis
+    scales: Floats
+    u: Floats
+    r: Floats
+
+    @classmethod
+    def of(cls, z: Array, degree: int) -> "_RealPartSystem":
+        points = (scaling := Scaling.around(z))(z).astype(complex)
         Q, basis = orthogonalize(points, degree)
         # On an open arc the real and imaginary parts are nearly dependent, hence the damping. Each
         # polynomial is damped by as much as its recurrence loses, or evaluation would undo the fit.
         with np.errstate(all="ignore"):
             drift = np.maximum.accumulate(np.abs(basis.replay(points) - Q).max(axis=1))
         scales = _DAMPING / (_DAMPING + drift[drift < _USELESS_DRIFT, None] / len(z) ** 0.5)
-        Q, degree = scales * Q[: len(scales)], len(scales) - 1
-        U, R = damped_qr(real_terms([Q[1:]], Q[:1]).real.T, _DAMPING * len(z) ** 0.5)
-        powers, constant = coefficients(solve_triangular(R, U.T @ values.reshape(len(z), -1)), degree)
-    terms = scales * np.concatenate([constant, powers])
-    return Series(scaling, basis.truncated(degree), terms.reshape(-1, *values.shape[1:]))
+        Q = scales * Q[: len(scales)]
+        u, r = damped_qr(real_terms([Q[1:]], Q[:1]).real.T, _DAMPING * len(z) ** 0.5)
+        return cls(scaling, basis.truncated(len(scales) - 1), scales, u, r)
+
+    def series(self, projected: Floats) -> Series:
+        """From Uᵀ times the values."""
+        unknowns = solve_triangular(self.r, projected.reshape(len(self.r), -1))
+        powers, constant = coefficients(unknowns, self.basis.degree)
+        terms = self.scales * np.concatenate([constant, powers])
+        return Series(self.scaling, self.basis, terms.reshape(-1, *projected.shape[1:]))
+
+    def spread(self) -> Spread:
+        """With U = W S Vᵀ, the columns of V S get independent errors of variance 1."""
+        _, sizes, directions = np.linalg.svd(self.u, full_matrices=False)
+        units = self.series(directions.T * sizes)
+
+        def variance(z: Array) -> Floats:
+            return np.concatenate(
+                [np.empty(0), *((units(z[at]).real ** 2).sum(axis=1) for at in self.basis.blocks(len(z)))]
+            )
+
+        return Spread(variance, len(self.u) - float(np.sum(2 * sizes**2 - sizes**4)))

@@ -84,14 +84,14 @@ class Series(FrozenArrays):
         return np.asarray(self.scaling.center + self.scaling.scale * eigvals(comrade))
 
     def monomials(self) -> Array:
-        """The coefficients of 1, x, x², ..., from the recurrence run on coefficient vectors."""
+        """For each sum the coefficients of 1, x, x², ..., from the recurrence run on such vectors."""
         H, n = self.basis.recurrence(), self.basis.degree
         rows = np.zeros((n + 1, n + 1), np.result_type(H, self.scaling.center))
         rows[0, 0] = 1
         for k in range(n):
             times_z = (np.roll(rows[k], 1) - self.scaling.center * rows[k]) / self.scaling.scale
             rows[k + 1] = (times_z - H[: k + 1, k] @ rows[: k + 1]) / H[k + 1, k]
-        return np.asarray(self.coefficients.ravel() @ rows)
+        return np.asarray(self.coefficients.reshape(n + 1, -1).T @ rows)
 
 
 def _derivative_matrix(basis: Basis) -> Array:

@@ -13,12 +13,13 @@ from conformap.geometry.curves.entries import has_infinity
 from conformap.geometry.curves.parametric import ParametricCurve
 from conformap.geometry.curves.sides import Arc, Bezier, Line, Side
 from conformap.geometry.curves.slit import Slit
-from conformap.geometry.curves.spline import Spline
+from conformap.geometry.curves.spline import Spline, spline_pieces
 from conformap.geometry.domain import Domain, zoned_boundary
 from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone, beside
 from conformap.geometry.faces import domain_of, slit_along, strands_of
 from conformap.geometry.graph.planar import Area, Dart, Face, PlanarGraph, TangleError, chains_of, connected
 from conformap.geometry.nesting import holes_by_outer
+from conformap.geometry.operations import part_within
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.piece import Piece, StraightPiece
 from conformap.geometry.pieces.rays import Infinity, RayPiece, apex

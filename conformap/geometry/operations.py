@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from conformap.common import GeometryError, place
+from conformap.geometry.boundary import Boundary
 from conformap.geometry.conversion import as_domain
 from conformap.geometry.curves.foreign import several_shapes
 from conformap.geometry.curves.sides import Side, side_of
@@ -13,6 +14,7 @@ from conformap.geometry.domain import Domain
 from conformap.geometry.faces import domains_of
 from conformap.geometry.graph.layout import strands_round
 from conformap.geometry.graph.planar import Dart, Face, PlanarGraph
+from conformap.geometry.scales import Bounds
 from conformap.geometry.shape import boundary_of
 
 _KEEPS: dict[str, Callable[[bool, bool], bool]] = {"|": operator.or_, "&": operator.and_, "-": operator.gt}
@@ -25,14 +27,7 @@ def combined(first: Any, symbol: str, second: Any) -> Domain:
     if not (shapes[0].bounded and (shapes[1].bounded or (cutting and not second._endless))):
         raise GeometryError(f"the {_NAMES[symbol]} takes bounded shapes; for an unbounded one use holes")
     boundaries = [boundary_of(shape) for shape in shapes]
-    graph = PlanarGraph(
-        [
-            s
-            for k, boundary in enumerate(boundaries)
-            for loop in boundary.loops
-            for s in strands_round(loop, k)
-        ]
-    )
+    graph = _overlaid(boundaries)
 
     def keeps(face: Face) -> bool:
         return _KEEPS[symbol](0 in face.winding, 1 in face.winding)
@@ -56,6 +51,24 @@ def combined(first: Any, symbol: str, second: Any) -> Domain:
         )
     slits = _slits([dart for dart in graph.darts[::2] if is_crack(dart)])
     return Domain(parts[0].curves[0], [*parts[0].holes, *slits]) if slits else parts[0]
+
+
+def part_within(domain: Domain, box: Bounds, point: complex) -> Domain:
+    """The connected part in the box that holds the point, of a domain with no slit and no ray."""
+    (left, bottom, right, top), boundary = box, boundary_of(domain)
+    corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
+    graph = _overlaid([boundary, boundary_of(as_domain(corners))])
+    for part in domains_of(
+        graph, lambda face: 1 in face.winding and (0 in face.winding) != boundary.exterior
+    ):
+        if part.contains(point):
+            return part
+    raise GeometryError(f"{place(point)} lies outside the domain")
+
+
+def _overlaid(boundaries: list[Boundary]) -> PlanarGraph:
+    loops = ((loop, k) for k, boundary in enumerate(boundaries) for loop in boundary.loops)
+    return PlanarGraph([strand for loop, k in loops for strand in strands_round(loop, k)])
 
 
 def _slits(darts: list[Dart]) -> list[Slit]:

@@ -143,13 +143,15 @@ class Shape(Frozen, ABC):
         )
         return shapely.Polygon(shell, holes)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, labels: bool = False) -> "Axes":
         """Draw the shape.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             By default a new figure is made.
+        labels : bool, default False
+            Whether to number the curves and the sides, as lists of data and `flux` count them.
 
         Returns
         -------
@@ -162,7 +164,12 @@ class Shape(Frozen, ABC):
         """
         from conformap.plotting.shape_plot import plot_shape
 
-        return plot_shape(self, ax)
+        return plot_shape(self, ax, labels)
+
+    def _repr_png_(self) -> bytes:
+        from conformap.plotting.thumbnails import of_shape
+
+        return of_shape(self, repr(self))
 
 
 def boundary_of(shape: Shape, around: Sequence[complex] = ()) -> Boundary:

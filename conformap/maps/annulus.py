@@ -41,7 +41,7 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
     tol : float, default 1e-8
         The error sought.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------

@@ -37,12 +37,9 @@ class MapBetween(ConformalMap):
     _second: DiskMap
     _marks: Sequence[tuple[complex, complex]]
 
-    @cached_property
-    def _view(self) -> MapView:
+    def _new_view(self) -> MapView:
         halves = self._first._view, self._second._view
-        return MapView(
-            self.domain, self._target, self.error, self._forward, self._backward, halves[0].hot_spots, halves
-        )
+        return replace(super()._new_view(), hot_spots=halves[0].hot_spots, halves=halves, expands=True)
 
     def _forward(self, z: Complexes, rows: int) -> Complexes:
         values = self._first._forward(z, rows)
@@ -164,7 +161,7 @@ def map_between(
     tol : float, default 1e-8
         The error sought, measured in the disk.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------

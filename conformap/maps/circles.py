@@ -178,7 +178,7 @@ def circle_map(
     tol : float, default 1e-8
         The error sought. Outside curves it is relative to their size.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------

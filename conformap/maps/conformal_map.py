@@ -10,7 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common import Array, Caching, Complexes, infinite_where_undefined, pointwise
-from conformap.geometry import Domain
+from conformap.geometry import Domain, boundary_of
+from conformap.maps.close_ups import close_up
+from conformap.maps.targets import OtherDomain
+from conformap.transfer.bending import unbroken
+from conformap.transfer.grid_lines import pictured
 from conformap.transfer.grids import mesh, natural_grid
 from conformap.transfer.transform import transform
 from conformap.transfer.view import MapView, Target
@@ -148,15 +152,50 @@ class ConformalMap(Caching, ABC):
         """
         from conformap.plotting.map_plot import plot_map
 
-        return plot_map(self._view, ax, rows, columns, kind, refine)
+        return plot_map(self._view, ax, natural_grid(self._view, rows, columns, kind), refine)
 
-    def transform(self, geometry: Any, *, tolerance: float | None = None, clip: bool = False) -> Any:
+    def grid_lines(
+        self,
+        rows: ArrayLike | None = None,
+        columns: ArrayLike | None = None,
+        *,
+        kind: Kind | None = None,
+        refine: bool = True,
+    ) -> tuple[list[Complexes], list[Complexes]]:
+        """The lines that `plot` draws, as arrays of points.
+
+        Parameters
+        ----------
+        rows, columns, kind, refine : optional
+            As in `plot`.
+
+        Returns
+        -------
+        in_domain, in_target : list of ndarray of complex
+            Polylines within about 1e-4 of the picture's size from the true lines, without the outline.
+            A line that breaks off comes in parts, so the two lists need not match one by one.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> in_domain, _ = cm.disk_map(cm.Circle(0, 2)).grid_lines(rows=[0, 0.5, 1], columns=5)
+        >>> print(len(in_domain), abs(in_domain[0]).mean().round(6))
+        5 1.0
+        """
+        _, paths = pictured(self._view, natural_grid(self._view, rows, columns, kind), refine)
+        return unbroken(paths[0]), unbroken(paths[1])
+
+    def transform(
+        self, geometry: Any, *, inverse: bool = False, tolerance: float | None = None, clip: bool = False
+    ) -> Any:
         """The image of a shapely geometry, with points added where its lines bend.
 
         Parameters
         ----------
-        geometry : shapely.Geometry
+        geometry : shapely.Geometry, or a list, an array or a series of them
             Of any type. It may run along the boundary, and chords may stand for a curved side.
+        inverse : bool, default False
+            Whether to carry it from the target to the domain. The two then swap roles below.
         tolerance : float, optional
             How far the result may lie from the true image, in the target's units. The default is
             1e-4 of the size of each line's image, or of the target's breadth if that is less.
@@ -165,8 +204,9 @@ class ConformalMap(Caching, ABC):
 
         Returns
         -------
-        shapely.Geometry
-            Of the same type, unless clipping changes that. A third coordinate is carried along.
+        shapely.Geometry, or an array or a series of them
+            Of the same type, unless clipping changes that. A third coordinate is carried along. A series
+            keeps its index, and loses its coordinate system. Missing entries stay missing.
 
         Raises
         ------
@@ -181,7 +221,7 @@ class ConformalMap(Caching, ABC):
         >>> round(g.transform(shapely.box(0, 0, 1, 1)).area, 3)
         0.785
         """
-        return transform(self._view, geometry, tolerance, clip)
+        return transform(self._inverse_view if inverse else lambda _: self._view, geometry, tolerance, clip)
 
     def warp(
         self,
@@ -257,7 +297,33 @@ class ConformalMap(Caching, ABC):
 
     @cached_property
     def _view(self) -> MapView:
-        return MapView(self.domain, self._target, self.error, self._forward, self._backward, self._hot_spots)
+        return self._new_view()
+
+    def _new_view(self) -> MapView:
+        return MapView(
+            self.domain, self._target, self.error, self._forward, self._backward, close_up, self._hot_spots
+        )
+
+    def _inverse_view(self, window: Window) -> MapView:
+        """For lines within the window. Beside the images of corners, their preimages turn sharply."""
+        corners = self(np.array([edge.piece.start for edge in boundary_of(self.domain).edges]))
+        spots = [(w, False) for w in corners[:: 1 + len(corners) // 2000].tolist()]
+        region, target = self._target.region(window), OtherDomain(self.domain)
+        return MapView(
+            region,
+            target,
+            self.error,
+            lambda w, _: self._backward(w)[None],
+            self,
+            close_up,
+            spots,
+            expands=True,
+        )
+
+    def _repr_png_(self) -> bytes:
+        from conformap.plotting.thumbnails import of_map
+
+        return of_map(self._view, repr(self))
 
     @property
     def _hot_spots(self) -> Sequence[tuple[complex, bool]]:

@@ -55,7 +55,7 @@ def disk_map(
     tol : float, default 1e-8
         The error sought.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------

@@ -64,7 +64,7 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     tol : float, default 1e-8
         The error sought, relative to ``abs(w)``.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------
@@ -105,7 +105,7 @@ def capacity(*curves: Any, tol: float = 1e-8, progress: bool | None = None) -> f
     tol : float, default 1e-8
         The relative error sought.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------

@@ -57,7 +57,7 @@ def half_plane_map(
     tol : float, default 1e-8
         The error sought, relative to ``abs(w)``.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------

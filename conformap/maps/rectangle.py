@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from conformap.common import as_tolerance, met
 from conformap.geometry import Infinity
+from conformap.maps.ends import find_ends
 from conformap.maps.formula import Formula
 from conformap.maps.marks import Marked, named_points, simply_connected
 from conformap.maps.solved import SolvedMap
@@ -27,7 +28,7 @@ class RectangleMap(SolvedMap):
 
 def rectangle_map(
     domain: Any,
-    corners: ArrayLike | Sequence[complex | Infinity],
+    corners: ArrayLike | Sequence[complex | Infinity] | None = None,
     *,
     tol: float = 1e-8,
     progress: bool | None = None,
@@ -39,12 +40,13 @@ def rectangle_map(
     Parameters
     ----------
     domain : Domain, or anything that `as_domain` takes
-    corners : array_like
-        Four points of the boundary, counter-clockwise. They go to ``0, 1, 1 + iM, iM``.
+    corners : array_like, optional
+        Four points of the boundary, counter-clockwise. They go to ``0, 1, 1 + iM, iM``. By default the
+        shape's two far ends are found, and become the left and the right side of the rectangle.
     tol : float, default 1e-8
         The error sought.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------
@@ -59,7 +61,9 @@ def rectangle_map(
     1.173366
     """
     domain, tol = simply_connected(domain, "rectangle_map"), as_tolerance(tol)
-    marked = Marked(domain, named_points(corners, 4, "corners"))
+    marked = Marked(
+        domain, named_points(find_ends(domain).corners if corners is None else corners, 4, "corners")
+    )
     conditions = [GivenFlux.constant(), GivenValue.constant(1), GivenFlux.constant(), GivenValue.constant(0)]
     (field,) = solve(marked.problem(conditions), tol / _GAIN, progress=progress)
     low, high = (field.on_edge(marked.arcs[k][0]).imag for k in (0, 3))

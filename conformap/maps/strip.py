@@ -10,6 +10,7 @@ import numpy as np
 
 from conformap.common import Complexes, GeometryError, as_tolerance, met, place
 from conformap.geometry import Boundary, Domain, Edge, Infinity
+from conformap.maps.ends import find_ends
 from conformap.maps.formula import Formula
 from conformap.maps.marks import Marked, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap
@@ -58,8 +59,8 @@ class StripMap(SolvedMap):
 
 def strip_map(
     domain: Any,
-    left: complex | Infinity,
-    right: complex | Infinity,
+    left: complex | Infinity | None = None,
+    right: complex | Infinity | None = None,
     center: complex | None = None,
     *,
     tol: float = 1e-8,
@@ -72,14 +73,15 @@ def strip_map(
     Parameters
     ----------
     domain : Domain, or anything that `as_domain` takes
-    left, right : complex or Infinity
-        The points of the boundary that go to minus and plus infinity.
+    left, right : complex or Infinity, optional
+        The points of the boundary that go to minus and plus infinity. Without them, the shape's two
+        far ends are found.
     center : complex, optional
         A point inside that goes to ``Re w = 0``. The default is that of `disk_map`.
     tol : float, default 1e-8
         The error sought.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------
@@ -94,6 +96,10 @@ def strip_map(
     """
     domain, tol = simply_connected(domain, "strip_map"), as_tolerance(tol)
     center = interior_point(domain, center)
+    if (left is None) != (right is None):
+        raise TypeError("give both left and right, or neither")
+    if left is None:
+        left, right = find_ends(domain).tips
     marked = Marked(domain, {"left": left, "right": right}, [center])
     strip = solve_strip(domain, marked, 1, lambda field: field(np.array([center]))[0, 0], tol, progress)
     return replace(strip, converged=met(strip.error, tol, strip._formula.field.worst_place))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -13,24 +14,13 @@ from conformap.plotting.shape_plot import INK, domain_paths, sides_cut_off
 from conformap.transfer.windows import Window
 
 _GREY = "#6b7785"
-_TRUE_UP_TO = 25  # a longer shape is drawn with its short side magnified,
-_STRETCHED = 10  # to about this proportion
 _PAGE = 8.0, 5.6  # inches, for the panels without their labels
 _LABELS = 0.65, 0.8
 
 
-def magnification(window: Window) -> float:
-    """Of y against x."""
-    ratio = window.size / min(window.width, window.height)
-    if ratio <= _TRUE_UP_TO:
-        return 1.0
-    factor = float(f"{ratio / _STRETCHED:.1g}")
-    return factor if window.width > window.height else 1 / factor
-
-
 def proportion(window: Window) -> float:
     """Width over height, as drawn."""
-    return window.width / window.height / magnification(window)
+    return window.width / window.height / window.magnification
 
 
 def _panel(window: Window, area: float) -> tuple[float, float]:
@@ -75,7 +65,7 @@ def new_pair(windows: Sequence[Window]) -> tuple[Axes, Axes]:
 def pen(domain: Domain, window: Window) -> float:
     """A factor on line widths, so that the lines of a thin channel do not fill it."""
     breadth = 2 * domain.area / (boundary_of(domain).length or 1)
-    aspect = magnification(window)
+    aspect = window.magnification
     return min(1.0, max(0.5, 20 * breadth * max(aspect, 1 / aspect) / window.size))
 
 
@@ -92,7 +82,7 @@ def frame(ax: Axes, domain: Domain, window: Window, fill: str) -> PathPatch:
 
 def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
     # Only where the domain ends is there a margin. Elsewhere the frame would look like a boundary.
-    aspect = magnification(window)
+    aspect = window.magnification
     across = 0.035 * math.sqrt(window.width * window.height * aspect)
     margins = [-across, across, -across / aspect, across / aspect]
     view = [
@@ -107,7 +97,11 @@ def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     if aspect != 1:
         note = f"heights ×{aspect:g}" if aspect > 1 else f"widths ×{1 / aspect:g}"
-        ax.set_xlabel(note, color=_GREY, fontsize="small", loc="right" if aspect > 1 else "center")
+        add_note(ax, note, "right" if aspect > 1 else "center")
+
+
+def add_note(ax: Axes, note: str, place: Literal["right", "center"] = "right") -> None:
+    ax.set_xlabel("; ".join(filter(None, [ax.get_xlabel(), note])), color=_GREY, fontsize="small", loc=place)
 
 
 def quieten(ax: Axes) -> None:

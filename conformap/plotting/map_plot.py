@@ -1,7 +1,6 @@
 """Draw a map: the domain beside the target, with matching grid lines."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -9,18 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
-from conformap.common import Complexes, Floats
-from conformap.plotting.frames import frame, magnification, new_pair, pen
-from conformap.plotting.grid_lines import Lines, chosen_lines, drawn
-from conformap.plotting.shape_plot import INK
-from conformap.transfer.grids import Grid, natural_grid
+from conformap.common import Complexes, Floats, as_pairs
+from conformap.plotting.frames import frame, new_pair, pen
+from conformap.plotting.shape_plot import INK, PAPER
+from conformap.transfer.grid_lines import Lines, pictured
+from conformap.transfer.grids import Grid
 from conformap.transfer.view import MapView
-from conformap.transfer.windows import Window
 
-_FINENESS = 1e-4  # of a picture's size
-_PAPER = "#f7f8fa"
 # Hues of about one lightness, so that no line stands out or fades away.
 _HUES = ["#d1495b", "#d9772b", "#b39a16", "#5aa346", "#12a08f", "#1f8fcf", "#5b6fd6", "#a958b8"]
 _WHEEL = LinearSegmentedColormap.from_list("wheel", [*_HUES, _HUES[0]])
@@ -28,32 +23,13 @@ _RAINBOW = LinearSegmentedColormap.from_list("rainbow", _HUES[::-1])
 _SLATE = LinearSegmentedColormap.from_list("slate", ["#24364b", "#8595a8"])
 
 
-def plot_map(
-    g: MapView,
-    ax: Any,
-    rows: ArrayLike | None,
-    columns: ArrayLike | None,
-    kind: str | None,
-    refine: bool,
-) -> tuple[Axes, Axes]:
-    given = None if ax is None else _pair(ax)
-    grid = natural_grid(g, rows, columns, kind)
-    windows = g.windows
-    planes = [grid.map]  # the maps that lead from each picture to the grid
-    if grid.polar:
-        planes += g.halves[1:]
-    reach = float(np.abs(grid.point(grid.rows[:, None], grid.columns)).max())
-    region = grid.map.target.region(Window(-reach, reach, -reach, reach))
-    lines = chosen_lines(grid, region, [plane.images() for plane in planes] if refine else [])
-    carriers = [partial(_sure_inverse, plane) for plane in planes] + [np.asarray]
-    paths = [drawn(grid, lines, carry, _tolerance(window)) for carry, window in zip(carriers, windows)]
-
-    axes = given or new_pair(windows)
-    colours, widths = _colours(grid, lines), np.where(lines.is_fine, 0.55, 0.8)
-    regions = g.domain, g.target.region(windows[1])
-    for panel, shape, window, segments in zip(axes, regions, windows, paths):
-        collection = LineCollection(segments, colors=colours, linewidths=widths * pen(shape, window))
-        panel.add_collection(collection, autolim=False).set_clip_path(frame(panel, shape, window, _PAPER))
+def plot_map(g: MapView, ax: Any, grid: Grid, refine: bool) -> tuple[Axes, Axes]:
+    given, windows = None if ax is None else _pair(ax), g.windows
+    lines, paths = pictured(g, grid, refine)
+    axes, regions = given or new_pair(windows), (g.domain, g.target.region(windows[1]))
+    for panel, shape, window, own in zip(axes, regions, windows, paths):
+        collection = line_collection(grid, lines, own, pen(shape, window))
+        panel.add_collection(collection, autolim=False).set_clip_path(frame(panel, shape, window, PAPER))
     if given is None:
         for panel, title in zip(axes, ("$z$", "$w = g(z)$")):
             panel.set_title(title, color=INK)
@@ -69,20 +45,9 @@ def _pair(ax: Any) -> tuple[Axes, Axes]:
     return axes[0], axes[1]
 
 
-def _sure_inverse(g: MapView, w: Complexes) -> Complexes:
-    """Preimages, with NaN where a rough map or a deep inlet leaves their place visibly in doubt."""
-    z: Complexes = g.inverse(w)
-    with np.errstate(all="ignore"):
-        image, slope = g.forward(z, 2)
-        doubt = (np.abs(image - w) + np.spacing(np.abs(w))) / np.abs(slope)
-    return np.where(doubt > 10 * _tolerance(Window.of(g.domain))(z), np.nan, z)
-
-
-def _tolerance(window: Window) -> Callable[[Complexes], Floats]:
-    """A small part of the picture, or far outside it, of the distance."""
-    aspect = magnification(window)
-    size, corner = window.size / max(aspect, 1 / aspect), complex(window.left, window.bottom)
-    return lambda z: _FINENESS * np.maximum(size, np.abs(z - corner) - 2 * window.size)
+def line_collection(grid: Grid, lines: Lines, paths: list[Complexes], width: float = 1.0) -> LineCollection:
+    widths = np.where(lines.is_fine, 0.55, 0.8) * width
+    return LineCollection(list(map(as_pairs, paths)), colors=_colours(grid, lines), linewidths=widths)
 
 
 def _colours(grid: Grid, lines: Lines) -> Floats:

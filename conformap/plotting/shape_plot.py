@@ -10,9 +10,10 @@ from matplotlib.path import Path
 
 from conformap.common import Complexes, as_pairs
 from conformap.geometry import Domain, Slit, as_domain, boundary_of
+from conformap.plotting.labels import add_labels
 from conformap.transfer.windows import Window, area_within
 
-INK = "#1b2a3a"
+INK, PAPER = "#1b2a3a", "#f7f8fa"
 _FINENESS = 2e-5  # of the shape's size: a tenth of a dot on a page-wide figure at 600 dpi
 
 
@@ -30,7 +31,7 @@ def _path(rings: list[Complexes]) -> Path:
     return Path.make_compound_path(*(Path(as_pairs(np.append(ring, ring[0])), closed=True) for ring in rings))
 
 
-def plot_shape(shape: Any, ax: Axes | None) -> Axes:
+def plot_shape(shape: Any, ax: Axes | None, labels: bool = False) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -47,6 +48,10 @@ def plot_shape(shape: Any, ax: Axes | None) -> Axes:
     fill.sticky_edges.x.extend(compress(window[:2], open_sides[:2]))
     fill.sticky_edges.y.extend(compress(window[2:], open_sides[2:]))
     ax.set_aspect("equal")
+    if labels:
+        room = window.size * (0.11 if domain.curves[1:] else 0.07)
+        ax.margins(room / window.width, room / window.height)
+        add_labels(ax, domain, window)
     ax.autoscale_view()
     return ax
 

@@ -47,7 +47,7 @@ def solve_laplace(
         The error sought, relative to the largest ``abs(u)``, or to the range of `u` if that is less
         and rounding allows.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears on a terminal after a second.
+        Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
     Returns
     -------

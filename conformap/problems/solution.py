@@ -24,6 +24,8 @@ from conformap.geometry import Domain, boundary_of
 from conformap.problems.functions import checked_number
 from conformap.problems.sums import Sum, Term
 from conformap.solver.field.areas import weighted_integral
+from conformap.transfer.flow_net import flow_net
+from conformap.transfer.solution_view import SolutionView
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -201,6 +203,7 @@ class Solution(Caching):
         cmap: "str | Colormap" = "viridis",
         colorbar: bool = True,
         window: ArrayLike | None = None,
+        net: bool = False,
     ) -> "Axes":
         """Draw filled contours of `u`, its field lines, any interfaces and sources, and a colour bar.
 
@@ -218,6 +221,9 @@ class Solution(Caching):
         colorbar : bool, default True
         window : (left, right, bottom, top), optional
             The part of the plane to show. Use it to look closely, or further into an unbounded domain.
+        net : bool, default False
+            Whether to draw the lines of `flow_net` alone, with no colours. `lines` is then the number
+            of channels.
 
         Returns
         -------
@@ -228,9 +234,51 @@ class Solution(Caching):
         >>> import conformap as cm
         >>> ax = cm.solve_laplace([0, 1, 1 + 1j, 1j], [0, 0, 1, 0]).plot(cmap="magma")
         """
-        from conformap.plotting.field_lines import SolutionView
-        from conformap.plotting.solution_plot import plot_potential
+        from conformap.plotting.solution_plot import plot_net, plot_potential
 
+        view = (u := self._view).window(window)
+        if net:
+            return plot_net(u, ax, flow_net(u, view, levels, lines), view)
+        return plot_potential(u, ax, levels, lines, cmap, colorbar, view)
+
+    def flow_net(
+        self, *, levels: ArrayLike = 20, lines: int | None = None, window: ArrayLike | None = None
+    ) -> tuple[list[Complexes], list[Complexes]]:
+        """Level lines and field lines that make curvilinear squares, as ``plot(net=True)`` draws them.
+
+        The field lines divide the flow into whole channels, so the last drop in `u` may be a fraction.
+        With materials, the squares are in the one that covers most of the domain.
+
+        Parameters
+        ----------
+        levels : int or array_like, default 20
+            About how many drops in `u`, or the increasing values of the level lines.
+        lines : int, optional
+            The number of channels. Unless `levels` lists values, it decides the drops too.
+        window : (left, right, bottom, top), optional
+            As in `plot`.
+
+        Returns
+        -------
+        level_lines, field_lines : list of ndarray of complex
+            Polylines. A solution of Poisson's equation has no field lines.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> bar = cm.solve_laplace([0, 2, 2 + 1j, 1j], [cm.Neumann(), 1, cm.Neumann(), 0])
+        >>> print(*map(len, bar.flow_net(lines=4)))
+        7 3
+        """
+        return flow_net(self._view, self._view.window(window), levels, lines)[:2]
+
+    def _repr_png_(self) -> bytes:
+        from conformap.plotting.thumbnails import of_solution
+
+        return of_solution(self._view, repr(self))
+
+    @property
+    def _view(self) -> SolutionView:
         def potential(z: Complexes) -> Complexes:
             fields = {term: term.field(z, 3, term.field.stream_in_cell) for term in self._sum.terms}
             k = next(iter(fields.values()))[2].real
@@ -240,22 +288,9 @@ class Solution(Caching):
 
         sources = [z for z in self._sum.net(attrgetter("sources")) if np.isfinite(z)]
         harmonic = all(term.harmonic for term in self._sum.terms)
-        view = SolutionView(
-            self.domain,
-            self._sum.first.atlas.locator.boundary,
-            sources,
-            self.error,
-            self,
-            potential if harmonic else None,
-        )
-        return plot_potential(
-            view,
-            ax,
-            levels,
-            lines,
-            cmap,
-            colorbar,
-            window,
+        zoned = self._sum.first.atlas.locator.boundary
+        return SolutionView(
+            self.domain, zoned, sources, self.error, self, self.gradient, potential if harmonic else None
         )
 
     def _values(self, z: Complexes) -> Complexes:

@@ -1,6 +1,6 @@
 """Follow the images of many lines at once, adding points where they bend."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,3 +56,24 @@ def follow(
     line, t, w = map(np.concatenate, zip(*found))
     order = np.lexsort((t, line))
     return Nodes(line[order], t[order], w[order])
+
+
+def traced(
+    image_of: Callable[[Indices, Floats], Complexes],
+    seeds: Nodes,
+    tolerance: Callable[[Complexes], Floats],
+    shortest: Floats,
+) -> list[Complexes]:
+    """Each line's image for a picture, with NaN where it breaks off."""
+    nodes = follow(image_of, seeds, lambda _, z: tolerance(z), shortest.clip(1e-14, 0.1), parts=8)
+    # Where a line breaks off in doubt, it stays broken: the points that turn up beyond are flukes.
+    runs = nodes.line + np.cumsum(np.isnan(nodes.image))
+    first, last = np.searchsorted(runs, runs), np.searchsorted(runs, runs, "right") - 1
+    images = np.where(nodes.t[last] - nodes.t[first] < 1e-3, np.nan, nodes.image)
+    return np.split(images, np.flatnonzero(np.diff(nodes.line)) + 1)
+
+
+def unbroken(lines: Iterable[Complexes]) -> list[Complexes]:
+    """The runs of two or more finite points."""
+    runs = (run for line in lines for run in np.split(line, np.flatnonzero(~np.isfinite(line))))
+    return [finite for run in runs if len(finite := run[np.isfinite(run)]) > 1]

@@ -77,8 +77,8 @@ class _Segments:
         self._lengths = np.abs(b - a)
         ends = self._outline.touches(np.concatenate([a, b]), _BESIDE_ANY_SIDE * self._size)
         self._is_chord = ends[: len(a)] & ends[len(a) :]
-        # Between two domains the error is that in the disk, and finer steps would chase it.
-        finest = max(boundary.rounding, 0.01 * g.error * self._size if g.halves else 0)
+        # Finer steps would only chase the error.
+        finest = max(boundary.rounding, 0.01 * g.error * self._size * g.expands)
         self.shortest = np.maximum(finest / np.maximum(self._lengths, finest / 2), 1e-15)
 
     def _at(self, k: Indices, t: Floats) -> Complexes:
@@ -154,10 +154,10 @@ class _Segments:
         stuck = np.flatnonzero((k[1:] == k[:-1]) & (np.diff(t) <= self.shortest[k[1:]]))
         starts, ends = nodes.image[stuck], nodes.image[stuck + 1]
         wide = np.abs(ends - starts) > _WIDEST_GUESS * self._g.target.scale(starts)
-        if self._g.halves and wide.any():
+        if self._g.expands and wide.any():
             message = (
                 f"near {place(starts[wide][0])} the image is a guess: the map cannot resolve "
-                "so deep an inlet or so sharp a corner of its target; a smaller tol may help"
+                "so deep an inlet or so sharp a corner; a smaller tol may help"
             )
             warn(message, ConvergenceWarning)
         if self._boundary.has_banks and len(stuck):

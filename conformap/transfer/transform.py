@@ -1,36 +1,59 @@
 """Carry shapely geometry through a map."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import shapely
 
-from conformap.common import Floats, GeometryError, as_measure, place
+from conformap.common import Array, Floats, GeometryError, as_measure, place
 from conformap.geometry import Domain, Slit, boundary_of
 from conformap.transfer.polylines import ADVICE, carry
 from conformap.transfer.view import MapView
 from conformap.transfer.windows import Window, area_within
 
 
-def transform(g: MapView, geometry: Any, tolerance: float | None, clip: bool) -> Any:
-    if not isinstance(geometry, shapely.Geometry):
-        raise TypeError(f"geometry must be a shapely geometry, not {type(geometry).__name__}")
+def transform(view_for: Callable[[Window], MapView], given: Any, tolerance: float | None, clip: bool) -> Any:
+    """`view_for` gives the map, as it is needed in the window round the geometries."""
+    geometries = _as_array(given)
     if tolerance is not None:
         tolerance = as_measure(tolerance, "tolerance")
         if tolerance <= 0:
             raise ValueError(f"tolerance must be positive, not {tolerance:g}")
-    if not np.isfinite(shapely.get_coordinates(geometry)).all():
+    if not np.isfinite(shapely.get_coordinates(geometries)).all():
         raise GeometryError("geometry has coordinates that are not finite")
-    if clip and not geometry.is_empty:
-        geometry = _clipped(geometry, g.domain, area_within(g.domain, Window.spanning(geometry.bounds)))
-    if geometry.is_empty:
-        return geometry
-    simple = list(_simple_parts(geometry))
-    _check_holes(g.domain, [part for part in simple if isinstance(part, shapely.Polygon)])
-    lines = [shapely.get_coordinates(line, include_z=True) for part in simple for line in _lines(part)]
-    return _rebuilt(geometry, iter(carry(g, lines, tolerance)))
+    if (present := shapely.get_num_coordinates(geometries) > 0).any():
+        window = Window.spanning(shapely.total_bounds(geometries).tolist())
+        g, chosen = view_for(window), geometries[present].tolist()
+        if clip:
+            area = area_within(g.domain, window)
+            chosen = [_clipped(geometry, g.domain, area) for geometry in chosen]
+        simple = [part for geometry in chosen for part in _simple_parts(geometry)]
+        _check_holes(g.domain, [part for part in simple if isinstance(part, shapely.Polygon)])
+        lines = [shapely.get_coordinates(line, include_z=True) for part in simple for line in _lines(part)]
+        images = iter(carry(g, lines, tolerance) if lines else ())
+        geometries[present] = [_rebuilt(geometry, images) for geometry in chosen]
+    if hasattr(given, "iloc"):
+        return type(given)(geometries, index=given.index, name=given.name)
+    return geometries[()]
+
+
+def _as_array(given: Any) -> Array:
+    """A copy, with None for what is missing."""
+    if hasattr(given, "columns"):
+        raise TypeError(
+            "geometry must be a shapely geometry or a series of them; of a table, pass its column"
+        )
+    geometries: Array = np.array(given, object)
+    for k, item in enumerate(geometries.flat):
+        if geometries.ndim and (item is None or (isinstance(item, float) and math.isnan(item))):
+            geometries.flat[k] = None
+        elif not isinstance(item, shapely.Geometry):
+            raise TypeError(
+                f"geometry must be a shapely geometry, or an array of them, not {type(item).__name__}"
+            )
+    return geometries
 
 
 def _simple_parts(geometry: Any) -> Iterator[Any]:

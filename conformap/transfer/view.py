@@ -79,10 +79,13 @@ class MapView:
     error: float
     forward: Callable[[Complexes, int], Complexes]  # a row of images, and if asked for 2, one of derivatives
     backward: Callable[[Complexes], Complexes]
+    # The map to the disk of as much of a domain as holds some points, about the first of them.
+    close_up: Callable[[Domain, Complexes, float], "MapView"]
     # Points near which a short stretch can have a long image, and whether each goes to infinity.
     hot_spots: Sequence[tuple[complex, bool]] = ()
     # If the map passes through the disk, the maps of its two regions to it. Its error is then measured there.
     halves: Sequence["MapView"] = ()
+    expands: bool = False  # whether it may spread a part that is smaller than its error over a whole inlet
 
     def __call__(self, z: Complexes) -> Complexes:
         return np.asarray(pointwise(lambda points: self.forward(points, 1)[0], z))
@@ -91,13 +94,21 @@ class MapView:
         return np.asarray(pointwise(self.backward, np.asarray(w, complex)))
 
     @cached_property
-    def _images(self) -> Complexes:
-        w = self(scattered(self.domain, 20_000))
-        return w[np.isfinite(w)]
+    def crowd(self) -> tuple[Complexes, Complexes]:
+        """Points spread evenly over the domain, and their images, which show where its area goes."""
+        w = self(z := scattered(self.domain, 20_000))
+        return z[np.isfinite(w)], w[np.isfinite(w)]
 
     def images(self) -> Complexes:
-        """Of points spread evenly over the domain. They show where its area goes."""
-        return self._images
+        return self.crowd[1]
+
+    def sure_inverse(self, w: Complexes, tolerance: Callable[[Complexes], Floats]) -> Complexes:
+        """Preimages, with NaN where a rough map or a deep inlet leaves their place in more doubt."""
+        z = self.inverse(w)
+        with np.errstate(all="ignore"):
+            image, slope = self.forward(z, 2)
+            doubt = (np.abs(image - w) + np.spacing(np.abs(w))) / np.abs(slope)
+        return np.where(doubt > 10 * tolerance(z), np.nan, z)
 
     @property
     def windows(self) -> tuple[Window, Window]:

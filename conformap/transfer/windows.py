@@ -11,6 +11,8 @@ from conformap.common import Complexes, as_complex, as_numbers, as_pairs
 from conformap.geometry import Bounds, Domain, boundary_of, bounds_of
 
 _MOST_TRIED = 2_000_000
+_TRUE_UP_TO = 25  # a longer shape is drawn with its short side magnified,
+_STRETCHED = 10  # to about this proportion
 
 
 class Window(NamedTuple):
@@ -55,6 +57,15 @@ class Window(NamedTuple):
     @property
     def corners(self) -> list[complex]:
         return [complex(self.left, self.bottom), complex(self.right, self.top)]
+
+    @property
+    def magnification(self) -> float:
+        """Of y against x, as it is drawn."""
+        ratio = self.size / min(self.width, self.height)
+        if ratio <= _TRUE_UP_TO:
+            return 1.0
+        factor = float(f"{ratio / _STRETCHED:.1g}")
+        return factor if self.width > self.height else 1 / factor
 
     def widened(self, margin: float) -> "Window":
         return Window(self.left - margin, self.right + margin, self.bottom - margin, self.top + margin)

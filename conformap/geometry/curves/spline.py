@@ -55,15 +55,15 @@ class Spline(Curve):
         marks = _corner_positions(corners, given, kept)
         # A loose fit may cut across a narrow neck, which a closer one will follow.
         for closer in [1, 0.6, 0.3] if allowance else []:
-            fit = _spline_pieces(given[kept], marks, closer * allowance)
+            fit = spline_pieces(given[kept], marks, closer * allowance)
             with suppress(GeometryError):
                 super().__init__(*fit)
                 return
             vars(self).clear()
-        super().__init__(*_spline_pieces(given[kept], marks, 0.1 * allowance))
+        super().__init__(*spline_pieces(given[kept], marks, 0.1 * allowance))
 
 
-def _spline_pieces(
+def spline_pieces(
     z: Complexes, marks: list[int], allowance: float
 ) -> tuple[list[Piece], list[int], list[Joint]]:
     """The pieces, those among them that start a side, and the joints."""

@@ -11,12 +11,16 @@ def progress_bar(progress: bool | None) -> Iterator[Callable[[int, int], None]]:
     if progress is not None and not isinstance(progress, bool):
         raise TypeError(f"progress must be True, False or None, not {progress!r}")
     terminal = getattr(sys.stderr, "isatty", None)
-    if not (progress or (progress is None and terminal and terminal())):
+    notebook = type(sys.stdout).__module__.startswith("ipykernel")  # which shows stderr as a warning
+    if not (progress or (progress is None and (notebook or (terminal and terminal())))):
         yield lambda planned, done: None
         return
     from tqdm import tqdm
 
-    with tqdm(total=0, desc="solving", unit=" cells", delay=0 if progress else 1, leave=False) as bar:
+    file = sys.stdout if notebook else sys.stderr
+    with tqdm(
+        total=0, desc="solving", unit=" cells", delay=0 if progress else 1, leave=False, file=file
+    ) as bar:
 
         def advance(planned: int, done: int) -> None:
             bar.total += planned

@@ -3,7 +3,6 @@
 They are level lines of the conjugate, but contouring that would break them at its cuts.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,8 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from conformap.common import Complexes, Floats, as_complex, as_pairs
-from conformap.geometry import Boundary, Domain, boundary_of
+from conformap.geometry import boundary_of
+from conformap.transfer.solution_view import Potential, SolutionView
 from conformap.transfer.windows import Window, area_within
 
 _FEWEST, _MOST = 8, 64  # lines, by default
@@ -20,32 +20,23 @@ _MOST_CHANGE = 0.18  # of the logarithm of the gradient, in one step
 _MOST_STEPS = 3000
 
 
-Potential = Callable[
-    [Complexes], Complexes
-]  # rows of u + i k v up to a constant, of k (u_x - i u_y), and of k
+class Outflow(NamedTuple):
+    """Where field lines enter a view."""
+
+    rings: Any  # of shapely, round the part of the domain that is seen
+    rims: list[Complexes]
+    fluxes: list[Floats]
+    total: float  # of k v
+    rise: float  # of v
+    size: float
+    breadth: float
+
+    def spacing(self, count: int | None, step: float) -> float:
+        """For `count` lines, or by default one for each `step` of v."""
+        return self.total / (count or float(np.clip(self.rise / step, _FEWEST, _MOST)))
 
 
-class SolutionView(NamedTuple):
-    """A solution, as its picture needs it."""
-
-    domain: Domain
-    zoned: Boundary  # with the interfaces
-    sources: list[complex]
-    error: float
-    values: Callable[[Complexes], Floats]
-    potential: Potential | None
-
-    def default_window(self) -> Window:
-        if self.domain.bounded:
-            return Window.of(self.domain)
-        marks = [*self.sources, *(z for edge in self.zoned.interfaces for z in edge.piece.node_points)]
-        return Window.of(self.domain, marks)
-
-
-def field_lines(
-    u: SolutionView, potential: Potential, count: int | None, step: float, view: Window
-) -> list[Floats]:
-    """About `count` lines, or by default one for each `step` of v, as arrays of rows (x, y)."""
+def outflow(u: SolutionView, potential: Potential, view: Window) -> Outflow:
     # Lines start where they enter the view, which is widened so that its edges lie along no side.
     frame = shapely.box(*view.widened(0.01 * min(view.width, view.height)).bounds)
     area = shapely.intersection(area_within(u.domain, view), frame)
@@ -60,7 +51,6 @@ def field_lines(
     rings = shapely.get_rings(parts)
     perimeter = shapely.length(rings).sum()
     size, breadth = min(view.size, perimeter / 2), shapely.area(parts).sum() / perimeter
-    smallest = min(1e-5 * size, 1e-3 * breadth)
     rims = [
         boundary_of(u.domain).pulled_inside(_rim(ring, max(size / _SAMPLES, perimeter / 50_000)))
         for ring in rings
@@ -69,16 +59,20 @@ def field_lines(
     fluxes = [
         _outflow(z, f[0], f[1], u.error * np.nanmin(f[2].real, initial=1)) for z, f in zip(rims, values)
     ]
-    total = sum(flux.sum() for flux in fluxes)
-    if not total:
-        return []
-    squares = sum(np.nansum(flux / f[2, 1::2].real) for flux, f in zip(fluxes, values)) / step
-    spacing = total / (count or np.clip(squares, _FEWEST, _MOST))
-    seeds = np.concatenate([_seeds(z, flux, spacing) for z, flux in zip(rims, fluxes)])
+    rise = sum(np.nansum(flux / f[2, 1::2].real) for flux, f in zip(fluxes, values))
+    return Outflow(rings, rims, fluxes, sum(flux.sum() for flux in fluxes), rise, size, breadth)
+
+
+def field_lines(
+    u: SolutionView, potential: Potential, out: Outflow, spacing: float, whole: bool
+) -> list[Complexes]:
+    """At these steps of flux. If `whole`, the steps are exact and start from the walls."""
+    smallest = min(1e-5 * out.size, 1e-3 * out.breadth)
+    seeds = np.concatenate([_seeds(z, flux, spacing, whole) for z, flux in zip(out.rims, out.fluxes)])
     starts = boundary_of(u.domain).pulled_inside(seeds[:, 0]) + 4j * smallest * seeds[:, 1]
-    lines = _traced(potential, starts, shapely.multilinestrings(rings), smallest, size)
+    lines = _traced(potential, starts, shapely.multilinestrings(out.rings), smallest, out.size)
     # Round a jump in the data, ever shorter lines would merge into a blot.
-    return [as_pairs(z) for z in lines if np.abs(z - z[0]).max() > min(0.015 * size, breadth / 2)]
+    return [z for z in lines if np.abs(z - z[0]).max() > min(0.015 * out.size, out.breadth / 2)]
 
 
 def _rim(ring: Any, spacing: float) -> Complexes:
@@ -97,14 +91,16 @@ def _outflow(z: Complexes, f: Complexes, slope: Complexes, error: float) -> Floa
     return np.where(flux > 1e-6 * np.abs(flux).max() + min(error, 1e-3 * np.abs(flux).max()), flux, 0)
 
 
-def _seeds(z: Complexes, flux: Floats, spacing: float) -> Complexes:
-    """Rows of a point and the unit tangent there. Each unbroken run of outflow is shared out evenly."""
+def _seeds(z: Complexes, flux: Floats, spacing: float, whole: bool) -> Complexes:
+    """Rows of a point and the unit tangent there. Each unbroken run of outflow is shared out by itself."""
     order = np.roll(np.arange(len(flux)), 0 if flux.all() else -int(flux.argmin()))
     found = [np.empty((0, 2), complex)]
     for run in np.split(order, np.flatnonzero(flux[order] == 0)):
         sums = np.cumsum(flux[run])
         if len(run) and (count := round(sums[-1] / spacing)):
             shares = (np.arange(count) + 0.5) / count * sums[-1]
+            if whole and not flux.all():
+                shares = spacing * np.arange(1, sums[-1] / spacing - 0.1)
             k = np.searchsorted(sums, shares)
             a, b = z[2 * run[k]], z[2 * run[k] + 2]
             points = b + (a - b) * (sums[k] - shares) / flux[run[k]]

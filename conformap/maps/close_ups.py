@@ -1,0 +1,31 @@
+"""The disk map of an arm by itself, with which pictures reach where a whole map cannot."""
+
+import numpy as np
+
+from conformap.common import Complexes, GeometryError
+from conformap.geometry import Domain, boundary_of, bounds_of, part_within
+from conformap.maps.formula import Formula
+from conformap.maps.inverse import Inverse
+from conformap.maps.targets import Round
+from conformap.solver import Problem, solve
+from conformap.transfer.view import MapView
+from conformap.transfer.windows import Window
+
+
+def close_up(domain: Domain, points: Complexes, tol: float) -> MapView:
+    """For about as much of the domain as holds the points. The first of them goes to 0."""
+    center, window = complex(points[0]), Window.spanning(bounds_of(points[np.isfinite(points)]))
+    boundary = boundary_of(domain)
+    if not (boundary.ends or boundary.has_banks):
+        domain = part_within(domain, window.widened(0.0517 * window.size).bounds, center)
+    boundary = boundary_of(domain, [center])
+    if boundary.exterior or boundary.loops[1:]:
+        raise GeometryError("the arm has a hole")
+    (field,) = solve(Problem.green(boundary, center), tol, progress=False)
+    formula = Formula(field, exponential=True)
+    inverse = Inverse(formula, Round(), field.error)
+
+    def backward(w: Complexes) -> Complexes:
+        return inverse(np.where(np.abs(w) < 1 + 1e-12, w, np.nan))
+
+    return MapView(domain, Round(), field.error, formula.__call__, backward, close_up)

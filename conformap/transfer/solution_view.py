@@ -1,0 +1,91 @@
+"""A solution as its pictures need it, and its values over a window."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap.common import Complexes, Floats, as_count, as_numbers
+from conformap.geometry import Boundary, Domain, boundary_of
+from conformap.transfer.windows import Window, as_window, boundary_points
+
+# With so many, the outline's stroke hides the one row of samples that straddles a wall or a slit.
+SAMPLES = 600_000
+Potential = Callable[
+    [Complexes], Complexes
+]  # rows of u + i k v up to a constant, of k (u_x - i u_y), and of k
+
+
+class SolutionView(NamedTuple):
+    domain: Domain
+    zoned: Boundary  # with the interfaces
+    sources: list[complex]
+    error: float
+    values: Callable[[Complexes], Floats]
+    gradient: Callable[[Complexes], Complexes]
+    potential: Potential | None
+
+    def window(self, given: ArrayLike | None) -> Window:
+        if given is not None:
+            return as_window(given, "window")
+        if self.domain.bounded:
+            return Window.of(self.domain)
+        marks = [*self.sources, *(z for edge in self.zoned.interfaces for z in edge.piece.node_points)]
+        return Window.of(self.domain, marks)
+
+
+class Raster(NamedTuple):
+    z: Complexes
+    values: Floats
+    low: float  # of u in the window, its walls included
+    high: float
+    noise: float
+    constant: bool
+
+
+def sampled(u: SolutionView, view: Window, count: int) -> Raster:
+    """A raster of u that reaches a little beyond the boundary, so that clipping leaves no gap."""
+    from scipy.ndimage import distance_transform_edt
+
+    ratio = view.width / view.height / view.magnification
+    rows, columns = round(math.sqrt(count / ratio)), round(math.sqrt(count * ratio))
+    width, height = view.width / columns, view.height / rows
+    padded = Window(view.left - width, view.right + width, view.bottom - height, view.top + height)
+    rows, columns = rows + 2, columns + 2
+    z = padded.pixels(rows, columns)
+    spacing = max(min(width, height), max(width, height) / 20)
+    rim = (
+        boundary_of(u.domain).nearest(boundary_points(u.domain, spacing, view))
+        if u.domain.curves
+        else z[0, :0]
+    )
+    values, on_rim = np.split(u.values(np.append(z, rim)), [z.size])
+    values = values.reshape(z.shape)
+    # The boundary's values go to the samples just outside it. They alone show a very thin channel.
+    at = padded.in_pixels(rim, rows, columns)
+    index = at.imag.astype(int).clip(0, rows - 1), at.real.astype(int).clip(0, columns - 1)
+    values[index] = np.where(np.isnan(values[index]), on_rim, values[index])
+    if np.isnan(values).all():
+        raise ValueError(f"window {tuple(view)} shows nothing of the domain")
+    gaps, nearest = distance_transform_edt(np.isnan(values), return_indices=True)
+    z_all, u_all = np.append(z, rim), np.append(values, on_rim)
+    for source in u.sources:  # next to which u would use up the colours
+        u_all[np.abs(z_all - source) < min(0.012 * view.size, u.zoned.distance(source) / 2)] = np.nan
+    low, high = float(np.nanmin(u_all)), float(np.nanmax(u_all))
+    values = np.where(gaps < 3, values[tuple(nearest)], np.nan).clip(2 * low - high, 2 * high - low)
+    noise = min(u.error, 1e-3 * max(high, -low)) + 1e-13 * max(high, -low)
+    return Raster(
+        z, values, low, high, noise, high - low <= 2 * noise or max(high, -low) <= min(u.error, 1e-12)
+    )
+
+
+def checked_levels(levels: ArrayLike) -> int | Floats:
+    values: Floats = as_numbers(levels, "levels")
+    if not values.ndim:
+        return as_count(np.asarray(levels).item(), "levels", 1)
+    real = values.ndim == 1 and len(values) > 1 and values.dtype.kind != "c"
+    if not (real and np.isfinite(values).all() and (np.diff(values) > 0).all()):
+        raise ValueError("levels must be a count, or at least two finite and increasing values")
+    return values
