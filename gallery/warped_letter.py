@@ -12,10 +12,7 @@ import conformap as cm
 
 letter = cm.as_domain(TextPath((0, 0), "S", size=1, prop=FontProperties(family="DejaVu Sans", weight="bold")))
 
-# The ends of the stroke are its only upright sides. They become the ends of a rectangle.
-ends = [side for side in letter.curves[0].sides if abs(side.end.real - side.start.real) < 1e-9]
-corners = [point for side in ends for point in (side.end, side.start)]
-g = cm.rectangle_map(letter, np.roll(corners, -1), tol=1e-5)
+g = cm.rectangle_map(letter, tol=1e-5)  # it finds the two ends of the stroke
 
 # Draw a ribbon in that rectangle's proportions. Any image will do, such as Image.open("photo.jpg").
 ribbon = plt.figure(figsize=(12, 12 * g.modulus))

@@ -38,3 +38,16 @@ def test_links(page):
 @pytest.mark.parametrize("name", cm.__all__)
 def test_public_name_has_an_example(name):
     assert ">>>" in inspect.getdoc(getattr(cm, name))
+
+
+@pytest.mark.parametrize("name", cm.__all__)
+def test_help_opens_with_a_short_signature(name):
+    thing = getattr(cm, name)
+    for _, function in [(name, thing), *inspect.getmembers(thing)]:
+        if inspect.isfunction(function) and function.__code__.co_filename.endswith(".py"):
+            assert "numpy." not in str(inspect.signature(function)) or function.__name__.startswith("_")
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"`([\w.]+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
+    assert {*listed} == {*cm.__all__, *(f"shapes.{name}" for name in cm.shapes.__all__)} - {"shapes"}

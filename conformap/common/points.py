@@ -1,5 +1,7 @@
 """Points in all the forms that users give them."""
 
+from __future__ import annotations
+
 import cmath
 import numbers
 import sys

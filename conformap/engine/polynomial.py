@@ -1,5 +1,7 @@
 """The polynomial that `polyfit` returns."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass, field
@@ -66,7 +68,7 @@ class ArnoldiPolynomial(Fit):
         values[known] = self._isolated_values[index[known]]
         return values[()]
 
-    def deriv(self, m: int = 1) -> "ArnoldiPolynomial":
+    def deriv(self, m: int = 1) -> ArnoldiPolynomial:
         """The `m`-th derivative.
 
         Parameters
@@ -101,7 +103,7 @@ class ArnoldiPolynomial(Fit):
             problem = "the derivative loses accuracy where the data are clustered or sparse"
             return self._derived(series, max(self.degree - m, 0), rounding, problem)
 
-    def integ(self, m: int = 1, *, lbnd: complex | None = None) -> "ArnoldiPolynomial":
+    def integ(self, m: int = 1, *, lbnd: complex | None = None) -> ArnoldiPolynomial:
         """The `m`-th antiderivative.
 
         Parameters
@@ -228,7 +230,7 @@ class ArnoldiPolynomial(Fit):
         with np.errstate(all="ignore"):
             return self._rounding or Rounding.of(self._series, self._landmarks, self._isolated)
 
-    def _derived(self, series: Series, degree: int, rounding: Rounding, problem: str) -> "ArnoldiPolynomial":
+    def _derived(self, series: Series, degree: int, rounding: Rounding, problem: str) -> ArnoldiPolynomial:
         if series is self._series:
             return self
         losses = rounding.losses(self._landmarks)

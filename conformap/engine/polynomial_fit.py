@@ -1,5 +1,7 @@
 """Least-squares polynomials on real or complex points."""
 
+from __future__ import annotations
+
 from functools import partial
 
 import numpy as np

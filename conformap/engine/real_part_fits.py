@@ -1,5 +1,7 @@
 """Fits by the real part of a complex polynomial: harmonic functions and Fourier extensions."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -287,7 +289,7 @@ class _RealPartSystem(NamedTuple):
     r: Floats
 
     @classmethod
-    def of(cls, z: Array, degree: int) -> "_RealPartSystem":
+    def of(cls, z: Array, degree: int) -> _RealPartSystem:
         points = (scaling := Scaling.around(z))(z).astype(complex)
         Q, basis = orthogonalize(points, degree)
         # On an open arc the real and imaginary parts are nearly dependent, hence the damping. Each

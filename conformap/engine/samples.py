@@ -32,13 +32,15 @@ class Samples(NamedTuple):
             if not rows.all():
                 own = Samples(
                     self.points[rows],
-                    values[rows][:, columns],
+                    self.values[rows][:, columns],
                     self.present[rows][:, columns],
                     self.weights[rows],
                     self.unit,
                     f"column {columns[0]}, without its missing values,",
                 )
-                values[np.ix_(~rows, columns)] = fit(own)(self.points[~rows])
+                gaps = fit(own)(self.points[~rows])
+                values = values.astype(np.result_type(values, gaps), copy=False)
+                values[np.ix_(~rows, columns)] = gaps
         return values
 
     def misfits(self, fitted: Array) -> Array:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from conformap.explorer.sketch import Sketch
 from conformap.geometry import as_domain
-from conformap.maps.marks import interior_point
 from conformap.shapes import l_shape
 
 if TYPE_CHECKING:
@@ -54,8 +53,7 @@ def explore(shape: Any = None, center: complex | None = None, *, show: bool = Tr
 
     from conformap.explorer.window import Explorer
 
-    domain = as_domain(l_shape() if shape is None else shape)
-    sketch = Sketch.of(domain, interior_point(domain, center) if domain.bounded else 0j)
+    sketch = Sketch.of(as_domain(l_shape() if shape is None else shape), center)
     advice = "; to draw a map in a file, use its plot method or 'conformap map --plot'"
     try:
         figure = plt.figure("conformap" if show and not plt.get_fignums() else None, (11, 6))

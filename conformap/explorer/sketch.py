@@ -22,6 +22,7 @@ from conformap.geometry import (
     spline_pieces,
 )
 from conformap.io.line_files import svg_bytes, svg_page, svg_point
+from conformap.maps.marks import interior_point
 
 _MOST_TURN = 0.7  # radians, from one handle of a curved side to the next
 
@@ -89,10 +90,15 @@ class Sketch(NamedTuple):
     center: complex
 
     @classmethod
-    def of(cls, domain: Domain, center: complex) -> "Sketch":
+    def of(cls, domain: Domain, center: complex | None) -> "Sketch":
         if not domain.bounded or (boundary := boundary_of(domain)).has_banks:
             raise GeometryError("the explorer needs a bounded shape with no slit; use the plot of its map")
-        return cls(tuple(Ring.of(curve, boundary.size) for curve in domain.curves), center)
+        if center is None:
+            digits = 2 - math.floor(math.log10(boundary.distance(middle := boundary.center)))
+            center = complex(round(middle.real, digits), round(middle.imag, digits))
+        return cls(
+            tuple(Ring.of(curve, boundary.size) for curve in domain.curves), interior_point(domain, center)
+        )
 
     def domain(self) -> Domain:
         outer, *holes = (ring.curve() for ring in self.rings)

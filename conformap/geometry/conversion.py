@@ -1,5 +1,7 @@
 """The conversion that every function applies to its `domain` argument."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from conformap.common import GeometryError

@@ -1,5 +1,7 @@
 """The domain: the region inside one curve and outside any others."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
@@ -65,7 +67,7 @@ class Domain(Shape):
         self._enclose([outer, *holes], has_outer=True)
 
     @classmethod
-    def outside(cls, *curves: Any) -> "Domain":
+    def outside(cls, *curves: Any) -> Domain:
         """The unbounded region outside one or several curves.
 
         Its ``curves`` and its ``holes`` are both all the curves, and its area is infinite.

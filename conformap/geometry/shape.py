@@ -1,5 +1,7 @@
 """What a closed curve and a domain have in common."""
 
+from __future__ import annotations
+
 import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -98,25 +100,25 @@ class Shape(Frozen, ABC):
 
     __array_ufunc__ = None  # so that an array of vertices may stand on the left of an operator
 
-    def __or__(self, other: Any) -> "Domain":
+    def __or__(self, other: Any) -> Domain:
         """The union, as a `Domain`. Curved sides stay exact."""
         return _combined(self, "|", other)
 
-    def __and__(self, other: Any) -> "Domain":
+    def __and__(self, other: Any) -> Domain:
         """The intersection."""
         return _combined(self, "&", other)
 
-    def __sub__(self, other: Any) -> "Domain":
+    def __sub__(self, other: Any) -> Domain:
         """The difference."""
         return _combined(self, "-", other)
 
-    def __ror__(self, other: Any) -> "Domain":
+    def __ror__(self, other: Any) -> Domain:
         return _combined(other, "|", self)
 
-    def __rand__(self, other: Any) -> "Domain":
+    def __rand__(self, other: Any) -> Domain:
         return _combined(other, "&", self)
 
-    def __rsub__(self, other: Any) -> "Domain":
+    def __rsub__(self, other: Any) -> Domain:
         return _combined(other, "-", self)
 
     def to_shapely(self) -> Any:
@@ -143,7 +145,7 @@ class Shape(Frozen, ABC):
         )
         return shapely.Polygon(shell, holes)
 
-    def plot(self, ax: "Axes | None" = None, *, labels: bool = False) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, labels: bool = False) -> Axes:
         """Draw the shape.
 
         Parameters
@@ -177,7 +179,7 @@ def boundary_of(shape: Shape, around: Sequence[complex] = ()) -> Boundary:
     return shape._boundary_around(around) if len(around) and shape._boundary.ends else shape._boundary
 
 
-def _combined(first: Any, operator: str, second: Any) -> "Domain":
+def _combined(first: Any, operator: str, second: Any) -> Domain:
     from conformap.geometry.operations import combined
 
     return combined(first, operator, second)

@@ -1,5 +1,7 @@
 """Tell a file's format, read its shapes, and choose one."""
 
+from __future__ import annotations
+
 import operator
 import os
 import re

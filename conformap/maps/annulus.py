@@ -1,5 +1,7 @@
 """The map to an annulus: g = exp(2 pi h / flux), where u is 0 on the outer curve and -1 on the hole."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,5 +1,7 @@
 """The map from one domain to another, by way of the disk."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from collections.abc import Iterator, Sequence

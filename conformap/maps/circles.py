@@ -8,6 +8,8 @@ The first normals come from the mean of two slit maps, which sends each hole to 
 The span of multiply connected domains, Duke Math. J. 10 (1943).
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -78,7 +80,7 @@ class _Round(NamedTuple):
     normals: Normals  # for the next step
 
     @classmethod
-    def of(cls, field: Field, loop: list[Edge], normals: Normals) -> "_Round":
+    def of(cls, field: Field, loop: list[Edge], normals: Normals) -> _Round:
         rim = Rim.of(field, loop)
         w, n = rim.values(field), np.concatenate([normals(e.piece, t) for e, t in zip(loop, rim.places)])
         falls = np.abs(unwound(np.angle(n)))

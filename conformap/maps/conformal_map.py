@@ -1,5 +1,7 @@
 """The interface of every conformal map."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -123,13 +125,13 @@ class ConformalMap(Caching, ABC):
 
     def plot(
         self,
-        ax: "Sequence[Axes] | Array | None" = None,
+        ax: Sequence[Axes] | Array | None = None,
         *,
         rows: ArrayLike | None = None,
         columns: ArrayLike | None = None,
         kind: Kind | None = None,
         refine: bool = True,
-    ) -> "tuple[Axes, Axes]":
+    ) -> tuple[Axes, Axes]:
         """Draw the domain beside the target, with matching grid lines in matching colours.
 
         Parameters

@@ -1,5 +1,7 @@
 """The map to the unit disk: g(z) = (z - center) exp(h(z)), with |g| = 1 on the boundary."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The map from outside a curve to outside the unit disk, and the logarithmic capacity."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,5 +1,7 @@
 """The map to the upper half-plane: g = exp(pi s), where s is the map to the strip."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

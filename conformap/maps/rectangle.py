@@ -1,5 +1,7 @@
 """The map to a rectangle: g = h, where u is 0 and 1 on two opposite arcs and the other two are insulated."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -4,6 +4,8 @@ In the disk, g = exp h for Green's function h: floating holes become circular ar
 segments. Outside curves, g = h for a stream past insulated holes.
 """
 
+from __future__ import annotations
+
 import cmath
 from dataclasses import dataclass
 from functools import cached_property

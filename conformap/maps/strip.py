@@ -1,5 +1,7 @@
 """The map to a strip: g = i h, where u is 0 on one arc between the ends and 1 on the other."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from collections.abc import Callable, Sequence

@@ -39,17 +39,19 @@ def add_labels(ax: Axes, domain: Domain, window: Window) -> None:
         point, inward = _middle(own, window)
         inward *= 1 if own[0].bank or domain.curves[curve] in domain.holes else -1
         offset = inward * (_GAP + 2 * (len(str(side)) - 1) * abs(inward.real))
-        gaps = taken - (point + unit * offset)
-        if ((np.abs(gaps.real) < unit * (2 + 6 * len(str(side)))) & (np.abs(gaps.imag) < 9 * unit)).any():
+        for trial in (offset, offset * (2 if own[0].bank else -1)) if len(edges) < 100 else (offset,):
+            gaps = (taken - point) / unit - trial
+            if not ((np.abs(gaps.real) < 2 + 6 * len(str(side))) & (np.abs(gaps.imag) < 9)).any():
+                _write(ax, str(side), point, trial, curve)
+                taken = np.append(taken, point + unit * trial)
+                break
+        else:
             hidden += 1
-            continue
-        _write(ax, str(side), point, offset, curve)
-        taken = np.append(taken, point + unit * offset)
     corners = np.concatenate([np.empty(0), *(curve.corners for curve in domain.curves)])
     if len(corners := corners[np.isfinite(corners)]) < 200:
         ax.plot(*as_pairs(corners).T, "o", color="#1b2a3a", markersize=3, scalex=False, scaley=False)
     if hidden:
-        ax.set_xlabel(f"{hidden} of the {len(edges)} sides have no room for their number", fontsize="small")
+        ax.set_xlabel(f"there is no room to number {hidden} of the {len(edges)} sides", fontsize="small")
 
 
 def _middle(edges: list[Edge], window: Window) -> _Place:

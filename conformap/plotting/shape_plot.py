@@ -49,7 +49,7 @@ def plot_shape(shape: Any, ax: Axes | None, labels: bool = False) -> Axes:
     fill.sticky_edges.y.extend(compress(window[2:], open_sides[2:]))
     ax.set_aspect("equal")
     if labels:
-        room = window.size * (0.11 if domain.curves[1:] else 0.07)
+        room = window.size * (0.14 if domain.curves[1:] else 0.07)
         ax.margins(room / window.width, room / window.height)
         add_labels(ax, domain, window)
     ax.autoscale_view()

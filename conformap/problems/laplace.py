@@ -1,5 +1,7 @@
 """The problems that users can ask to have solved."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any

@@ -1,5 +1,7 @@
 """The solution of a Laplace or Poisson problem."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from dataclasses import dataclass
@@ -50,7 +52,7 @@ class Solution(Caching):
         """The values of `u`."""
         return pointwise(lambda points: self._values(points).real.copy(), z, y)
 
-    def __add__(self, other: "Solution | float") -> Any:
+    def __add__(self, other: Solution | float) -> Any:
         if isinstance(other, numbers.Real) and other == 0:  # where `sum` starts
             return self
         if not isinstance(other, Solution):
@@ -79,7 +81,7 @@ class Solution(Caching):
     def __neg__(self) -> Self:
         return self * -1
 
-    def __sub__(self, other: "Solution") -> Any:
+    def __sub__(self, other: Solution) -> Any:
         return self + -other if isinstance(other, Solution) else NotImplemented
 
     def gradient(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
@@ -196,15 +198,15 @@ class Solution(Caching):
 
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         levels: ArrayLike = 20,
         lines: int | None = None,
-        cmap: "str | Colormap" = "viridis",
+        cmap: str | Colormap = "viridis",
         colorbar: bool = True,
         window: ArrayLike | None = None,
         net: bool = False,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw filled contours of `u`, its field lines, any interfaces and sources, and a colour bar.
 
         Parameters

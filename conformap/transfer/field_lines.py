@@ -88,7 +88,11 @@ def _outflow(z: Complexes, f: Complexes, slope: Complexes, error: float) -> Floa
         # The rise of v is exact, even at a corner, but not across a cut or at a jump in the data.
         flux = np.where(np.abs(rises) <= 4 * np.abs(estimates), rises, estimates.imag)
         flux = np.where(np.isfinite(flux), flux, 0)
-    return np.where(flux > 1e-6 * np.abs(flux).max() + min(error, 1e-3 * np.abs(flux).max()), flux, 0)
+    flux = np.where(flux > 1e-6 * np.abs(flux).max() + min(error, 1e-3 * np.abs(flux).max()), flux, 0)
+    # The rim passes the tip of a slit a hair away, where a trickle crosses it and comes back.
+    runs = np.cumsum(flux == 0) % max(1, np.sum(flux == 0))
+    sums = np.bincount(runs, flux)
+    return np.where(sums[runs] > 5e-3 * sums.max(), flux, 0)
 
 
 def _seeds(z: Complexes, flux: Floats, spacing: float, whole: bool) -> Complexes:

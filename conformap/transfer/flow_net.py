@@ -48,7 +48,7 @@ def flow_net(u: SolutionView, view: Window, levels: ArrayLike, channels: int | N
     if (drops := (raster.high - raster.low) / net.drop) > _MOST_DROPS:
         raise ValueError(f"squares would need {drops:,.0f} level lines; give the levels, or a smaller window")
     # They count from the wall that holds one value, since at a source there is none.
-    top = abs(np.nanmax(raster.values) - raster.high) <= abs(np.nanmin(raster.values) - raster.low)
+    top = np.nanmax(raster.values) < raster.high + 0.01 * (raster.high - raster.low)
     steps = net.drop * np.arange(1, drops - 0.02)
     return net._replace(
         level_lines=_level_lines(u, raster, raster.high - steps if top else raster.low + steps)

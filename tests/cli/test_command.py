@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import conformap as cm
 from conformap.cli import images, main
 
 # Of a square of side 2 (Pólya and Szegő, Isoperimetric Inequalities in Mathematical Physics).
@@ -208,7 +209,7 @@ def test_output_keeps_its_link_and_its_permissions(run):
     "fault, status", [(OSError(28, "No space left on device"), 2), (KeyboardInterrupt(), 130)]
 )
 def test_late_failure_leaves_every_output_as_it_was(run, monkeypatch, fault, status):
-    def fail(result, path):
+    def fail(result, path, **options):
         path.write_text("half a picture")
         raise fault
 
@@ -258,7 +259,7 @@ def test_map_to_circles_slits_and_marked_targets(run):
 @pytest.mark.parametrize(
     "line",
     [
-        "map L --to strip",
+        "map L --to strip --marks 0,0",
         "map L --marks 0,0",
         "map L --kind radial",
         "laplace L --data robin",
@@ -272,3 +273,74 @@ def test_map_to_circles_slits_and_marked_targets(run):
 )
 def test_bad_problems_and_targets_get_one_line(run, line):
     assert len(run(line, 2)[1]) == 1
+
+
+def test_grid_lines_for_a_plotter_and_for_cad(run):
+    import ezdxf
+
+    for name in "g.svg", "g.dxf":
+        run(f"map square.csv --grid {name} --rows 3 --columns 9")
+    assert cm.read_domain("g.svg", part="outline").bounds == (-3, -3, -1, -1)
+    lines = ezdxf.readfile("g.dxf").modelspace().query("LWPOLYLINE[layer=='grid']")
+    ring = cm.as_complex(lines[0].get_points("xy"))
+    assert abs(cm.disk_map(cm.read_domain("square.csv"))(ring)) == pytest.approx(0.5, abs=1e-6)
+    assert len(lines) == Path("g.svg").read_text().count("<poly") - 1 >= 9
+
+
+@pytest.mark.parametrize(("shape", "target"), [("ring.svg", "annulus"), ("square.csv", "rectangle")])
+def test_meshes_are_right_handed_and_agree(run, shape, target):
+    for name in "m.vtk", "m.xyz":
+        run(f"map {shape} --to {target} --grid {name} --rows 5 --columns 9")
+    words, numbers = Path("m.vtk").read_text().split("\n"), np.array(Path("m.xyz").read_text().split(), float)
+    count_i, count_j = map(int, numbers[1:3])
+    assert words[4] == f"DIMENSIONS {count_i} {count_j} 1" and {count_i, count_j} == {5, 9}
+    assert np.array_equal(np.loadtxt(words[6:51]).T.ravel(), numbers[4:])
+    z = (numbers[4:49] + 1j * numbers[49:94]).reshape(count_j, count_i)
+    assert (np.diff(z, axis=0)[:, :-1] / np.diff(z, axis=1)[:-1]).imag.min() > 0
+    assert abs(z[0, [0, -1]]) == pytest.approx([0.5, 2] if target == "annulus" else [18**0.5, 10**0.5])
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("map text:B --grid m.vtk", "cannot go round the holes"),
+        ("map L --grid old.csv", "must end in"),
+        ("map ring.svg --to annulus --grid ring.svg", "would overwrite"),
+        ("map L --rows 3", "need --plot or --grid"),
+        ("map star:3", "no such file"),
+        ("laplace L --data x --net", "needs --plot"),
+        ("warp L old.png --output new.png --marks 0,0", "needs --to"),
+    ],
+)
+def test_refusals_of_grids_and_routes(run, line, words):
+    before = contents()
+    assert words in run(line, 2)[1][0] and contents() == before
+
+
+def test_crowding_is_reported_and_the_strip_avoids_it(run):
+    (warning,) = run("map spiral --tol 1e-6")[1]
+    assert "cannot tell points apart" in warning and "--to strip" in warning
+    assert not run("map spiral --tol 1e-6 --to strip")[1] and not run("map L")[1]
+
+
+def test_a_picture_is_spread_along_a_letter(run):
+    Image.fromarray(np.tile(np.arange(256, dtype=np.uint8), (256, 1))).save("ramp.png")
+
+    def share_of_middle_greys(options):
+        errors = run(f"warp text:S ramp.png --inverse --output s.png --tol 1e-4 --size 800 {options}")[1]
+        pixels = np.asarray(Image.open("s.png"))
+        return np.mean(abs(pixels[pixels[..., 3] == 255][:, 0] - 128.0) < 64), errors
+
+    share, (warning,) = share_of_middle_greys("")
+    assert share < 0.15 and "--to rectangle" in warning
+    for options in "--to rectangle", "--to rectangle --stretch":
+        assert share_of_middle_greys(options) == (
+            pytest.approx(0.5, abs=0.1),
+            [],
+        )  # the stroke's width varies
+
+
+def test_more_stock_shapes(run):
+    assert run("map heart --json")[0]["area"] == pytest.approx(2 + pi / 2)
+    assert [run(f"map text:{letter} --to exterior --json")[0]["holes"] for letter in "Bb"] == [2, 1]
+    assert run("map naca:0012 --to exterior --json")[0]["area"] == pytest.approx(0.0817, abs=1e-4)

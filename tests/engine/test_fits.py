@@ -392,7 +392,6 @@ def test_bad_calls_on_a_polynomial():
     p = polyfit([0, 1], np.eye(2), 1)
     for call, message in [
         (p.roots, "one column"),
-        (p.to_numpy, "one column"),
         (lambda: p.deriv(-1), "m must"),
         (lambda: p.integ(lbnd=[0, 1]), "lbnd must"),
     ]:

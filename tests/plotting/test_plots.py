@@ -1,3 +1,5 @@
+import io
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -5,6 +7,7 @@ import shapely
 from map_examples import BAR, KINDS, SLIT, SQUARE, L, example, gaps
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 import conformap as cm
 
@@ -150,3 +153,53 @@ def test_bad_arguments_leave_no_figure():
     with pytest.raises(TypeError, match="pair"):
         example("disk").plot(Figure().subplots())
     assert not plt.get_fignums()
+
+
+def test_a_net_has_lines_alone():
+    ax = cm.solve_laplace(BAR, [INSULATED, 1, INSULATED, 0]).plot(net=True, lines=2, window=(0, 5, 0, 1))
+    assert len(ax.figure.axes) == 1 and [len(each.get_paths()) for each in ax.collections] == [9, 1]
+    assert ax.get_xlabel() == "2 channels; u drops by 0.005 from line to line"
+
+
+def test_the_colour_bar_reaches_the_value_on_a_thin_wire():
+    ax = cm.solve_laplace(cm.Domain(SQUARE, [cm.Circle(0.3, 1e-5)]), [0, 1]).plot(lines=0)
+    assert ax.collections[0].levels[[0, -1]] == pytest.approx([0, 1])
+
+
+def test_field_lines_show_on_the_palest_and_the_darkest_band():
+    ax = cm.solve_laplace(SQUARE, lambda z: z.real).plot(Figure(dpi=200).subplots(), lines=1)
+    for x in -0.95, 0.95:
+        lightness = colours_at(ax, x + 1j * np.linspace(-0.03, 0.03, 61)) @ [0.3, 0.59, 0.11]
+        assert np.ptp(lightness) > 0.2
+
+
+def test_labels_stand_beside_their_own_sides_and_banks():
+    plate = cm.Domain([0, 2j, 4 + 2j, 4], [cm.Circle(1 + 1j, 0.5), cm.Slit([2 + 1j, 3 + 1j])])
+    labels = [
+        (text.get_text(), complex(*text.xy), complex(*text.xyann)) for text in plate.plot(labels=True).texts
+    ]
+    assert [label[0] for label in labels] == ["curve 0", "curve 1", "curve 2", *"012301"]
+    assert [label[1] for label in labels[3:]] == pytest.approx(
+        [1j, 2 + 2j, 4 + 1j, 2, 2.5 + 1j, 2.5 + 1j], abs=0.1
+    )
+    assert labels[1][1] == pytest.approx(1 + 1j) and labels[-2][2].imag > 0 > labels[-1][2].imag
+    assert "no room" in cm.shapes.koch(4).plot(labels=True).get_xlabel()
+
+
+def test_notebooks_get_small_pictures():
+    for thing in cm.Slit([0, 1]), cm.shapes.half_plane(), example("strip"), cm.solve_poisson(L, 1):
+        picture = Image.open(io.BytesIO(thing._repr_png_()))
+        assert max(picture.size) < 1000 and np.asarray(picture).std() > 5 and not plt.get_fignums()
+
+
+def test_a_notebook_gets_the_progress_bar(monkeypatch):
+    import tqdm
+
+    files, stream = [], type("OutStream", (io.StringIO,), {"__module__": "ipykernel.iostream"})()
+    monkeypatch.setattr("sys.stdout", stream)
+    monkeypatch.setattr(
+        tqdm, "tqdm", lambda real=tqdm.tqdm, **options: files.append(options["file"]) or real(**options)
+    )
+    for progress in None, False:
+        cm.disk_map(L, progress=progress)
+    assert files == [stream]

@@ -1,5 +1,7 @@
 """The closed curve, of which each kind of outline is a subclass."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from functools import cached_property

@@ -1,5 +1,7 @@
 """Curves made of lines, arcs and Béziers."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from collections.abc import Iterable

@@ -1,5 +1,7 @@
 """Closed curves given by a function."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any

@@ -1,5 +1,7 @@
 """Sides: the parts of a curve from one corner to the next."""
 
+from __future__ import annotations
+
 import cmath
 import math
 from collections.abc import Sequence

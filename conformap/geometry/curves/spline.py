@@ -1,5 +1,7 @@
 """Smooth curves through, or near, traced points."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from itertools import accumulate, pairwise
 
