@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import solve_triangular
 
 from conformap.common import (
     Array,
@@ -23,15 +21,9 @@ from conformap.common import (
     one_blas_thread,
     unmasked,
 )
-from conformap.engine.arnoldi import orthogonalize
-from conformap.engine.basis import Basis
 from conformap.engine.fit import Fit, Spread, measured
-from conformap.engine.least_squares import coefficients, damped_qr, real_terms
+from conformap.engine.real_part_system import RealPartSystem, fit_real_part
 from conformap.engine.samples import NanPolicy, Samples, as_samples, require_points
-from conformap.engine.series import Scaling, Series
-
-_DAMPING = 1e-15  # relative to a column's norm
-_USELESS_DRIFT = 1e16  # a polynomial that loses this much can add nothing to a fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,7 +98,7 @@ class HarmonicPolynomial(Fit):
         return as_points(x, None)
 
     def _spread(self, points: Array, weights: Floats) -> Spread:
-        return _RealPartSystem.of(points, self.degree).spread()
+        return RealPartSystem.of(points, self.degree).spread()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,7 +138,7 @@ class FourierExtension(Fit):
         return as_reals(as_numbers(unmasked(x), "x"), "x")
 
     def _spread(self, points: Array, weights: Floats) -> Spread:
-        variance, freedom = _RealPartSystem.of(
+        variance, freedom = RealPartSystem.of(
             _on_circle(points, self._middle, self.period), self.degree
         ).spread()
         return Spread(lambda x: variance(_on_circle(x, self._middle, self.period)), freedom)
@@ -199,7 +191,7 @@ def harmonic_fit(
 def _harmonic(samples: Samples, degree: int) -> HarmonicPolynomial:
     require_points(len(np.unique(samples.points)), 2 * degree + 1, degree, samples.holder)
     data = samples.completed(partial(_harmonic, degree=degree))
-    fit = HarmonicPolynomial(_fit_real_part(samples.points, data, degree), degree, np.nan)
+    fit = HarmonicPolynomial(fit_real_part(samples.points, data, degree), degree, np.nan)
     return measured(fit, samples, fit(samples.points))
 
 
@@ -262,7 +254,7 @@ def _fourier(samples: Samples, degree: int, period: float | None) -> FourierExte
     data = samples.completed(partial(_fourier, degree=degree, period=length))
     middle, is_complex = float(points.min()) + span / 2, np.iscomplexobj(data)
     parts = np.stack([data.real, data.imag], axis=-1) if is_complex else data
-    series = _fit_real_part(_on_circle(points, middle, length), parts, degree)
+    series = fit_real_part(_on_circle(points, middle, length), parts, degree)
     fit = FourierExtension(series, degree, np.nan, length, middle, is_complex)
     return measured(fit, samples, fit(points))
 
@@ -270,52 +262,3 @@ def _fourier(samples: Samples, degree: int, period: float | None) -> FourierExte
 def _on_circle(x: Floats, middle: float, period: float) -> Complexes:
     """The points on a unit circle through 0, which keeps the digits of a short arc."""
     return np.asarray(np.expm1(2j * np.pi * ((x - middle) / period)))
-
-
-def _fit_real_part(z: Array, values: Floats, degree: int) -> Series:
-    """The polynomial whose real part is nearest the values, with a real constant term."""
-    with one_blas_thread():
-        system = _RealPartSystem.of(z, degree)
-        return system.series((system.u.T @ values.reshape(len(z), -1)).reshape(-1, *values.shape[1:]))
-
-
-class _RealPartSystem(NamedTuple):
-    """The factors U R of the real parts of scaled polynomials."""
-
-    scaling: Scaling
-    basis: Basis
-    scales: Floats
-    u: Floats
-    r: Floats
-
-    @classmethod
-    def of(cls, z: Array, degree: int) -> _RealPartSystem:
-        points = (scaling := Scaling.around(z))(z).astype(complex)
-        Q, basis = orthogonalize(points, degree)
-        # On an open arc the real and imaginary parts are nearly dependent, hence the damping. Each
-        # polynomial is damped by as much as its recurrence loses, or evaluation would undo the fit.
-        with np.errstate(all="ignore"):
-            drift = np.maximum.accumulate(np.abs(basis.replay(points) - Q).max(axis=1))
-        scales = _DAMPING / (_DAMPING + drift[drift < _USELESS_DRIFT, None] / len(z) ** 0.5)
-        Q = scales * Q[: len(scales)]
-        u, r = damped_qr(real_terms([Q[1:]], Q[:1]).real.T, _DAMPING * len(z) ** 0.5)
-        return cls(scaling, basis.truncated(len(scales) - 1), scales, u, r)
-
-    def series(self, projected: Floats) -> Series:
-        """From Uᵀ times the values."""
-        unknowns = solve_triangular(self.r, projected.reshape(len(self.r), -1))
-        powers, constant = coefficients(unknowns, self.basis.degree)
-        terms = self.scales * np.concatenate([constant, powers])
-        return Series(self.scaling, self.basis, terms.reshape(-1, *projected.shape[1:]))
-
-    def spread(self) -> Spread:
-        """With U = W S Vᵀ, the columns of V S get independent errors of variance 1."""
-        _, sizes, directions = np.linalg.svd(self.u, full_matrices=False)
-        units = self.series(directions.T * sizes)
-
-        def variance(z: Array) -> Floats:
-            return np.concatenate(
-                [np.empty(0), *((units(z[at]).real ** 2).sum(axis=1) for at in self.basis.blocks(len(z)))]
-            )
-
-        return Spread(variance, len(self.u) - float(np.sum(2 * sizes**2 - sizes**4)))

@@ -104,21 +104,32 @@ class _Round(NamedTuple):
         return cls(center, float(sizes.min() + sizes.max()) / 2, misfit, bulge, following)
 
 
-def _newton(
-    boundary: Boundary, center: complex, tol: float, progress: bool | None
-) -> tuple[Field, list[_Round], float]:
-    """The best F, its circles, and the error of g."""
-    size = unit_of(boundary)
+def _start(boundary: Boundary, center: complex, progress: bool | None) -> tuple[list[Normals], list[Pole]]:
+    """The normals of each loop for the first step, and the known terms of every step."""
+    problems = (slit_problem(boundary, center, floating) for floating in (True, False))
     slits = [
-        solve(slit_problem(boundary, center, floating), _ROUGH, scales=size, progress=progress, passes=2)[0]
-        for floating in (True, False)
+        solve(each, _ROUGH, scales=unit_of(boundary), progress=progress, passes=2)[0] for each in problems
     ]
     normals = [
         _first_normals(slits[0], slits[1], loop, not (k or boundary.exterior))
         for k, loop in enumerate(boundary.loops)
     ]
     # This strength makes the outer circle's radius about 1.
-    poles = [] if boundary.exterior else [Pole(center, math.exp(-slits[0].fitted_at(center).real))]
+    return normals, [] if boundary.exterior else [Pole(center, math.exp(-slits[0].fitted_at(center).real))]
+
+
+def _next_bulge(bulges: list[float], rounds: list[_Round], before: float) -> float:
+    """What the next step should leave, given the largest bulge of the step before this one."""
+    quadratic = max(bulge**2 / (r.radius + bulge or 1) for bulge, r in zip(bulges, rounds))
+    return max(quadratic, max(bulges) * min(1, max(bulges) / (before or 1)) ** 2)
+
+
+def _newton(
+    boundary: Boundary, center: complex, tol: float, progress: bool | None
+) -> tuple[Field, list[_Round], float]:
+    """The best F, its circles, and the error of g."""
+    size = unit_of(boundary)
+    normals, poles = _start(boundary, center, progress)
     accuracy, goal, lowest, stalled = _ROUGH, 0.0, math.inf, 0
     before = math.inf  # the largest bulge of the last step
     best: tuple[Field, list[_Round], float] | None = None
@@ -146,11 +157,7 @@ def _newton(
         if error <= tol * size or at_floor or stalled > (2 if accuracy <= goal else 6):
             break
         normals, goal = [r.normals for r in rounds], 0.7 * tol / _GAIN * unit
-        expected = max(bulge**2 / (r.radius + bulge or 1) for bulge, r in zip(bulges, rounds)) / size
-        expected, before = (
-            max(expected, max(bulges) / size * min(1, max(bulges) / (before or 1)) ** 2),
-            max(bulges),
-        )
+        expected, before = _next_bulge(bulges, rounds, before) / size, max(bulges)
         accuracy = max(goal, min(gain * expected, 0.6 * accuracy))
         accuracy = goal if accuracy < 2 * goal else accuracy
     assert best

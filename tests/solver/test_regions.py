@@ -8,8 +8,8 @@ import pytest
 import conformap as cm
 from conformap.geometry.shape import boundary_of
 from conformap.solver.known import Source
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Region, ring_of
-from conformap.solver.partition.sites import Corner
 from conformap.solver.partition.tree import Partition
 from conformap.solver.problem import Problem
 

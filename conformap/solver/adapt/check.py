@@ -10,7 +10,8 @@ from conformap.solver.adapt.plan import Plan
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.field import Samples
 from conformap.solver.known import Paths, Points
-from conformap.solver.system.mesh import Cell, Mesh
+from conformap.solver.system.cells import Cell
+from conformap.solver.system.mesh import Mesh
 from conformap.solver.system.walls import Wall, normals
 
 

@@ -11,7 +11,7 @@ from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import outline_of
 from conformap.solver.partition.tree import Node, Partition
 from conformap.solver.problem import Problem
-from conformap.solver.system.mesh import particular_of
+from conformap.solver.system.cells import particular_of
 from conformap.solver.system.walls import chebyshev_fractions
 
 _MOST_DIVISIONS = 200

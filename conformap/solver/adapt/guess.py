@@ -17,7 +17,8 @@ from conformap.solver import tuning
 from conformap.solver.conditions import Conductor
 from conformap.solver.known import Source, Stream
 from conformap.solver.particular import Particular
-from conformap.solver.partition.sites import Bay, Corner, Hole
+from conformap.solver.partition.corners import Corner
+from conformap.solver.partition.sites import Bay, Hole
 from conformap.solver.partition.tree import Node
 from conformap.solver.system.mesh import Mesh
 

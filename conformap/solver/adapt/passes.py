@@ -9,9 +9,10 @@ from conformap.common import EPSILON, Store, in_parallel, one_blas_thread
 from conformap.solver.adapt.check import Misfits
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.partition.tree import Node
+from conformap.solver.system.cells import Cell
 from conformap.solver.system.coupled import CoupledSystem, Fitted
 from conformap.solver.system.local import LocalSystem
-from conformap.solver.system.mesh import Cell, Mesh
+from conformap.solver.system.mesh import Mesh
 
 _BATCH = 48  # cells that are factored side by side
 _WORTHWHILE = 20_000  # entries of a matrix; with fewer, threads only wait for each other

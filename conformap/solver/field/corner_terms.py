@@ -11,7 +11,7 @@ from conformap.geometry import Edge, Outline, spans_of
 from conformap.solver.basis.expansion import Expansion
 from conformap.solver.basis.families import Family
 from conformap.solver.basis.logarithms import Branch
-from conformap.solver.partition.sites import Corner
+from conformap.solver.partition.corners import Corner
 
 
 class CornerRecord(NamedTuple):

@@ -18,7 +18,7 @@ from conformap.solver.field.locate import Cells, Group, Locator
 from conformap.solver.field.scattered import PointSum, Stack
 from conformap.solver.field.walk import Walker
 from conformap.solver.known import KnownTerm, Source
-from conformap.solver.partition.sites import Corner
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.tree import Partition
 from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh

@@ -10,7 +10,7 @@ from conformap.common import EPSILON, Caching, Complexes, Floats, Indices, Mask
 from conformap.geometry import End, beside
 from conformap.solver.basis.logarithms import Branch, FarBranch
 from conformap.solver.field.locate import Locator, Walls
-from conformap.solver.partition.sites import Corner
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.tree import Node
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from conformap.geometry import Edge
 from conformap.solver.basis.logarithms import Bank, Branch
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Leg, Ring, starting_at
-from conformap.solver.partition.sites import Bay, Corner, Hole
+from conformap.solver.partition.sites import Bay, Hole
 
 
 def outside_branch(site: Corner | Bay | Hole, ring: Ring, arg: float | None = None) -> Branch | None:

@@ -21,8 +21,9 @@ from conformap.solver.basis.logarithms import AnyBranch
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Pole, Source
 from conformap.solver.partition.branches import outside_branch, own_branch
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Cut, Region
-from conformap.solver.partition.sites import SLIGHT_TURN, Bay, Corner, Echo, Hole, Knob, Site
+from conformap.solver.partition.sites import SLIGHT_TURN, Bay, Echo, Hole, Knob, Site
 
 _MOST_LEGS = 1500
 _ANY, _SEAM, _WALL, _INTERFACE = range(4)

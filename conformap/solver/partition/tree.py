@@ -14,6 +14,7 @@ from conformap.solver import tuning
 from conformap.solver.basis.logarithms import FarBranch
 from conformap.solver.known import Source
 from conformap.solver.particular import Particular
+from conformap.solver.partition.corners import Corner, find_corners
 from conformap.solver.partition.lines import dividing_lines
 from conformap.solver.partition.regions import (
     Leg,
@@ -27,13 +28,11 @@ from conformap.solver.partition.regions import (
 )
 from conformap.solver.partition.sites import (
     Bay,
-    Corner,
     Echo,
     Hole,
     Knob,
     Site,
     find_bays,
-    find_corners,
     find_holes,
     find_knobs,
     find_sampled_bays,

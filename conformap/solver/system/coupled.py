@@ -26,9 +26,10 @@ from conformap.common import Array, Floats, Indices
 from conformap.engine import lapack
 from conformap.engine.least_squares import diagonal
 from conformap.solver.periods import Step
+from conformap.solver.system.cells import Cell
 from conformap.solver.system.frontal import Frontal
 from conformap.solver.system.local import LocalSystem
-from conformap.solver.system.mesh import Cell, Mesh
+from conformap.solver.system.mesh import Mesh
 
 _MOST_CORRECTIONS = 6
 

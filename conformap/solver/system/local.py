@@ -24,7 +24,7 @@ from conformap.common import Complexes, Floats, Store
 from conformap.engine.least_squares import damped_qr
 from conformap.solver.conditions import Equations
 from conformap.solver.known import Paths, Points
-from conformap.solver.system.mesh import Cell
+from conformap.solver.system.cells import Cell
 
 _WATCH_STRIDE = 13
 _CORNER_EMPHASIS = 2.0

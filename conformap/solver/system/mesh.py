@@ -1,179 +1,26 @@
 """The cells of one pass, the seams between them, and the steps in v across both."""
 
-import cmath
-import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices, Mask, slices_of
-from conformap.geometry import Edge, Span, StraightPiece, connected
-from conformap.solver import tuning
-from conformap.solver.conditions import Condition, Equations
-from conformap.solver.known import KnownTerm, Paths, Points, Stream, known_along
-from conformap.solver.particular import Particular
+from conformap.common import Floats, Indices, Mask, slices_of
+from conformap.geometry import Edge, connected
+from conformap.solver.conditions import Condition
+from conformap.solver.known import Paths, Points
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Cut, Leg
-from conformap.solver.partition.sites import Corner
-from conformap.solver.partition.survey import Survey
-from conformap.solver.partition.tree import Node, Partition
-from conformap.solver.periods import Known, Network, Step, spanning_tree
+from conformap.solver.partition.tree import Partition
+from conformap.solver.periods import Network, spanning_tree
 from conformap.solver.problem import Problem
-from conformap.solver.system.cell_basis import CellBasis
+from conformap.solver.system.cells import Cell, Seam
 from conformap.solver.system.walls import (
     Wall,
-    chebyshev_fractions,
-    graded_measure,
-    normals,
-    point_count,
-    walls_of,
 )
 
-_BESIDE = 0.15  # of a seam's length: a hole's centre that is this near draws points towards it
-_NO_OFFSETS, _ENDS, _NOTHING = np.zeros(2, complex), np.arange(2.0), np.zeros((2, 1))
-
-
-def particular_of(node: Node) -> Particular | None:
-    k, source, _ = node.medium
-    if callable(source) or not source:
-        return node.particular
-    return Particular.uniform(node.region.center, node.region.radius, source / k)
-
-
-@dataclass(eq=False, slots=True)
-class Seam:
-    """A part of a cut or of an interface, with one cell on its left and one on its right."""
-
-    index: int
-    leg: Leg  # from end to end
-    left: int
-    right: int
-    k: float  # the larger conductivity of the two
-    wall: Wall | None = None  # if it is on an interface
-    count: int = 0  # of the points of the fit
-    sampling: tuple[float, float] = (
-        0.0,
-        0.0,
-    )  # on an interface, the radius and the order that it is sampled for
-    grading: tuple[Floats, Floats] | None = (
-        None  # beside a small hole: values of t, and the measure up to each
-    )
-    step: Step = field(default_factory=Step)
-    known_steps: tuple[Known, Known] = (0.0, 0.0)  # of the known terms, at its two ends
-
-    @property
-    def span(self) -> Span:
-        return self.wall.span if self.wall else Span(self.leg.a, self.leg.b, None, 0.0, 1.0)
-
-    def fractions(self, check: bool) -> Floats:
-        """For one on a cut."""
-        even = chebyshev_fractions(self.count, check)
-        return (
-            np.interp(even * self.grading[1][-1], self.grading[1], self.grading[0]) if self.grading else even
-        )
-
-    def count_points(self, cells: "tuple[Cell, Cell]") -> None:
-        """Enough for both its cells, which by now have their bases."""
-        if wall := self.wall:
-            options = [(cell.node.region.radius, cell.basis.order) for cell in cells]
-            self.sampling = max(
-                options, key=lambda option: point_count(wall.length / option[0], option[1], 1)
-            )
-            self.count = len(wall.points(*self.sampling, False).t)
-            return
-        self.count = max(_points_needed(self.leg, cells[0]), _points_needed(self.leg, cells[1]))
-        if centers := dict.fromkeys(cells[0].basis.holes + cells[1].basis.holes):
-            (a, b, *_), radius = self.leg, min(cell.node.region.radius for cell in cells)
-            nodes, measure = graded_measure(
-                _ENDS, _ENDS * abs(b - a) / radius, ((c - a) / (b - a) for c in centers), _BESIDE
-            )
-            if len(nodes) > 2:
-                order = max(cell.basis.order for cell in cells)
-                self.grading, self.sampling = (nodes, measure), (measure[-1], order)
-                self.count = max(self.count, point_count(*self.sampling, tuning.SEAM_DENSITY))
-
-    @property
-    def nodes(self) -> Points:
-        return self.wall.nodes if self.wall else Points(np.array(self.leg[:2]), _NO_OFFSETS, _ENDS)
-
-
-@dataclass(eq=False, slots=True)
-class Cell:
-    index: int
-    node: Node
-    walls: list[Wall]
-    conditions: list[Condition]  # of the walls
-    interfaces: list[Wall]
-    known: Sequence[KnownTerm]
-    survey: Survey  # which the node may since have replaced
-    basis: CellBasis = field(init=False)
-    steps: list[list[Step]] = field(default_factory=list)  # of each wall
-    seams: list[Seam] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, node: Node, problem: Problem, corners: dict[Edge, Corner]) -> "Cell":
-        known: list[KnownTerm] = list(node.survey.sources)
-        if node.outer and problem.stream:
-            known.append(Stream(problem.stream))
-        if particular := particular_of(node):
-            known.append(particular)
-        # A particular solution's flux, and the direction into a bank, are found edge by edge.
-        separate = particular or any(branch.two_faced for _, branch, _ in node.survey.carried)
-        if node.rough or node.survey.ignored:
-            kept = () if node.rough else set(node.own) - set(node.survey.ignored)
-            corners = {site.after: site for site in kept if isinstance(site, Corner)}
-        sides = walls_of(node.region.rings[0], corners, {} if separate else problem.conditions)
-        walls, interfaces = [w for w in sides if not w.edge.twin], [w for w in sides if w.edge.twin]
-        return cls(
-            0, node, walls, [problem.conditions[wall.edge] for wall in walls], interfaces, known, node.survey
-        )
-
-    @property
-    def current(self) -> bool:
-        return self.survey is self.node.survey and not self.node.children
-
-    @property
-    def k(self) -> float:
-        return self.node.medium.k
-
-    def paths(self, seams: Paths, check: bool) -> Paths:
-        """The points of each wall and then of each seam, given those of all the mesh's seams."""
-        radius, order = self.node.region.radius, self.basis.order
-        walls = [wall.points(radius, order, check, c) for wall, c in zip(self.walls, self.conditions)]
-        return Paths.of(walls + [seams.part(seam.index) for seam in self.seams])
-
-    def equations(self, paths: Paths) -> list[Equations]:
-        pairs = enumerate(zip(self.walls, self.conditions))
-        return [condition.equations(wall.edge.piece, paths.part(k), self.k) for k, (wall, condition) in pairs]
-
-    def inward(self, paths: Paths) -> Complexes | None:
-        """If it lies on both banks of a slit, a direction into it from each of those points on a bank."""
-        if not self.basis.two_faced:
-            return None
-        parameters = [paths.points.t[at] for at in paths.places]
-        directions = [normals(wall.edge.piece, t) for wall, t in zip(self.walls, parameters)]
-        for seam, t in zip(self.seams, parameters[len(self.walls) :]):
-            _, _, piece, t0, t1 = seam.span
-            onward = -1j * normals(piece or StraightPiece(seam.leg.a, seam.leg.b), t)
-            directions.append(onward * ((t < t0 + 1e-9) * 1.0 - (t > t1 - 1e-9)))
-        return np.concatenate(directions)
-
-    @property
-    def _ways(self) -> list[Wall | Seam]:
-        return [*self.walls, *self.seams]
-
-    def known_on(self, paths: Paths) -> Complexes:
-        """The sum of the known terms on its walls and then its seams."""
-        return known_along(self.known, [way.span for way in self._ways], paths)
-
-    def known_at_ends(self) -> dict[int, Floats]:
-        """The known part of k v, in a row for each end of a wall or a seam, under the id of that."""
-        ways = self._ways
-        values = self.k * self.known_on(paths := Paths.of([way.nodes for way in ways])).imag.T
-        return {id(way): values[[at.start, at.stop - 1]] for way, at in zip(ways, paths.places)}
+_NOTHING = np.zeros((2, 1))
 
 
 class Mesh:
@@ -334,31 +181,4 @@ def _interface_wall(edge: Edge, start: float, end: float, corners: dict[Edge, Co
         legs,
         corners.get(edge) if start == 0 else None,
         corners.get(edge.twin or edge) if end == 1 else None,
-    )
-
-
-def _points_needed(leg: Leg, cell: Cell) -> int:
-    half = (leg.b - leg.a) / 2
-    if cell.node.end:  # what counts is its length in log w
-        branch = cell.basis.terms.branches[0]
-        ends = np.array([leg.a + 1e-3 * half, leg.b - 1e-3 * half]) - branch.position
-        return point_count(
-            float(np.hypot(*np.diff(branch.log(ends)))[0]), cell.basis.order, tuning.SEAM_DENSITY
-        )
-    count = point_count(2 * abs(half) / cell.node.region.radius, cell.basis.order, tuning.SEAM_DENSITY)
-    # Chebyshev points resolve a nearby singularity at the rate of its Bernstein ellipse.
-    rates = (
-        cmath.acosh((branch.position - leg.a) / half - 1).real
-        for branch in cell.basis.terms.branches
-        if branch.position not in cell.basis.holes
-    )
-    return max(
-        count,
-        int(
-            min(
-                tuning.ELLIPSE_MOST * count,
-                (tuning.ELLIPSE_SLOPE * cell.node.digits + tuning.ELLIPSE_OFFSET)
-                / max(min(rates, default=math.inf), 1e-3),
-            )
-        ),
     )

@@ -14,8 +14,8 @@ from conformap.geometry import Edge, Piece, RayPiece, Span
 from conformap.solver import tuning
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Points
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Cut, Leg, Ring
-from conformap.solver.partition.sites import Corner
 
 _SLOW = 0.01  # of a wall's parameter: how near such a point is to a zero of the speed
 _WITHIN_PANELS = np.array([0.15, 0.47, 0.81])
