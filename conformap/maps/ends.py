@@ -46,17 +46,35 @@ def find_ends(domain: Domain) -> Ends:
     if (
         np.abs(np.diff(axis.centers[path])).sum() < 1.5 * axis.radii[path].max()
     ):  # a blob has no axis to speak of
-        heading = np.sqrt(
-            np.exp(1j * np.angle(np.sum((rim - rim.mean()) ** 2) + 0.05 * len(rim) * domain.area / 4))
-        )
-        caps = [_farthest(rim, np.arange(len(rim)), sign * heading) for sign in (-1, 1)]
+        caps = [_farthest(rim, np.arange(len(rim)), sign * _heading(rim, domain.area)) for sign in (-1, 1)]
     else:
         caps = [
             _cap(rim, axis, way)
             for way in ((path, path[::-1]) if first.real <= last.real else (path[::-1], path))
         ]
+    if not _in_order([*caps[0][::2], *caps[1][::2]], len(rim)):  # as on a triangle
+        caps = _round_tips(rim, _heading(rim, domain.area))
     (a, left, b), (c, right, d) = boundary_of(domain).nearest(rim[np.ravel(caps)]).reshape(2, 3).tolist()
     return Ends([b, c, d, a], [left, right])
+
+
+def _heading(rim: Complexes, area: float) -> complex:
+    """The direction in which the points spread most, or if none stands out, the right."""
+    return complex(np.exp(0.5j * np.angle(np.mean((rim - rim.mean()) ** 2) + area / 80)))
+
+
+def _in_order(places: list[int], count: int) -> bool:
+    steps = np.diff(places, append=places[0]) % count
+    return bool(steps.all() and steps.sum() == count)
+
+
+def _round_tips(rim: Complexes, heading: complex) -> list[list[int]]:
+    """Each end reaches a quarter of the way to the other, on both sides."""
+    along = (rim * heading.conjugate()).real
+    left, right = int(along.argmin()), int(along.argmax())
+    below, above = (right - left) % len(rim) // 4, (left - right) % len(rim) // 4
+    caps = [left - above, left, left + below], [right - below, right, right + above]
+    return [[k % len(rim) for k in cap] for cap in caps]
 
 
 def _rim(domain: Domain, area: shapely.Polygon) -> Complexes:

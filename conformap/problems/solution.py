@@ -249,7 +249,7 @@ class Solution(Caching):
         """Level lines and field lines that make curvilinear squares, as ``plot(net=True)`` draws them.
 
         The field lines divide the flow into whole channels, so the last drop in `u` may be a fraction.
-        With materials, the squares are in the one that covers most of the domain.
+        With materials, the squares are in the one that covers most of the window.
 
         Parameters
         ----------

@@ -141,8 +141,9 @@ def _close_up(parent: Chart, speck: Speck, crowd: Complexes, tol: float) -> Char
         return None
     probes = feet[k] + size * rise / abs(rise) * np.append(2 * _FAN[2:5], _REACH * _FAN)
     around = parent.g.inverse(parent.inner(probes))
+    near = crowd[np.abs(parent.beside(parent.at(crowd)[0], feet[k])) < _REACH * size]
     try:
-        g = parent.g.close_up(parent.g.domain, np.concatenate([center, around, crowd[speck.members]]), tol)
+        g = parent.g.close_up(parent.g.domain, np.concatenate([center, around, near]), tol)
     except GeometryError:
         return None
     turn = np.exp(1j * np.angle(parent.at(center)[1] / g.forward(center, 2)[1] / rise)).item()

@@ -11,7 +11,7 @@ from conformap.common import Complexes, Floats, as_complex, as_count
 from conformap.transfer.bending import unbroken
 from conformap.transfer.field_lines import field_lines, outflow
 from conformap.transfer.solution_view import SAMPLES, Raster, SolutionView, checked_levels, sampled
-from conformap.transfer.windows import Window, scattered
+from conformap.transfer.windows import Window
 
 _FEWEST_CHANNELS, _MOST_CHANNELS = 3, 200  # by default
 _MOST_DROPS = 2000
@@ -35,7 +35,8 @@ def flow_net(u: SolutionView, view: Window, levels: ArrayLike, channels: int | N
     net = FlowNet([], [], 0, drop)
     if u.potential and channels != 0 and (out := outflow(u, u.potential, view)).total:
         # Squares in one material are oblongs in another, so it is the one that covers most.
-        k = float(np.nanquantile(u.potential(scattered(u.domain, 500))[2].real, 0.5, method="lower"))
+        seen = raster.z[np.isfinite(raster.values)]
+        k = float(np.nanquantile(u.potential(seen[:: 1 + len(seen) // 1000])[2].real, 0.5, method="lower"))
         channels = channels or int(np.clip(round(out.total / (k * drop)), _FEWEST_CHANNELS, _MOST_CHANNELS))
         net = FlowNet(
             [],

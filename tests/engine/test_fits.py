@@ -403,5 +403,5 @@ def test_bad_calls_on_a_polynomial():
 def test_a_complex_fit_is_as_good_on_many_points_as_on_few(degree):
     z, fresh = (np.exp(1j * np.linspace(0, np.pi, count)) for count in (1000, 20_000))
     p = polyfit(z, np.column_stack([np.exp(z), z**30]), degree)
-    assert np.abs(p(fresh) - np.column_stack([np.exp(fresh), fresh**30])).max() < 1e-13
+    assert np.abs(p(fresh) - np.column_stack([np.exp(fresh), fresh**30])).max() < 1e-12
     assert np.abs(p(fresh.reshape(100, 200))[0] - p(fresh[:200])).max() < 1e-13

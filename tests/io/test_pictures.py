@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import PIL
 import pytest
 import shapely
 from PIL import Image, ImageOps
@@ -101,6 +102,7 @@ def test_refusals(read, tmp_path, monkeypatch):
         read_domain(tmp_path / "a.png")
 
 
+@pytest.mark.skipif(int(PIL.__version__.split(".")[0]) < 12, reason="an older Pillow cannot write one")
 def test_big_tiff(read, tmp_path):
     assert_triangle(read(~mask(TRIANGLE), "a.tif", big_tiff=True))
     assert (tmp_path / "a.tif").read_bytes().startswith(b"II+")

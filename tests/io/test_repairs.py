@@ -101,7 +101,7 @@ def test_pinch_splits_into_parts(read):
 def test_side_lobes_go_with_one_warning(read):
     with pytest.warns(UserWarning, match="2 small loops.*area of 2.5") as caught:
         assert read([0, 12, 10 - 2j, 10 + 10j, -1 + 10j, 11j]).area == 100
-    assert len(caught) == 1
+    assert sum(not issubclass(warning.category, DeprecationWarning) for warning in caught) == 1
 
 
 def test_lobe_of_over_a_tenth_is_a_bow_tie(read):

@@ -41,3 +41,11 @@ def test_refusals():
         cm.strip_map(cm.shapes.half_plane())
     with pytest.raises(TypeError, match="both"):
         cm.strip_map(L, 2)
+
+
+@pytest.mark.parametrize("count", [3, 4, 5, 7])
+def test_any_polygon_gets_four_corners_in_order(count):
+    rng = np.random.default_rng(count)
+    for _ in range(8):
+        angles = 2 * np.pi * (np.arange(count) + rng.uniform(0, 0.45, count)) / count
+        assert 0 < cm.rectangle_map(rng.uniform(0.3, 1, count) * np.exp(1j * angles), tol=1e-2).modulus < 3
