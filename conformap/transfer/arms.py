@@ -26,7 +26,8 @@ from conformap.transfer.view import MapView
 
 HANDOVER = 300  # a box that is smaller than so many errors gets a map of its own
 _REACH = 60  # of that box's sizes: the arm is cut off no nearer
-_MOST_CLOSE_UPS = 150
+_ROUGHEST = 1e-3  # a map with a larger error cannot place a close-up
+_MOST_VERTICES, _OVERHEAD = 30_000, 200  # in all the close-ups of a picture, and what each counts besides
 _FAN = np.exp(1j * np.linspace(-1.4, 1.4, 7))
 Tolerance = Callable[[Complexes], Floats]
 
@@ -100,12 +101,13 @@ def arm_lines(
         [],
         [np.empty(0, np.intp)],
     )
-    for _ in range(_MOST_CLOSE_UPS):
-        if not pending:
-            break
+    budget = _MOST_VERTICES if chart.g.error < _ROUGHEST else 0
+    while pending and budget > 0:
         pending.sort(key=lambda job: len(job[1].members))
         parent, speck = pending.pop()
-        if close_up := _close_up(parent, speck, crowd, tol):
+        close_up = _close_up(parent, speck, crowd, tol)
+        budget -= _OVERHEAD + len(boundary_of((close_up or parent).g.domain).edges)
+        if close_up:
             found, further = _divide(close_up, speck, crowd, limit, tolerance)
             lines += found
             served.append(speck.members)

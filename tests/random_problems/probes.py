@@ -70,7 +70,9 @@ def model_probes(shape, rng, foci=(), singular=()):
     """
     formula = shape.formula
     w = np.concatenate([_beside_wall(formula, radius, rng, foci) for radius in formula.walls])
-    with np.errstate(divide="ignore"):  # the formulas reach their corners by way of infinity
+    with np.errstate(
+        divide="ignore", invalid="ignore"
+    ):  # the formulas reach their corners by way of infinity
         z = rounded(formula.value(w))
     tips = shape.vertices or [
         rounded(formula.value(corner * _inward(formula, corner, _SKIN))) for corner in formula.corners

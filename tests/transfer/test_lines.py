@@ -6,6 +6,7 @@ import shapely
 from map_examples import SQUARE, L, example
 
 import conformap as cm
+from conformap.maps import close_ups
 from conformap.transfer.windows import scattered
 
 WALL = cm.Neumann()
@@ -117,3 +118,10 @@ def test_transform_arrays_and_series():
     for wrong in [box, 3], None, pandas.DataFrame({"geometry": [box]}):
         with pytest.raises(TypeError, match="shapely geometry"):
             g.transform(wrong)
+
+
+def test_an_arm_with_very_many_vertices_is_simplified(monkeypatch):
+    monkeypatch.setattr(close_ups, "_MOST_VERTICES", 40)
+    x = np.linspace(0, 14, 100)
+    g = cm.disk_map(np.r_[x + 1e-3j * np.sin(20 * x), 14 + 1j, 1j], 0.5 + 0.5j, tol=1e-5)
+    assert farthest_from(g.grid_lines()[0], scattered(g.domain, 500)) < 0.6
