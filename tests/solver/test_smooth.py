@@ -55,3 +55,15 @@ def test_a_source_near_the_wall():
 def test_a_curve_that_needs_many_nodes_gets_cells():
     g = cm.disk_map(cm.Circle(), 0.999)
     assert cells(g) > 1 and abs(g(0.5j) - (0.5j - 0.999) / (1 - 0.4995j)) <= g.error < 1e-8
+
+
+@pytest.mark.parametrize("distance", [1e-2, 2e-3, 2e-4])
+def test_a_faint_narrow_pulse_in_the_data(distance):
+    def exact(z):
+        return (z + 1e-4 * distance / (z - (1 + distance) * np.exp(2j))).real
+
+    u, z = (
+        cm.solve_laplace(cm.Circle(), exact, tol=1e-3),
+        np.exp(1j * (2 + distance * np.linspace(-3, 3, 61))),
+    )
+    assert abs(u(z) - exact(z)).max() <= u.error

@@ -27,6 +27,10 @@ def test_reentrant_corner_has_thirds_and_leaves_whole_powers_to_the_polynomial()
     assert found == [(round(k / 3, 9), 0) for k in (2, 4, 8, 10)]
 
 
+def test_rough_data_have_terms_at_the_fewest_digits():
+    assert all(family.rungs for family in exponents.rough_data(0.5, 0.5))
+
+
 def test_right_angle_has_terms_only_if_the_data_vary():
     assert exponents.straight_corner(2, 2, False, 8) == ()
     assert powers(exponents.straight_corner(2, 2, True, 3)) == [(2, 1), (4, 1)]

@@ -62,6 +62,9 @@ def _only_edge(problem: Problem) -> Edge | None:
         return None
     condition, medium = problem.conditions[edge], problem.media[zone.material]
     plain = isinstance(condition, GivenValue) and not (condition.noisy or any(condition.roughness))
+    # Landmarks crowd round any narrow feature of the data, which equally spaced nodes would miss.
+    gaps = np.diff(condition.landmarks, prepend=0, append=1)
+    plain &= bool(gaps.min() > 0.7 * gaps.max())
     return (
         edge
         if plain and medium == Medium() and condition.jump_from(condition, problem.least_jump) is None
@@ -74,9 +77,9 @@ class _Trial:
 
     def __init__(self, problem: Problem, edge: Edge, count: int, scales: Floats) -> None:
         self._problem, piece, condition = problem, edge.piece, problem.conditions[edge]
-        t = np.concatenate(
-            [(np.arange(count) + shift) / count for shift in (0.25, 0.75)] + [condition.landmarks]
-        )
+        # The nodes, the points midway, and for varying data, points enough for all their detail.
+        sets = (count, 0.25), (count, 0.75), (3 * len(condition.landmarks), 0.0)
+        t = np.concatenate([(np.arange(size) + shift) / size for size, shift in sets])
         s, own, between = piece.offset(t), slice(count), slice(count, None)
         velocity, self._points = piece.derivative(t[own]), piece.start + s[between]
         known = _known(problem.sources, piece.start, s, t)

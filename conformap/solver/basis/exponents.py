@@ -95,7 +95,7 @@ def smooth_joint(smoothness: float, forced: bool, digits: float) -> tuple[Family
 def rough_data(power: float, digits: float) -> tuple[Family, ...]:
     """For data like a power of the distance. The logarithms serve a resonance or an inexact power."""
     count = int(tuning.TOP_CURVED_POWER * digits) + 1
-    return Family(power, 1, tuple(range(count))), Family(power, 1, tuple(range(count // 2)), 1)
+    return Family(power, 1, tuple(range(count))), Family(power, 1, tuple(range(count // 2 or 1)), 1)
 
 
 def bay(digits: float) -> tuple[Family, ...]:
