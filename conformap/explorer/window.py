@@ -73,18 +73,11 @@ class Explorer:
         self._panels.show_sketch(sketch._replace(center=center))
         self._panels.say(f"centre {place(center)}, area {domain.area:.6g}, error {g.error:.0e}")
 
-    def _change(self, sketch: Sketch, moving: bool = False) -> None:
-        self._history.append(self._sketch)
-        self._show(sketch, moving)
-
     def _pointer(self, event: Any) -> tuple[complex, float]:
         """Where it is in the shape's plane, and the size of a point there."""
         to_data = self._panels.left.transData.inverted()
-        z, beside = to_data.transform([(event.x, event.y), (event.x + self.figure.dpi / 72, event.y)]) @ [
-            1,
-            1j,
-        ]
-        unit = abs(beside - z)
+        z = complex(*to_data.transform((event.x, event.y)))
+        unit = abs(complex(*to_data.transform((event.x + self.figure.dpi / 72, event.y))) - z)
         digits = -math.floor(math.log10(unit / 2))  # no more than the screen shows
         return complex(round(z.real, digits), round(z.imag, digits)), unit
 
@@ -128,7 +121,8 @@ class Explorer:
         if len((ring := self._sketch.rings[grip[0]]).handles) <= 3:
             self._panels.say("an outline needs at least 3 vertices")
         else:
-            self._change(self._sketch.with_ring(grip[0], ring.replaced(grip[1], grip[1] + 1)))
+            self._history.append(self._sketch)
+            self._show(self._sketch.with_ring(grip[0], ring.replaced(grip[1], grip[1] + 1)), moving=False)
 
     def _move(self, event: Any) -> None:
         if not self._grip or event.x is None:
