@@ -65,7 +65,7 @@ def _map(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     domain = read_shape(arguments)
     # The output of one run can be mapped back by the next.
     points = arguments.points and read_points(arguments.points, [("u", "v")] if arguments.inverse else [])
-    target = arguments.to or ("circles" if hole_count(domain) > 1 else "disk")
+    target = _target(domain, arguments)
     if arguments.grid:
         check_grid(arguments.grid, target in ("circles", "slits") and hole_count(domain) > 0)
     g = _conformal_map(domain, target, arguments)
@@ -103,9 +103,7 @@ def _warp(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     domain = read_shape(arguments)
     with opened(arguments.image) as source:
         picture = read_picture(source)
-    holes = hole_count(domain)
-    target = "annulus" if holes == 1 and arguments.center is None else "circles" if holes else "disk"
-    g = _conformal_map(domain, target := arguments.to or target, arguments)
+    g = _conformal_map(domain, target := _target(domain, arguments), arguments)
     if target == "disk":
         note_stretched_picture(g)
     size = arguments.size or max(*picture.shape[:2], 256)
@@ -116,6 +114,14 @@ def _warp(arguments: Namespace, drafts: dict[str, Path]) -> Report:
         extent = images.covering_extent(picture, (left, bottom, right, top))
     images.save_picture(g.warp(picture, extent, inverse=arguments.inverse, size=size), drafts["--output"])
     return _report(g, domain, _OWN_NUMBERS[target])
+
+
+def _target(domain: Domain, arguments: Namespace) -> str:
+    holes = hole_count(domain)
+    return str(
+        arguments.to
+        or ("annulus" if holes == 1 and arguments.center is None else "circles" if holes else "disk")
+    )
 
 
 def _conformal_map(domain: Domain, target: str, arguments: Namespace) -> Any:

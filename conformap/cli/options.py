@@ -110,7 +110,7 @@ def _parser() -> _Parser:
 def _add_map_options(parser: _Parser) -> None:
     add = parser.add_argument
     add("--inverse", action="store_true", help="the points lie in the target; map them back")
-    add("--to", choices=_TARGETS, help="the default is the disk, or circles for several holes")
+    add("--to", choices=_TARGETS, help="by default the disk, the annulus or circles, by the holes")
     _add_marks(
         parser, "3 for the half-plane; 4 for a rectangle or 2 for the strip, by default at the far ends"
     )

@@ -51,7 +51,7 @@ class Meter:
         works = []
         for domain in domains:
             for tol in TOLERANCES:
-                self.work = 0.0
+                self.work = CELL_COST  # a smooth curve may need no cells
                 converged = cm.disk_map(domain, tol=tol).converged
                 works.append(self.work * (1 if converged else MISS_COST))
         return np.exp(np.mean(np.log(works)))

@@ -156,7 +156,7 @@ def test_warp_to_a_format_without_transparency(run):
         ("map L --center -5,5 --plot old.png --points in.csv --output old.csv", "(-5, 5)"),
         ("map L --to exterior --center 1,1", "--center"),
         ("map L --to annulus", "hole"),
-        ("map ring.svg", "--to annulus"),
+        ("map ring.svg --to disk", "--to annulus"),
         ("map L --part 1", "--part"),
         ("map square.csv --part -1", "part must be 0"),
         ("map L --points in.csv", "--output"),
@@ -194,7 +194,7 @@ def test_a_warning_does_not_add_a_line_to_a_refusal(run):
 @pytest.mark.parametrize("link", [os.symlink, os.link])
 def test_links_to_an_input_are_not_overwritten(run, link):
     link("square.csv", "link.csv")
-    assert "overwrite" in run("map square.csv --points in.csv --output link.csv", 2)[1][0]
+    assert "overwrite" in run("map square.csv --to disk --points in.csv --output link.csv", 2)[1][0]
 
 
 def test_output_keeps_its_link_and_its_permissions(run):
@@ -341,6 +341,7 @@ def test_a_picture_is_spread_along_a_letter(run):
 
 
 def test_more_stock_shapes(run):
+    assert 0 < run("map text:A --json")[0]["inner_radius"] < 1
     assert run("map heart --json")[0]["area"] == pytest.approx(2 + pi / 2)
     assert [run(f"map text:{letter} --to exterior --json")[0]["holes"] for letter in "Bb"] == [2, 1]
     assert run("map naca:0012 --to exterior --json")[0]["area"] == pytest.approx(0.0817, abs=1e-4)
