@@ -188,13 +188,13 @@ def test_bad_input_gets_one_line_and_changes_no_file(run, line, cause):
 
 
 def test_a_warning_does_not_add_a_line_to_a_refusal(run):
-    assert len(run(["map", ISLAND], 2)[1]) == 1
+    assert len(run(["map", ISLAND, "--to", "disk"], 2)[1]) == 1
 
 
 @pytest.mark.parametrize("link", [os.symlink, os.link])
 def test_links_to_an_input_are_not_overwritten(run, link):
     link("square.csv", "link.csv")
-    assert "overwrite" in run("map square.csv --to disk --points in.csv --output link.csv", 2)[1][0]
+    assert "overwrite" in run("map square.csv --points in.csv --output link.csv", 2)[1][0]
 
 
 def test_output_keeps_its_link_and_its_permissions(run):
