@@ -3,8 +3,6 @@
 The nodes θ are the roots of the last polynomial, in Leja's order. The products (z - θ_0) ... (z - θ_k) are
 then seldom far from orthogonal. The columns of a triangle T hold them in the Arnoldi basis, so the
 coefficients c become a = T⁻¹ c, and rounding errors are in proportion to |T| |a| in place of |c|.
-
-L. Reichel, Newton interpolation at Leja points, BIT 30 (1990).
 """
 
 from typing import NamedTuple

@@ -197,7 +197,8 @@ class ArnoldiPolynomial(Fit):
             powers = list(map(Polynomial, self._series.monomials()))
             errors = np.abs([each(self._landmarks) for each in powers] - values).max(axis=1)
         sizes = np.abs(values).max(axis=1)
-        for error, size in np.column_stack([errors, sizes])[~(errors <= _TOLERANCE * sizes)][:1]:
+        if not (kept := errors <= _TOLERANCE * sizes).all():
+            error, size = errors[~kept][0], sizes[~kept][0]
             loss = f"are off by {error:.1e} on values of size {size:.1e}" if error < np.inf else "overflow"
             message = f"monomials lose accuracy: at degree {self.degree} they {loss}; call the fit itself"
             warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -11,9 +11,10 @@ from matplotlib.patches import PathPatch
 from conformap.explorer.sketch import Sketch
 from conformap.geometry import Domain
 from conformap.maps import ConformalMap
+from conformap.plotting.colours import GREY, INK, PAPER
 from conformap.plotting.frames import quieten
 from conformap.plotting.map_plot import line_collection
-from conformap.plotting.shape_plot import INK, PAPER, domain_paths
+from conformap.plotting.shape_plot import domain_paths
 from conformap.transfer.grid_lines import pictured, sketched
 from conformap.transfer.grids import natural_grid
 from conformap.transfer.windows import Window
@@ -49,7 +50,7 @@ class Panels:
             [], [], marker="x", markersize=13, markeredgewidth=2.5, color=_RED, **dots
         )
         self._status = figure.text(0.5, 0.06, "", ha="center", parse_math=False, usetex=False)
-        figure.text(0.5, 0.02, _HELP, ha="center", color="#6b7785", fontsize="small")
+        figure.text(0.5, 0.02, _HELP, ha="center", color=GREY, fontsize="small")
 
     def _fit_view(self) -> None:
         """The axes fill their place at true proportions, so that there is room to drag."""

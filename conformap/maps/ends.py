@@ -112,9 +112,9 @@ def _medial_axis(rim: Complexes, area: shapely.Polygon) -> _Axis:
 
 
 def _longest_path(axis: _Axis) -> Indices:
-    end = int(axis.radii.argmax())
+    links, end = axis.links.tocsr(), int(axis.radii.argmax())
     for _ in range(3):
-        distances, before = dijkstra(axis.links.tocsr(), indices=(start := end), return_predecessors=True)
+        distances, before = dijkstra(links, indices=(start := end), return_predecessors=True)
         end = int((np.nan_to_num(distances, posinf=-np.inf) + _RADIUS_WEIGHT * axis.radii).argmax())
     path = [end]
     while path[-1] != start:

@@ -10,21 +10,16 @@ from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 
 from conformap.geometry import Domain, boundary_of
-from conformap.plotting.shape_plot import INK, domain_paths, sides_cut_off
+from conformap.plotting.colours import GREY, INK
+from conformap.plotting.shape_plot import domain_paths, sides_cut_off
 from conformap.transfer.windows import Window
 
-_GREY = "#6b7785"
 _PAGE = 8.0, 5.6  # inches, for the panels without their labels
 _LABELS = 0.65, 0.8
 
 
-def proportion(window: Window) -> float:
-    """Width over height, as drawn."""
-    return window.width / window.height / window.magnification
-
-
 def _panel(window: Window, area: float) -> tuple[float, float]:
-    ratio = proportion(window)
+    ratio = window.proportion
     height = min(math.sqrt(area / ratio), _PAGE[1], _PAGE[0] / ratio)
     return ratio * height, height
 
@@ -39,7 +34,7 @@ def new_axes(window: Window, colorbar: bool) -> Axes:
 
 
 def is_wide(window: Window) -> bool:
-    return proportion(window) > 2.4
+    return window.proportion > 2.4
 
 
 def new_pair(windows: Sequence[Window]) -> tuple[Axes, Axes]:
@@ -48,13 +43,13 @@ def new_pair(windows: Sequence[Window]) -> tuple[Axes, Axes]:
 
     layout = ConstrainedLayoutEngine(h_pad=0.1, w_pad=0.1)
     widths, heights = zip(*(_panel(window, 14) for window in windows))
-    if math.prod(map(proportion, windows)) > 6:
+    if math.prod(window.proportion for window in windows) > 6:
         scale = min(1, _PAGE[1] / sum(heights))
         size = max(widths) + _LABELS[0], scale * sum(heights) + 2.4 * _LABELS[1]
         axes = plt.subplots(2, 1, figsize=size, height_ratios=heights, layout=layout)[1]
     else:
         if max(heights) < 1.6 * min(heights):  # panels of nearly one height look best with exactly one
-            widths, heights = tuple(proportion(window) * max(heights) for window in windows), (max(heights),)
+            widths, heights = tuple(window.proportion * max(heights) for window in windows), (max(heights),)
         widths = tuple(max(width, 1.0) for width in widths)  # room for a title
         scale = min(1, _PAGE[0] / sum(widths))
         size = scale * sum(widths) + 2 * _LABELS[0], scale * max(heights) + _LABELS[1]
@@ -89,7 +84,7 @@ def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
         side + margin * (not cut) for side, margin, cut in zip(window, margins, sides_cut_off(domain, window))
     ]
     ax.set(xlim=view[:2], ylim=view[2:], aspect=aspect)
-    ratio = proportion(window)
+    ratio = window.proportion
     for axis, share in ((ax.xaxis, ratio), (ax.yaxis, 1 / ratio)):
         bins = min(8, max(1, round(5 * math.sqrt(share))))
         axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
@@ -101,12 +96,12 @@ def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
 
 
 def add_note(ax: Axes, note: str, place: Literal["right", "center"] = "right") -> None:
-    ax.set_xlabel("; ".join(filter(None, [ax.get_xlabel(), note])), color=_GREY, fontsize="small", loc=place)
+    ax.set_xlabel("; ".join(filter(None, [ax.get_xlabel(), note])), color=GREY, fontsize="small", loc=place)
 
 
 def quieten(ax: Axes) -> None:
     """Scales are there to be looked up, not looked at."""
-    ax.tick_params(colors=_GREY, labelsize="small", length=3, width=0.6)
+    ax.tick_params(colors=GREY, labelsize="small", length=3, width=0.6)
     for axis in (ax.xaxis, ax.yaxis):
         axis.get_offset_text().set_fontsize("small")
-    ax.spines[:].set(edgecolor=_GREY, linewidth=0.6)
+    ax.spines[:].set(edgecolor=GREY, linewidth=0.6)

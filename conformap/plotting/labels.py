@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from conformap.common import as_pairs
 from conformap.geometry import Domain, Edge, boundary_of
+from conformap.plotting.colours import INK
 from conformap.transfer.windows import Window
 
 _COLOURS = ["#b03a4a", "#1f6fb5", "#2e7d32", "#8e44ad", "#b35c00"]  # a curve shares one with its sides
@@ -49,7 +50,7 @@ def add_labels(ax: Axes, domain: Domain, window: Window) -> None:
             hidden += 1
     corners = np.concatenate([np.empty(0), *(curve.corners for curve in domain.curves)])
     if len(corners := corners[np.isfinite(corners)]) < 200:
-        ax.plot(*as_pairs(corners).T, "o", color="#1b2a3a", markersize=3, scalex=False, scaley=False)
+        ax.plot(*as_pairs(corners).T, "o", color=INK, markersize=3, scalex=False, scaley=False)
     if hidden:
         ax.set_xlabel(f"there is no room to number {hidden} of the {len(edges)} sides", fontsize="small")
 

@@ -10,8 +10,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from conformap.common import Complexes, Floats, as_pairs
+from conformap.plotting.colours import INK, PAPER
 from conformap.plotting.frames import frame, new_pair, pen
-from conformap.plotting.shape_plot import INK, PAPER
 from conformap.transfer.grid_lines import Lines, pictured
 from conformap.transfer.grids import Grid
 from conformap.transfer.view import MapView

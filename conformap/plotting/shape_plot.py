@@ -10,10 +10,10 @@ from matplotlib.path import Path
 
 from conformap.common import Complexes, as_pairs
 from conformap.geometry import Domain, Slit, as_domain, boundary_of
+from conformap.plotting.colours import INK
 from conformap.plotting.labels import add_labels
 from conformap.transfer.windows import Window, area_within
 
-INK, PAPER = "#1b2a3a", "#f7f8fa"
 _FINENESS = 2e-5  # of the shape's size: a tenth of a dot on a page-wide figure at 600 dpi
 
 

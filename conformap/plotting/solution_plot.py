@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from conformap.common import Floats, as_count, as_pairs
 from conformap.geometry import flatten
+from conformap.plotting.colours import INK, PAPER
 from conformap.plotting.frames import add_note, frame, is_wide, new_axes, quieten
-from conformap.plotting.shape_plot import INK, PAPER
 from conformap.transfer.field_lines import field_lines, outflow
 from conformap.transfer.flow_net import FlowNet
 from conformap.transfer.solution_view import SAMPLES, SolutionView, checked_levels, sampled

@@ -6,9 +6,9 @@ from typing import Any, cast
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from conformap.plotting.frames import proportion
+from conformap.plotting.colours import INK
 from conformap.plotting.map_plot import plot_map
-from conformap.plotting.shape_plot import INK, plot_shape
+from conformap.plotting.shape_plot import plot_shape
 from conformap.plotting.solution_plot import plot_potential
 from conformap.transfer.grids import natural_grid
 from conformap.transfer.solution_view import SolutionView
@@ -26,14 +26,15 @@ def of_shape(shape: Any, caption: str) -> bytes:
 
 
 def of_map(g: MapView, caption: str) -> bytes:
-    axes = plot_map(g, _panels(list(map(proportion, g.windows))), natural_grid(g, None, None, None), False)
+    panels = _panels([window.proportion for window in g.windows])
+    axes = plot_map(g, panels, natural_grid(g, None, None, None), False)
     for ax in axes:
         ax.set_axis_off()
     return _png(axes[0], caption)
 
 
 def of_solution(u: SolutionView, caption: str) -> bytes:
-    (ax,) = _panels([proportion(view := u.window(None))])
+    (ax,) = _panels([(view := u.window(None)).proportion])
     plot_potential(u, ax, 12, 0, "viridis", True, view, 60_000)
     ax.set_axis_off()
     return _png(ax, caption)

@@ -49,7 +49,7 @@ def sampled(u: SolutionView, view: Window, count: int) -> Raster:
     """A raster of u that reaches a little beyond the boundary, so that clipping leaves no gap."""
     from scipy.ndimage import distance_transform_edt
 
-    ratio = view.width / view.height / view.magnification
+    ratio = view.proportion
     rows, columns = round(math.sqrt(count / ratio)), round(math.sqrt(count * ratio))
     width, height = view.width / columns, view.height / rows
     padded = Window(view.left - width, view.right + width, view.bottom - height, view.top + height)

@@ -67,6 +67,11 @@ class Window(NamedTuple):
         factor = float(f"{ratio / _STRETCHED:.1g}")
         return factor if self.width > self.height else 1 / factor
 
+    @property
+    def proportion(self) -> float:
+        """Width over height, as drawn."""
+        return self.width / self.height / self.magnification
+
     def widened(self, margin: float) -> "Window":
         return Window(self.left - margin, self.right + margin, self.bottom - margin, self.top + margin)
 

@@ -19,11 +19,17 @@ _FIRST_SHARE = 0.8  # the rest is for refinement
 _LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
 
 
+def settled_scales(scales: Floats, largest: Floats) -> Floats:
+    """A scale of 0 or less stands for the largest |u|, which is at least its size."""
+    settled = np.where(scales > 0, scales, np.maximum(largest, -scales))
+    return np.where(settled == 0, 1.0, settled)
+
+
 class Plan:
     """Misfits and errors are reckoned in units of `scales`, which has one size for each set of data."""
 
     def __init__(self, problem: Problem, tol: float, scales: Floats, degree: int | None) -> None:
-        """A scale of 0 or less stands for the largest |u|, which is at least its size."""
+        """See `settled_scales` for a scale of 0 or less."""
         self.problem, self.degree = problem, degree
         wanted = min(max(-math.log10(tol), FEWEST_DIGITS), MOST_DIGITS)
         digits = wanted
@@ -63,8 +69,7 @@ class Plan:
         mesh = Mesh(problem, self.partition)
         while True:
             ranges, largest, source_error = guess(mesh, len(scales))
-            self.scales: Floats = np.where(scales > 0, scales, np.maximum(largest, -scales))
-            self.scales[self.scales == 0] = 1
+            self.scales: Floats = settled_scales(scales, largest)
             variations = np.log10((ranges / self.scales).max(axis=1).clip(1e-30, 1))
             nodes = zip((cell.node for cell in mesh.cells), (digits + variations).tolist())
             waiting = [

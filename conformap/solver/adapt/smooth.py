@@ -7,8 +7,6 @@ With a real density μ, and the principal value on the curve,
 The integrand is smooth, so the trapezoidal rule converges geometrically, and the real part is a well
 conditioned system for μ (Nyström's method). The misfit midway between the nodes gives the error, as in any
 other cell. If a few hundred nodes will not do, the curve is left to the partition.
-
-R. Kress, Linear Integral Equations, 3rd edition (2014), chapter 12.
 """
 
 import math
@@ -20,6 +18,7 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 from conformap.common import EPSILON, Array, Complexes, Floats
 from conformap.geometry import Edge, Span
 from conformap.solver.adapt.estimate import SAFETY
+from conformap.solver.adapt.plan import settled_scales
 from conformap.solver.basis.cauchy import CauchySum
 from conformap.solver.basis.expansion import Chart, Expansion
 from conformap.solver.basis.singular import SingularTerms
@@ -99,8 +98,7 @@ class _Trial:
         misfits, self._values = fitted.real - data[:, between], fitted + known[:, between]
         largest = np.abs(self._values.real).max(axis=1)
         largest += sum(np.abs(source.strength).ravel() for source in problem.sources) / 2
-        self._scales = np.where(scales > 0, scales, np.maximum(largest, -scales))
-        self._scales[self._scales == 0] = 1
+        self._scales = settled_scales(scales, largest)
         # Along a channel, small misfits add up in v. So do the shifts that the curve's doubt causes.
         rises = np.diff(self._values.imag[:, :count])[:, np.append(0, np.arange(count - 1))]
         shifts = rises * (count * piece.doubt(t[own]) / np.abs(velocity))

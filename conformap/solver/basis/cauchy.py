@@ -3,8 +3,6 @@
     h(s) = Σ w_j h_j / (s_j - s)  /  Σ w_j / (s_j - s),     w_j = s'(t_j) / (2πi n).
 
 Both sums are the trapezoidal rule. Near the curve they have the same large error, which cancels.
-
-N. I. Ioakimidis, K. E. Papadakis and E. A. Perdios, BIT 31 (1991).
 """
 
 from typing import NamedTuple
