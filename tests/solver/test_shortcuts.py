@@ -80,6 +80,15 @@ def test_single_precision_gives_way_where_it_does_not_converge(monkeypatch):
     assert abs(g.modulus - 1e-3) <= g.error <= 1e-9
 
 
+@pytest.mark.parametrize("n", [100, 105, 200])
+def test_single_precision_leaves_no_misfit_where_v_is_pinned(monkeypatch, n):
+    """Rounding in ten thousand rows must not add up there. By symmetry, each vertex stays in place."""
+    monkeypatch.setattr(passes, "_MANY_ENTRIES", 0)
+    vertices = np.exp(2j * np.pi * np.arange(n) / n)
+    g = cm.disk_map(vertices, 0, tol=1e-11)
+    assert abs(g(vertices) - vertices).max() <= g.error < 2e-12
+
+
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_lapack_works_in_place_on_a_block(dtype):
     a = np.asfortranarray(np.random.default_rng(0).normal(size=(5, 9)), dtype)

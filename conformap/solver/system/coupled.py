@@ -150,12 +150,21 @@ class CoupledSystem:
             size, previous = float(np.abs(change[watched] / scales).max(initial=0)), size
             drift = size * min(1.0, (100 if absorbing else 5) * size / previous) if previous else size
             done = (previous or not size) and (drift < negligible or not size < 0.5 * previous)
-            for local, rows, own in zip(self.systems, self.rows, self.unknowns) if absorbing or done else ():
-                unknowns[own] += local.absorb(residuals[rows])
+            if absorbing or done:
+                self._absorb(residuals, unknowns)
             if done:
                 break
+        if not absorbing:
+            # P was applied to rows of the size of h. Its rounding errors add up to a force on the softest
+            # modes, such as the constant in v, which only a correction from small residuals is free of.
+            shared += self._add_best_shared(residuals)
+            self._absorb(residuals, unknowns)
         magnitude = float(np.abs(shared[:on_seams] / scales).max(initial=magnitude))
         return Fitted(unknowns, residuals, shared[on_seams:], drift, magnitude)
+
+    def _absorb(self, residuals: Floats, unknowns: Floats) -> None:
+        for local, rows, own in zip(self.systems, self.rows, self.unknowns):
+            unknowns[own] += local.absorb(residuals[rows])
 
     def response(self, shifts: Floats) -> Floats:
         """For each cell and each column of shifts of the rows, how far the watched values then move."""
