@@ -1,7 +1,7 @@
 """Conformal maps and planar Laplace problems, to ten digits, with an estimate of the error."""
 
 from conformap import shapes
-from conformap.common import ConvergenceWarning, GeometryError, as_complex
+from conformap.common import ConvergenceWarning, CrowdingWarning, GeometryError, as_complex
 from conformap.engine import ArnoldiPolynomial, fourier_extension, harmonic_fit, polyfit
 from conformap.explorer import explore
 from conformap.geometry import (
@@ -49,6 +49,7 @@ __all__ = [
     "Circle",
     "ConformalMap",
     "ConvergenceWarning",
+    "CrowdingWarning",
     "Curve",
     "Domain",
     "Ellipse",

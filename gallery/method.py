@@ -24,10 +24,9 @@ def time_and_error(**options):
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
 
-locator = reference._formula.field.atlas.locator
-cells = [locator.outline(k) for k in range(len(locator.edges))]
+cells = reference._field.atlas.rings
 for k, cell in enumerate(cells):
-    z = np.array([edge.a for edge in cell.spans])
+    z = np.array([leg.a for leg in cell])
     left.fill(z.real, z.imag, facecolor=plt.cm.Set3(k % 12), edgecolor="white")
 ring = np.append(shape.corners, shape.corners[0])
 left.plot(ring.real, ring.imag, color="#1b2a3a")

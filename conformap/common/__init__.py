@@ -23,9 +23,17 @@ from conformap.common.arrays import (
     ranges,
     slices_of,
 )
-from conformap.common.errors import ConvergenceWarning, GeometryError, place, warn
+from conformap.common.errors import ConvergenceWarning, CrowdingWarning, GeometryError, place, warn
 from conformap.common.frozen import Caching, Frozen
 from conformap.common.memory import Store, collector_paused
-from conformap.common.points import as_complex, as_point, as_points, labelled_points, pointwise, unmasked
+from conformap.common.points import (
+    as_complex,
+    as_point,
+    as_points,
+    labelled_points,
+    pointwise,
+    precision_of,
+    unmasked,
+)
 from conformap.common.results import infinite_where_undefined, met
-from conformap.common.threads import in_parallel, one_blas_thread
+from conformap.common.threads import allowed_threads, in_parallel, in_threads, one_blas_thread

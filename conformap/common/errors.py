@@ -1,4 +1,4 @@
-"""The package's own exception and warning, and how their messages name a place."""
+"""The package's own exception and warnings, and how their messages name a place."""
 
 import os
 import sys
@@ -35,6 +35,23 @@ class ConvergenceWarning(RuntimeWarning):
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("error", cm.ConvergenceWarning)
     ...     g = cm.disk_map([0, 1, 1j])
+    """
+
+
+class CrowdingWarning(UserWarning):
+    """Rounding alone leaves a preimage in doubt by over 1% of the shape's size.
+
+    Examples
+    --------
+    The far end of a long channel goes to one point of the circle:
+
+    >>> import warnings
+    >>> import conformap as cm
+    >>> g = cm.disk_map([0, 30, 30 + 1j, 1j], center=0.5 + 0.5j)
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     z = g.inverse(g(25 + 0.5j))
+    >>> caught[0].category.__name__
+    'CrowdingWarning'
     """
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common.arguments import LARGEST_COORDINATE, as_numbers
-from conformap.common.arrays import Array, Complexes
+from conformap.common.arrays import EPSILON, Array, Complexes
 from conformap.common.errors import FormError, GeometryError, place, warn
 
 
@@ -106,15 +106,24 @@ def labelled_points(value: Any) -> Complexes | None:
         return None
     if (points := _shapely_points(value)) is not None:
         return points
+    if columns := _coordinate_columns(value):
+        return from_coordinates(*(as_numbers(unmasked(column), name) for column, name in zip(columns, "xy")))
+    return None
+
+
+def _coordinate_columns(value: Any) -> list[Any]:
     names = getattr(value, "columns", None)
     names = getattr(getattr(value, "dtype", None), "names", None) if names is None else names
     found = {str(name).strip().lower(): name for name in (() if names is None else names)}
     found |= {name: name for name in "xy" if names is not None and name in list(names)}
-    if "x" in found and "y" in found:
-        return from_coordinates(
-            as_numbers(unmasked(value[found["x"]]), "x"), as_numbers(unmasked(value[found["y"]]), "y")
-        )
-    return None
+    return [value[found["x"]], value[found["y"]]] if "x" in found and "y" in found else []
+
+
+def precision_of(z: Any, y: Any = None) -> float:
+    """The relative rounding of points as they were given, if they have less than double precision."""
+    dtypes = [np.asarray(part).dtype for part in _coordinate_columns(z) or (z, y)]
+    coarsest = max((float(np.finfo(dtype).eps) for dtype in dtypes if dtype.kind in "fc"), default=0.0)
+    return coarsest if coarsest > EPSILON else 0.0
 
 
 def _shapely_points(value: Any) -> Complexes | None:

@@ -1,5 +1,6 @@
 """Take the cores from BLAS, whose threads slow small blocks down tenfold, and give each core whole blocks."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +24,12 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+def allowed_threads() -> int:
+    """As many as the caller allows BLAS, which by default is one for each core."""
+    counts = (library.num_threads or 1 for library in _blas().lib_controllers)
+    return getattr(_own, "threads", 0) or min(counts, default=os.cpu_count() or 1)
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """One caller at a time sets the limit and restores it, and the others share it while it lasts.
@@ -34,19 +41,29 @@ def one_blas_thread() -> Iterator[None]:
         yield
         return
     try:
-        allowed = min((library.num_threads or 1 for library in _blas().lib_controllers), default=1)
-        _own.threads = min(allowed, _MOST_THREADS)
+        _own.threads = allowed_threads()
         with _blas().limit(limits=1):
             yield
     finally:
-        _own.threads = 1
+        _own.threads = 0
         _held.release()
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item], worthwhile: bool) -> list[_Result]:
     """The results in order. Within `one_blas_thread`, it uses as many threads as BLAS was allowed."""
-    helpers = min(getattr(_own, "threads", 1), len(items)) - 1
-    if helpers < 1 or not worthwhile:
+    threads = min(getattr(_own, "threads", 0), _MOST_THREADS) if worthwhile else 1
+    # Some libraries keep a setting for each thread.
+    return in_threads(work, items, threads, lambda: _blas().limit(limits=1))
+
+
+def in_threads(
+    work: Callable[[_Item], _Result],
+    items: Sequence[_Item],
+    threads: int,
+    prepare: Callable[[], object] = lambda: None,
+) -> list[_Result]:
+    """The results in order. The calling thread works too, and each of the others first calls `prepare`."""
+    if (helpers := min(threads, len(items)) - 1) < 1:
         return [work(item) for item in items]
     results: list[Any] = [None] * len(items)
     pending, handling = list(range(len(items)))[::-1], np.geterr()
@@ -63,7 +80,7 @@ def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item], worthw
             pending.clear()  # after an exception, the other threads stop too
 
     def assist() -> None:
-        _blas().limit(limits=1)  # some libraries keep a setting for each thread
+        prepare()
         with np.errstate(**handling):
             drain()
 

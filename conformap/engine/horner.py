@@ -16,18 +16,14 @@ FEW = 400  # below this many points NumPy's cost is in the calls, above it in th
 class Polynomial(NamedTuple):
     """In monomials, or if there are nodes, in Newton's form in the variable s / unit."""
 
-    coefficients: Complexes  # for p and for p', each with a row for each set of data
-    nodes: Complexes | None = None
+    coefficients: Complexes  # in a row for each set of data
+    nodes: Complexes = np.empty(0, complex)
     unit: float = 1.0
 
     @classmethod
     def from_circle(cls, values: Complexes) -> "Polynomial":
         """From its values at the roots of unity. Rounding errors are in proportion to the largest of them."""
-        size = values.shape[1]
-        coefficients = np.zeros((2, *values.shape), complex)
-        coefficients[0] = np.fft.fft(values) / size
-        coefficients[1, :, :-1] = coefficients[0, :, 1:] * np.arange(1, size)
-        return cls(coefficients)
+        return cls(np.fft.fft(values) / values.shape[1])
 
     @classmethod
     def from_arnoldi(cls, basis: ArnoldiBasis, coefficients: Complexes, points: Complexes) -> "Polynomial":
@@ -40,15 +36,8 @@ class Polynomial(NamedTuple):
         values = coefficients @ rows[:, chosen]
         unit = float(np.exp(np.log(basis.hessenberg.diagonal(-1).real).mean()))  # the set's capacity
         nodes = points[chosen] / unit
-        gaps = nodes[:, None] - nodes
-        newton = np.cumprod(np.c_[np.ones(len(nodes)), gaps[:, :-1]], axis=1)
-        np.fill_diagonal(gaps, 1)
-        weights = 1 / gaps.prod(axis=1)
-        slopes = ((values[:, None] - values[..., None]) / gaps) @ weights / (weights * unit)  # barycentric
-        return cls(np.array([ztrsm(1, newton, part.T, lower=1).T for part in (values, slopes)]), nodes, unit)
-
-    def __call__(self, s: Complexes, rows: int, sets: slice) -> Complexes:
-        return horner(self.coefficients[:rows, sets], s if self.nodes is None else s / self.unit, self.nodes)
+        newton = np.cumprod(np.c_[np.ones(len(nodes)), nodes[:, None] - nodes[:-1]], axis=1)
+        return cls(ztrsm(1, newton, values.T, lower=1).T, nodes, unit)
 
 
 def horner(coefficients: Complexes, s: Complexes, nodes: Complexes | None = None) -> Complexes:

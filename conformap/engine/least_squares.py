@@ -30,12 +30,13 @@ def coefficients(x: Floats, p: int) -> tuple[Complexes, Floats]:
     return x[:p] + 1j * x[p : 2 * p], x[2 * p :]
 
 
-def damped_qr(A: Floats, damping: float, overwrite: bool = False) -> tuple[Floats, Floats]:
+def damped_qr(A: Floats, damping: float | Floats, overwrite: bool = False) -> tuple[Floats, Floats]:
     """The Householder QR of `A` stacked with ``damping * I``, which does the job of pivoting at less cost.
 
     Returns `U`, the rows of the thin orthogonal factor that belong to `A`, and the upper triangular `R`.
     So ``A = U R`` and ``R.T R = A.T A + damping**2 I``, whatever the rank and shape of `A`, and
-    ``solve(R, U.T b)`` minimizes ``|A x - b|**2 + |damping x|**2``.
+    ``solve(R, U.T b)`` minimizes ``|A x - b|**2 + |damping x|**2``. Each column may have its own
+    damping.
     """
     n = A.shape[1]
     U, R = A if overwrite else np.array(A, float, order="F"), np.zeros((n, n), order="F")

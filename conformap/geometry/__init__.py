@@ -15,17 +15,19 @@ from conformap.geometry.curves.sides import Arc, Bezier, Line, Side
 from conformap.geometry.curves.slit import Slit
 from conformap.geometry.curves.spline import Spline, spline_pieces
 from conformap.geometry.domain import Domain, zoned_boundary
-from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone, beside
+from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone
 from conformap.geometry.faces import domain_of, slit_along, strands_of
 from conformap.geometry.graph.planar import Area, Dart, Face, PlanarGraph, TangleError, chains_of, connected
+from conformap.geometry.near_misses import on_domain
 from conformap.geometry.nesting import holes_by_outer
 from conformap.geometry.operations import part_within
 from conformap.geometry.pieces.chains import signed_area
+from conformap.geometry.pieces.curve_tables import CurveTables
 from conformap.geometry.pieces.piece import Piece, StraightPiece
 from conformap.geometry.pieces.rays import Infinity, RayPiece, apex
 from conformap.geometry.pieces.spacing import flatten
 from conformap.geometry.pieces.spans import Span, foot_on_chord, spans_of
-from conformap.geometry.queries.outline import Outline
+from conformap.geometry.queries.outline import Outline, outline_record
 from conformap.geometry.scales import (
     MOST_VERTICES,
     Bounds,

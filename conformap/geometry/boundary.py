@@ -139,11 +139,12 @@ class Boundary(Caching):
                 )
         return inside
 
-    def nearest(self, z: Complexes) -> Complexes:
-        feet = self.outline.nearest(z)[0]
+    def nearest(self, z: Complexes, limit: float = math.inf) -> Complexes:
+        """NaN where it is further away than the limit."""
+        feet = self.outline.nearest(z, limit)[0]
         for ray in (ray for end in self.ends for ray in end.rays):
             others = ray.start + ray.bearing * np.maximum(ray.seen(z).real, 0)
-            feet = np.where(np.abs(others - z) < np.abs(feet - z), others, feet)
+            feet = np.where(np.abs(others - z) < np.fmin(np.abs(feet - z), limit), others, feet)
         return feet
 
     def pulled_inside(self, z: Complexes) -> Complexes:

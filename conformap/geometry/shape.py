@@ -8,9 +8,21 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import Frozen, GeometryError, Mask, as_measure, as_pairs, as_point, as_points
+from conformap.common import (
+    Complexes,
+    Frozen,
+    GeometryError,
+    Mask,
+    as_measure,
+    as_pairs,
+    as_point,
+    as_points,
+    pointwise,
+    precision_of,
+)
 from conformap.geometry.boundary import Boundary
 from conformap.geometry.pieces.chains import Chain, bounds_of_chains, rounding_of_chains
 from conformap.geometry.pieces.spacing import flatten
@@ -52,6 +64,8 @@ class Shape(Frozen, ABC):
     def contains(self, z: ArrayLike, y: ArrayLike | None = None) -> Mask:
         """Whether points lie inside. One on the boundary, to about 1e-12 of the shape's size, does.
 
+        A point in single precision is allowed its own rounding.
+
         Parameters
         ----------
         z : complex or array_like of complex
@@ -69,8 +83,46 @@ class Shape(Frozen, ABC):
         [True, True, False]
         """
         points = as_points(z, y)
-        result: Mask = self._boundary.contains(points.ravel()).reshape(points.shape)[()]
+        inside = self._holds(flat := points.ravel())
+        if not inside.all() and (precision := precision_of(z, y)):
+            outside = flat[missed := ~inside & np.isfinite(flat)]
+            rounding = precision * np.abs(outside)
+            inside[missed] = (
+                np.abs(self._boundary.nearest(outside, rounding.max(initial=0)) - outside) <= rounding
+            )
+        result: Mask = inside.reshape(points.shape)[()]
         return result
+
+    def _holds(self, z: Complexes) -> Mask:
+        return self._boundary.contains(z)
+
+    def nearest(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """The points themselves if they lie inside, and otherwise the nearest points of the boundary.
+
+        Use it on points that were meant to lie on the boundary, but have lost digits on their way.
+
+        Parameters
+        ----------
+        z : complex or array_like of complex
+            Points, or with `y`, their real parts.
+        y : float or array_like of float, optional
+
+        Returns
+        -------
+        complex or ndarray of complex, in the shape of `z`
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> cm.as_domain([0, 2, 2 + 1j, 1j]).nearest([1 + 0.5j, 1 + 3j]).tolist()
+        [(1+0.5j), (1+1j)]
+        """
+
+        def moved(points: Complexes) -> Complexes:
+            kept = self._holds(points) | (np.isinf(points) & (not self._boundary.bounded))
+            return np.where(kept, points, self._boundary.nearest(np.where(kept, np.nan, points)))
+
+        return pointwise(moved, z, y)
 
     def moved(self, by: Any = 0, *, turn: float = 0, scale: float = 1, about: Any = 0) -> Self:
         """A copy that is scaled and turned about a point, and then shifted.

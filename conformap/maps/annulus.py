@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from conformap.common import GeometryError, as_tolerance, met
 from conformap.geometry import as_domain, boundary_of
-from conformap.maps.formula import Formula
+from conformap.kernel import KIND
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
 from conformap.solver import Field, Problem, solve
@@ -28,8 +26,7 @@ class AnnulusMap(SolvedMap):
     def _at_infinity(self) -> tuple[complex, complex] | None:
         if not boundary_of(self.domain).exterior:
             return None
-        value, slope = self._formula.applied(np.array([[self._formula.field.fitted_at(math.inf)], [0]]))[:, 0]
-        return value, slope
+        return self._field.at_infinity(self._formula), 0
 
 
 def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None) -> AnnulusMap:
@@ -81,6 +78,6 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
 
     (field,) = solve(Problem(boundary, boundary.zones, conditions), tol, judge=error, progress=progress)
     start = field.on_edge(outer[0])
-    formula = Formula(field, rate(field), -1j * rate(field) * start.imag, exponential=True)
+    formula = field.formula(KIND.EXPONENTIAL, rate(field), -1j * rate(field) * start.imag)
     radius, converged = math.exp(-rate(field)), met(error(field), tol, field.worst_place)
-    return AnnulusMap(domain, error(field), converged, Round(radius), formula, radius)
+    return AnnulusMap(domain, error(field), converged, Round(radius), field, formula, radius)

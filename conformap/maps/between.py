@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices, as_pairs, as_tolerance, groups
+from conformap.common import Complexes, Floats, Indices, Mask, as_pairs, as_tolerance, groups
 from conformap.geometry import Domain
+from conformap.kernel import KIND
 from conformap.maps.conformal_map import ConformalMap
+from conformap.maps.crowding import warn_of_crowding
 from conformap.maps.disk import DiskMap, disk_map
 from conformap.maps.half_plane import half_plane_map
 from conformap.maps.marks import Marked, interior_point, named_points, simply_connected
@@ -43,30 +45,47 @@ class MapBetween(ConformalMap):
         halves = self._first._view, self._second._view
         return replace(super()._new_view(), hot_spots=halves[0].hot_spots, halves=halves, expands=True)
 
-    def _forward(self, z: Complexes, rows: int) -> Complexes:
-        values = self._first._forward(z, rows)
+    def _forward(self, z: Complexes, order: int) -> Complexes:
+        values = self._first._forward(z, order)
         in_disk = Round().nearest(values[0])
         values[0] = self._second._backward(in_disk)
-        if rows > 1:
-            values[1] /= self._second._forward(values[0], 2)[1]
+        if order:
+            second = self._second._forward(values[0], order)
+            values[1] /= second[1]
+            values[2:] = (values[2:] - second[2:] * values[1] ** 2) / second[1]
         for match, near, gaps in self._near_matches(in_disk):
             linear = np.isfinite(match.slope) and match.slope != 0
             on = near[gaps <= self.error / 8]
             values[0, on] = match.image + linear * np.nan_to_num(match.slope) * (z[on] - match.point)
             if not cmath.isnan(match.slope):
-                values[1:, near if linear else near[z[near] == match.point]] = match.slope
+                values[1:2, near if linear else near[z[near] == match.point]] = match.slope
         for point, image in self._marks:
             values[0, z == point] = image
         return values
 
     def _backward(self, w: Complexes) -> Complexes:
-        in_disk = Round().nearest(self._second._forward(w, 1)[0])
+        in_disk = Round().nearest(self._second._forward(w, 0)[0])
         z = self._first._backward(in_disk)
         for match, near, gaps in self._near_matches(in_disk):
             z[near[(gaps <= self.error / 8) & (w[near] == match.image)]] = match.point
         for point, image in self._marks:
             z[w == image] = point
         return z
+
+    def _images(self, z: Complexes, order: int) -> Complexes:
+        values = self._forward(z, order)
+        if self._second._inverse.lost:
+            lost = self._second._lost(Round().nearest(self._first._forward(z, 0)[0]))
+            warn_of_crowding(
+                values[0, lost & ~np.isin(z, [point for point, _ in self._marks])], self._second.domain
+            )
+        return values
+
+    def _lost(self, w: Complexes) -> Mask:
+        if not self._first._inverse.lost:
+            return super()._lost(w)
+        lost = self._first._lost(Round().nearest(self._second._forward(w, 0)[0]))
+        return lost & ~np.isin(w, [image for _, image in self._marks])
 
     def _near_matches(self, in_disk: Complexes) -> Iterator[tuple[_Match, Indices, Floats]]:
         """For each match, the points that are too close to it for the two maps' slopes, and how close."""
@@ -109,8 +128,8 @@ class MapBetween(ConformalMap):
             slope = complex(math.nan)
             with suppress(ValueError):  # a curved corner may hide its first term
                 first, second = (
-                    self._first._formula.field.corner_coefficient(ours),
-                    self._second._formula.field.corner_coefficient(theirs),
+                    self._first._field.corner_coefficient(ours),
+                    self._second._field.corner_coefficient(theirs),
                 )
                 slope = (
                     abs(first / second) ** (1 / ours.power)
@@ -121,9 +140,9 @@ class MapBetween(ConformalMap):
 
 
 def _corner_images(g: DiskMap) -> tuple[list[CornerRecord], Complexes]:
-    field = g._formula.field
+    field = g._field
     corners = [corner for corner in field.atlas.corners if not corner.after.piece.endless]
-    return corners, g._formula.applied(np.array([[field.on_edge(c.after) for c in corners]], complex))[0]
+    return corners, np.array([field.along(c.after, np.zeros(1), g._formula)[0] for c in corners], complex)
 
 
 def _balanced(
@@ -133,7 +152,8 @@ def _balanced(
     plane = half_plane_map(domain, points, tol=tol / 20, progress=progress)
     center = complex(plane.inverse(cmath.exp(1j * math.pi / 3)))
     disk = disk_map(domain, center, tol=tol / 2, progress=progress)
-    formula = disk._formula._replace(shift=disk._formula.shift + 1j * cmath.phase(plane.derivative(center)))
+    turn = cmath.phase(plane.derivative(center)) - disk._field.fitted_at(center).imag
+    formula = disk._field.formula(KIND.EXPONENTIAL, 1, 1j * turn)
     marks = Marked(domain, named_points(points, 3, "points")).marks
     return replace(disk, error=disk.error + 10 * plane.error, _formula=formula), [
         mark.point for mark in marks

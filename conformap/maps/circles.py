@@ -20,7 +20,7 @@ import numpy as np
 
 from conformap.common import Complexes, Floats, as_tolerance, met, one_blas_thread
 from conformap.geometry import Boundary, Circle, Edge, Piece
-from conformap.maps.formula import Formula
+from conformap.kernel import KIND
 from conformap.maps.perforated import Perforated, PerforatedMap, centered, unit_of
 from conformap.maps.rims import Rim, unwound
 from conformap.maps.slits import slit_formula, slit_problem
@@ -61,7 +61,7 @@ def _first_normals(floating: Field, insulated: Field, loop: list[Edge], outer: b
     v = rim.values(floating).imag
     if outer:
         return _tabulated(rim, -v)
-    parts = rim.values(insulated).real, v if floating.atlas.locator.boundary.exterior else np.unwrap(v)
+    parts = rim.values(insulated).real, v if floating.atlas.boundary.exterior else np.unwrap(v)
     x, y = ((part - (part.min() + part.max()) / 2) / (np.ptp(part) or 1) for part in parts)
     angles = np.arctan2(y, x)
     if not 0.9 < np.maximum(-unwound(angles), 0).sum() / math.tau < 1.5:  # a tiny hole is lost in the error
@@ -212,10 +212,10 @@ def circle_map(
             field, rounds, error = _newton(boundary, center, tol, progress)
         if boundary.exterior:
             formula = slit_formula(field, center)
-            disks = [(r.center + formula.shift, r.radius) for r in rounds]
+            disks = [(r.center + formula.record["shift"], r.radius) for r in rounds]
         else:
             origin, unit, *_ = rounds[0]
-            formula = Formula(field, 1 / unit, -origin / unit, reciprocal=True)
+            formula = field.formula(KIND.RECIPROCAL, 1 / unit, -origin / unit)
             for c, r in (((each.center - origin) / unit, each.radius / unit) for each in rounds[1:]):
                 disks.append((c.conjugate() / (abs(c) ** 2 - r**2), r / abs(abs(c) ** 2 - r**2)))
     circles = tuple(Circle(c, max(r, 1e-14 * max(size, abs(c)))) for c, r in disks)
@@ -223,4 +223,4 @@ def circle_map(
         Perforated(not boundary.exterior, circles, error),
         met(error / size, tol, field.worst_place),
     )
-    return CircleMap(domain, error, converged, target, formula, center, circles)
+    return CircleMap(domain, error, converged, target, field, formula, center, circles)

@@ -5,7 +5,7 @@ import shapely
 
 from conformap.common import Complexes, GeometryError
 from conformap.geometry import Domain, as_domain, boundary_of, bounds_of, part_within
-from conformap.maps.formula import Formula
+from conformap.kernel import KIND
 from conformap.maps.inverse import Inverse
 from conformap.maps.targets import Round
 from conformap.solver import Problem, solve
@@ -27,13 +27,13 @@ def close_up(domain: Domain, points: Complexes, tol: float) -> MapView:
     if boundary.exterior or boundary.loops[1:]:
         raise GeometryError("the arm has a hole")
     (field,) = solve(Problem.green(boundary, center), tol, progress=False)
-    formula = Formula(field, exponential=True)
-    inverse = Inverse(formula, Round(), field.error)
+    formula = field.formula(KIND.EXPONENTIAL)
+    inverse = Inverse(field, formula, field.error)
 
     def backward(w: Complexes) -> Complexes:
         return inverse(np.where(np.abs(w) < 1 + 1e-12, w, np.nan))
 
-    return MapView(domain, Round(), field.error, formula.__call__, backward, close_up)
+    return MapView(domain, Round(), field.error, formula, backward, close_up)
 
 
 def _simplified(domain: Domain, window: Window, center: complex) -> Domain:

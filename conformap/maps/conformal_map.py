@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,9 +13,20 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import Array, Caching, Complexes, infinite_where_undefined, pointwise
-from conformap.geometry import Domain, boundary_of
+from conformap.common import (
+    Array,
+    Caching,
+    Complexes,
+    Mask,
+    as_integer,
+    infinite_where_undefined,
+    pointwise,
+    precision_of,
+)
+from conformap.geometry import Domain, boundary_of, on_domain
 from conformap.maps.close_ups import close_up
+from conformap.maps.crowding import warn_of_crowding
+from conformap.maps.inverse import slack_of
 from conformap.maps.targets import OtherDomain
 from conformap.transfer.bending import unbroken
 from conformap.transfer.grid_lines import pictured
@@ -64,10 +77,12 @@ class ConformalMap(Caching, ABC):
 
     def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The images of points of the domain."""
-        return pointwise(lambda points: self._forward(points, 1)[0], z, y)
+        if y is None and isinstance(z, complex | float) and cmath.isfinite(w := self._forward_point(z)):
+            return np.complex128(w)
+        return on_domain(self.domain, lambda points: self._images(points, 0)[0], z, y)
 
-    def derivative(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
-        """The derivative of the map. It is infinite at a re-entrant corner.
+    def derivative(self, z: ArrayLike, y: ArrayLike | None = None, *, order: int = 1) -> Any:
+        """The derivative of the map, or with ``order=2`` the second. At a corner it may be infinite.
 
         Examples
         --------
@@ -76,13 +91,22 @@ class ConformalMap(Caching, ABC):
         >>> print(round(abs(g.derivative(1j)), 6))
         0.25
         """
-        return pointwise(lambda points: infinite_where_undefined(*self._forward(points, 2)), z, y)
+        order = as_integer(order, "order", 1, 2)
+        return on_domain(
+            self.domain, lambda points: infinite_where_undefined(*self._images(points, order)[::order]), z, y
+        )
 
     def inverse(self, w: ArrayLike, y: ArrayLike | None = None) -> Any:
-        """Points of the domain whose images are within `error` of `w`, up to their own rounding.
+        """The points of the domain whose images are `w`. Outside the target the value is NaN.
 
-        Outside the target the value is NaN. Deep in an inlet many points share one image to within
-        `error`, and any one of them may come back.
+        It solves ``g(z) = w`` to rounding. If no point has quite that image, as can happen on the
+        boundary, it gives one whose image is within `error`.
+
+        Warns
+        -----
+        CrowdingWarning
+            If rounding alone leaves a point in doubt by over 1% of the shape's size, as it does far
+            down a channel.
 
         Examples
         --------
@@ -91,7 +115,18 @@ class ConformalMap(Caching, ABC):
         >>> print(f"{g.inverse(g(1.5 + 0.5j)):.6f}")
         1.500000+0.500000j
         """
-        return pointwise(self._backward, w, y, "w")
+        if y is None and isinstance(w, complex | float) and cmath.isfinite(z := self._backward_point(w)):
+            return np.complex128(z)
+
+        def preimages(points: Complexes) -> Complexes:
+            if precision := precision_of(w, y):
+                nearest = self._target.nearest(points)
+                points = np.where(np.abs(nearest - points) <= precision * np.abs(points), nearest, points)
+            found = self._backward(points)
+            warn_of_crowding(found[self._lost(points)], self.domain)
+            return found
+
+        return pointwise(preimages, w, y, "w")
 
     def grid(
         self, rows: ArrayLike | None = None, columns: ArrayLike | None = None, *, kind: Kind | None = None
@@ -308,7 +343,7 @@ class ConformalMap(Caching, ABC):
 
     def _inverse_view(self, window: Window) -> MapView:
         """For lines within the window. Beside the images of corners, their preimages turn sharply."""
-        corners = self(np.array([edge.piece.start for edge in boundary_of(self.domain).edges]))
+        corners = self._view(np.array([edge.piece.start for edge in boundary_of(self.domain).edges]))
         spots = [(w, False) for w in corners[:: 1 + len(corners) // 2000].tolist()]
         region, target = self._target.region(window), OtherDomain(self.domain)
         return MapView(
@@ -316,7 +351,7 @@ class ConformalMap(Caching, ABC):
             target,
             self.error,
             lambda w, _: self._backward(w)[None],
-            self,
+            self._view,
             close_up,
             spots,
             expands=True,
@@ -332,16 +367,35 @@ class ConformalMap(Caching, ABC):
         return ()
 
     @abstractmethod
-    def _forward(self, z: Complexes, rows: int) -> Complexes:
-        """A row of images, and if `rows` is 2, a row of derivatives."""
+    def _forward(self, z: Complexes, order: int) -> Complexes:
+        """For a flat array, a row of images and one for each derivative up to this order."""
 
     @abstractmethod
     def _backward(self, w: Complexes) -> Complexes:
         """The preimages of a flat array."""
 
+    def _images(self, z: Complexes, order: int) -> Complexes:
+        """As `_forward`, but with the warnings that a user's own points get."""
+        return self._forward(z, order)
+
+    def _forward_point(self, z: complex) -> complex:
+        """The same value as in an array, but sooner. If it is not finite, the point is taken as an array."""
+        return math.nan
+
+    def _backward_point(self, w: complex) -> complex:
+        """Likewise."""
+        return math.nan
+
+    def _lost(self, w: Complexes) -> Mask:
+        """Whether rounding leaves the preimages in doubt."""
+        return np.zeros(len(w), bool)
+
     def _admitted(self, w: Complexes, scale: float | np.ndarray[Any, Any] = 1.0) -> Complexes:
         """Points of the target, and NaN for others. The boundary strays by the error, or by rounding."""
         nearest = self._target.nearest(w)
-        slack = min(max(self.error, 1e-10), 1e-2) * scale + 1e-15 * np.abs(w)
-        nearest[~(np.abs(nearest - w) <= slack) | np.isinf(w)] = complex(np.nan, np.nan)
+        moved = np.flatnonzero((nearest != w) | np.isinf(w))
+        slack = slack_of(self.error) * np.broadcast_to(scale, len(w))[moved] + 1e-15 * np.abs(w[moved])
+        nearest[moved[~(np.abs(nearest[moved] - w[moved]) <= slack) | np.isinf(w[moved])]] = complex(
+            np.nan, np.nan
+        )
         return nearest

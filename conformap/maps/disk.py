@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from conformap.common import GeometryError, as_integer, as_tolerance, met
-from conformap.geometry import Boundary, Edge, Infinity, boundary_of
-from conformap.maps.formula import Formula
+from conformap.geometry import Edge, Infinity, boundary_of
+from conformap.kernel import KIND
 from conformap.maps.marks import Marked, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
-from conformap.solver import Field, Problem, solve
+from conformap.solver import Field, Formula, Problem, solve
 
 _MOST_DEGREE = 1000
 
@@ -105,23 +105,18 @@ def disk_map(
         )
         formula = _normalized(field, center, anchor)
         (reference,) = solve(problem, min(1e-6, max(1e-13, 1e-3 * field.error)), progress=progress)
-        error = (
-            _distance(formula, _normalized(reference, center, anchor), problem.boundary)
-            + 1.5 * reference.error
+        # The difference at the corners and at both maps' samples, with a margin for what lies between.
+        z = np.concatenate(
+            [[edge.piece.start for edge in boundary.edges], field.samples[0], reference.samples[0]]
         )
+        difference = float(np.nanmax(np.abs(formula(z) - _normalized(reference, center, anchor)(z))))
+        error = 1.25 * difference + 1.5 * reference.error
         converged = error <= tol
     return DiskMap(
-        domain, error, converged, Round(), formula, center, math.exp(-field.fitted_at(center).real)
+        domain, error, converged, Round(), field, formula, center, math.exp(-field.fitted_at(center).real)
     )
 
 
 def _normalized(field: Field, center: complex, anchor: tuple[Edge, float] | None) -> Formula:
     turn = field.on_edge(*anchor) if anchor else field.fitted_at(center)
-    return Formula(field, 1, -1j * turn.imag, exponential=True)
-
-
-def _distance(polynomial: Formula, reference: Formula, boundary: Boundary) -> float:
-    """The largest difference at the corners and both maps' samples, with a margin for what lies between."""
-    corners = [edge.piece.start for edge in boundary.edges]
-    z = np.concatenate([corners, polynomial.field.samples[0], reference.field.samples[0]])
-    return 1.25 * float(np.nanmax(np.abs(polynomial(z) - reference(z))))
+    return field.formula(KIND.EXPONENTIAL, 1, -1j * turn.imag)

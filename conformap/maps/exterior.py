@@ -12,7 +12,7 @@ from conformap.common import GeometryError, as_integer, as_tolerance, met, place
 from conformap.engine.polynomial import ArnoldiPolynomial
 from conformap.engine.polynomial_fit import polyfit
 from conformap.geometry import Curve, Domain, Slit, as_domain, boundary_of
-from conformap.maps.formula import Formula
+from conformap.kernel import KIND
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
 from conformap.solver import Problem, solve
@@ -90,10 +90,10 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
         )
     (field,) = solve(Problem.green(boundary_of(domain), math.inf), tol, progress=progress)
     at_infinity = field.fitted_at(math.inf)
-    formula = Formula(field, 1, -1j * at_infinity.imag, exponential=True)
+    formula = field.formula(KIND.EXPONENTIAL, 1, -1j * at_infinity.imag)
     converged = met(field.error, tol, field.worst_place)
     return ExteriorMap(
-        domain, field.error, converged, Round(1, math.inf), formula, math.exp(-at_infinity.real)
+        domain, field.error, converged, Round(1, math.inf), field, formula, math.exp(-at_infinity.real)
     )
 
 

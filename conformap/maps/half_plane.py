@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import Complexes, as_tolerance, met
+from conformap.common import Complexes, Mask, as_tolerance, met
 from conformap.geometry import Infinity
 from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.marks import Marked, named_points, simply_connected
@@ -27,19 +27,26 @@ class HalfPlaneMap(ConformalMap):
     def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
         return self._strip._hot_spots[1:]
 
-    def _forward(self, z: Complexes, rows: int) -> Complexes:
-        values = self._strip._forward(z, rows)
+    def _forward(self, z: Complexes, order: int) -> Complexes:
+        values = self._strip._forward(z, order)
         size = np.exp(np.pi * values[0].real)
         values[0] = np.where(np.isinf(size), np.inf, size * np.exp(1j * np.pi * values[0].imag))
+        values[2:] += np.pi * values[1:2] ** 2
         values[1:] *= np.pi * values[0]
         return values
 
     def _backward(self, w: Complexes) -> Complexes:
+        return self._strip._backward(self._in_strip(w))
+
+    def _lost(self, w: Complexes) -> Mask:
+        return self._strip._lost(self._in_strip(w))
+
+    def _in_strip(self, w: Complexes) -> Complexes:
         admitted = self._admitted(w, np.maximum(1, np.abs(w)))
         s = np.empty_like(w)
         s.real, s.imag = np.log(np.abs(admitted)) / np.pi, np.abs(np.angle(admitted)) / np.pi
         s[np.isinf(w)] = np.inf
-        return self._strip._backward(s)
+        return s
 
 
 def half_plane_map(
@@ -78,4 +85,4 @@ def half_plane_map(
         domain, marked, 2, lambda field: field.on_edge(marked.arcs[1][0]), tol / _GAIN, progress
     )
     error = _GAIN * strip.error
-    return HalfPlaneMap(domain, error, met(error, tol, strip._formula.field.worst_place), Box(), strip)
+    return HalfPlaneMap(domain, error, met(error, tol, strip._field.worst_place), Box(), strip)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from conformap.common import as_tolerance, met
 from conformap.geometry import Infinity
+from conformap.kernel import KIND
 from conformap.maps.ends import find_ends
-from conformap.maps.formula import Formula
 from conformap.maps.marks import Marked, named_points, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
@@ -71,4 +71,5 @@ def rectangle_map(
     low, high = (field.on_edge(marked.arcs[k][0]).imag for k in (0, 3))
     error, modulus = _GAIN * field.error, high - low
     converged = met(error, tol, field.worst_place)
-    return RectangleMap(domain, error, converged, Box(0, 1, modulus), Formula(field, 1, -1j * low), modulus)
+    formula = field.formula(KIND.LINEAR, 1, -1j * low)
+    return RectangleMap(domain, error, converged, Box(0, 1, modulus), field, formula, modulus)

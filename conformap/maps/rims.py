@@ -6,30 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Array, Complexes, Floats, Indices
+from conformap.common import Array, Complexes, Floats
 from conformap.geometry import Edge
-from conformap.solver.field.field import Field
-from conformap.solver.system.walls import normals
+from conformap.solver import Field, Formula
 
 
 class Rim(NamedTuple):
     loop: list[Edge]
     places: list[Floats]  # values of t on each edge
-    cells: Indices
 
     @classmethod
     def of(cls, field: Field, loop: list[Edge], count: int = 16) -> "Rim":
         """With about so many points in each of the field's cells."""
-        places, cells = zip(*(field.atlas.integrals.places(edge, count) for edge in loop))
-        return cls(loop, list(places), np.concatenate(cells))
+        return cls(loop, [field.atlas.integrals.places(edge, count) for edge in loop])
 
-    def values(self, field: Field) -> Complexes:
-        return np.concatenate([field.along(edge, t) for edge, t in zip(self.loop, self.places)])
+    def values(self, field: Field, formula: Formula | None = None) -> Complexes:
+        return np.concatenate([field.along(edge, t, formula) for edge, t in zip(self.loop, self.places)])
 
-    def points(self, hair: float = 0.0) -> Complexes:
-        """Those on a slit are moved so far towards their own bank."""
-        pairs = zip(self.loop, self.places)
-        return np.concatenate([e.piece(t) + (hair * normals(e.piece, t) if e.bank else 0) for e, t in pairs])
+    def points(self) -> Complexes:
+        return np.concatenate([edge.piece(t) for edge, t in zip(self.loop, self.places)])
 
     def split(self, values: Array) -> list[Array]:
         return np.split(values, np.cumsum([len(t) for t in self.places[:-1]]) if self.places[1:] else [])

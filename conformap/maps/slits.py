@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import cmath
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -17,24 +16,20 @@ from conformap.common import (
     EPSILON,
     Complexes,
     Floats,
-    Indices,
-    as_pairs,
     as_tolerance,
-    groups,
     met,
-    one_blas_thread,
 )
 from conformap.geometry import Arc, Boundary, Edge, Slit
-from conformap.maps.formula import Formula
-from conformap.maps.inverse import Inverse
+from conformap.kernel import KIND
+from conformap.maps.inverse import slack_of
 from conformap.maps.perforated import Perforated, PerforatedMap, centered, unit_of
 from conformap.maps.rims import Rim
 from conformap.solver.adapt.loop import solve
 from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue
 from conformap.solver.field.field import Field
+from conformap.solver.field.formula import Formula
 from conformap.solver.known import Source
 from conformap.solver.problem import Problem
-from conformap.transfer.view import Target
 
 SlitKind = Literal["circular", "radial", "parallel"]
 _GAIN = 2.0  # the normalization adds one point's error to every other's
@@ -56,9 +51,9 @@ def slit_problem(boundary: Boundary, center: complex, floating: bool) -> Problem
 def slit_formula(field: Field, center: complex) -> Formula:
     value = field.fitted_at(center)
     return (
-        Formula(field, 1, -value)
+        field.formula(KIND.LINEAR, 1, -value)
         if cmath.isinf(center)
-        else Formula(field, 1, -1j * value.imag, exponential=True)
+        else field.formula(KIND.EXPONENTIAL, 1, -1j * value.imag)
     )
 
 
@@ -70,27 +65,39 @@ class _Image(NamedTuple):
     high: float
     level: float
 
-    def point(self, along: float) -> complex:
-        zeta = complex(along, self.level)
-        return zeta if self.kind == "parallel" else cmath.exp(zeta * (1j if self.kind == "circular" else 1))
+    def point(self, zeta: Complexes) -> Complexes:
+        """The inverse of `seen`."""
+        zeta = zeta + 1j * self.level
+        return zeta if self.kind == "parallel" else np.exp(zeta * (1j if self.kind == "circular" else 1))
+
+    def off_line(self, w: Complexes) -> Floats:
+        """The distance from the line or the circle that it lies on."""
+        if self.kind == "circular":
+            return np.asarray(np.abs(np.abs(w) - np.exp(-self.level)))
+        return np.abs(
+            w.imag - self.level if self.kind == "parallel" else (w * cmath.exp(-1j * self.level)).imag
+        )
 
     def seen(self, w: Complexes) -> Complexes:
         """ζ - i level, on the branch of the logarithm that is nearest."""
         middle = (self.low + self.high) / 2
         if self.kind == "parallel":
             return w - 1j * self.level
-        return np.asarray(middle + np.log(w / self.point(middle)) / (1j if self.kind == "circular" else 1))
+        return np.asarray(
+            middle
+            + np.log(w / self.point(np.array(middle, complex))) / (1j if self.kind == "circular" else 1)
+        )
 
-    def slit(self, least: float) -> Slit:
-        a, middle, b = map(self.point, np.linspace(self.low, self.high, 3))
+    def slit(self, size: float) -> Slit:
+        a, middle, b = self.point(np.linspace(self.low, self.high, 3, dtype=complex)).tolist()
         if self.kind == "circular" and self.high - self.low > 1e-6:
             return Slit(Arc(a, middle, b))
+        least = 1e-13 * max(size, abs(middle))
         return Slit([a, b] if abs(b - a) > least else [middle - least, middle + least])
 
 
-def _image(formula: Formula, rim: Rim, kind: str, precision: float) -> tuple[_Image, Complexes]:
-    """A hole's image, and that of each point of its rim."""
-    w = formula.applied(rim.values(formula.field)[None])[0]
+def _image(field: Field, formula: Formula, rim: Rim, kind: str, precision: float) -> _Image:
+    w = rim.values(field, formula)
     zeta = (
         w
         if kind == "parallel"
@@ -103,56 +110,11 @@ def _image(formula: Formula, rim: Rim, kind: str, precision: float) -> tuple[_Im
         local = rough._replace(low=zeta[near].real, high=zeta[near].real)
 
         def height(edge: Edge, t: Floats) -> Floats:
-            return sign * local.seen(formula.applied(formula.field.along(edge, t)[None])[0]).real
+            return sign * local.seen(field.along(edge, t, formula)).real
 
         return sign * rim.peak(height, near, precision)
 
-    return rough._replace(low=end(-1), high=end(1)), w
-
-
-class _BankedInverse(Inverse):
-    """The two banks of a slit share their images, so a start beside one must be chosen by the side."""
-
-    _one_by_one = 0
-
-    def __init__(
-        self, formula: Formula, target: Target, error: float, holes: list[tuple[_Image, Rim, Complexes]]
-    ) -> None:
-        from scipy.spatial import cKDTree
-
-        super().__init__(formula, target, error)
-        self._holes, images = holes, [w for _, _, w in holes]
-        self._owners = np.repeat(np.arange(len(holes)), list(map(len, images)))
-        self._rims = cKDTree(as_pairs(np.concatenate([np.empty(0, complex), *images])))
-
-    def _start(self, w: Complexes, rank: int) -> tuple[Complexes, Indices]:
-        z, cells = super()._start(w, rank)
-        if rank > 1 or not self._holes:
-            return z, cells
-        to_samples = self._tree.query(as_pairs(w))[0]
-        for k, chosen in groups(self._owners[self._rims.query(as_pairs(w))[1]]):
-            image, rim, images = self._holes[k]
-            along, zeta, points = (
-                image.seen(images).real,
-                image.seen(w[chosen]),
-                rim.points(self._boundary.rounding / 2),
-            )
-            gaps = np.abs(zeta - zeta.real.clip(image.low, image.high))
-            beside = gaps * (1 if image.kind == "parallel" else np.abs(w[chosen])) <= 1.1 * to_samples[chosen]
-            # The domain lies to the left of the rim. A point on the slit belongs to its left bank.
-            places = (np.arange(len(along)) - along.argmin()) % len(along)
-            onward, left = (
-                places <= places[along.argmax()],
-                zeta.imag >= -8 * EPSILON * (1 + np.abs(zeta) + abs(image.level)),
-            )
-            for bank, some in (onward, left & beside), (~onward, ~left & beside):
-                order = np.flatnonzero(bank)[along[bank].argsort()]
-                if len(order := order[1:-1]):  # one at a tip may be on either bank
-                    nearest = order[
-                        np.searchsorted((along[order][1:] + along[order][:-1]) / 2, zeta[some].real)
-                    ]
-                    z[chosen[some]], cells[chosen[some]] = points[nearest], rim.cells[nearest]
-        return z, cells
+    return rough._replace(low=end(-1), high=end(1))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,11 +122,22 @@ class SlitMap(PerforatedMap):
     """A `ConformalMap` that also has `center` and `slits`."""
 
     slits: tuple[Slit, ...]
-    _holes: list[tuple[_Image, Rim, Complexes]]
+    _holes: list[_Image]
 
-    @cached_property
-    def _inverse(self) -> Inverse:
-        return _BankedInverse(self._formula, self._target, self.error, self._holes)
+    def _guesses(self, w: Complexes) -> Complexes | None:
+        """Within its error the map cannot tell a slit's banks apart, so start further out on w's side."""
+        margin, aside = (
+            3 * slack_of(self.error / (unit := unit_of(self._field.atlas.boundary))) * unit,
+            np.full_like(w, np.nan),
+        )
+        for image in self._holes:
+            # Most points are far from the slit's line or circle, and need no logarithm.
+            near = np.flatnonzero(image.off_line(w) < margin)
+            zeta, scale = image.seen(w[near]), 1 if image.kind == "parallel" else np.abs(w[near])
+            left = zeta.imag >= -8 * EPSILON * (1 + np.abs(zeta) + abs(image.level))
+            moved = image.point(np.asarray(zeta.real + np.where(left, 1j, -1j) * margin / scale, complex))
+            aside[near] = np.where((image.low <= zeta.real) & (zeta.real <= image.high), moved, aside[near])
+        return self._inverse(self._admitted(aside)) if np.isfinite(aside).any() else None
 
 
 def slit_map(
@@ -215,14 +188,12 @@ def slit_map(
     (field,) = solve(
         slit_problem(boundary, center, chosen == "circular"), tol / _GAIN, scales=size, progress=progress
     )
-    formula, error, holes = slit_formula(field, center), _GAIN * field.error, []
-    with one_blas_thread():
-        for loop in boundary.loops[not boundary.exterior :]:
-            image, w = _image(formula, rim := Rim.of(field, loop), chosen, 0.05 * error)
-            holes.append((image, rim, w))
-    slits = tuple(image.slit(1e-13 * max(size, abs(w[0]))) for image, _, w in holes)
+    formula, error = slit_formula(field, center), _GAIN * field.error
+    rims = (Rim.of(field, loop) for loop in boundary.loops[not boundary.exterior :])
+    images = [_image(field, formula, rim, chosen, 0.05 * error) for rim in rims]
+    slits = tuple(image.slit(size) for image in images)
     target, converged = (
         Perforated(not boundary.exterior, slits, error),
         met(error / size, tol, field.worst_place),
     )
-    return SlitMap(domain, error, converged, target, formula, center, slits, holes)
+    return SlitMap(domain, error, converged, target, field, formula, center, slits, images)

@@ -12,12 +12,12 @@ import numpy as np
 
 from conformap.common import Complexes, GeometryError, as_tolerance, met, place
 from conformap.geometry import Boundary, Domain, Edge, Infinity
+from conformap.kernel import KIND
 from conformap.maps.ends import find_ends
-from conformap.maps.formula import Formula
 from conformap.maps.marks import Marked, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
-from conformap.solver import solve
+from conformap.solver import Formula, solve
 from conformap.solver.conditions import Condition, GivenValue
 from conformap.solver.field.field import Field
 
@@ -39,11 +39,18 @@ class StripMap(SolvedMap):
     def _hot_spots(self) -> Sequence[tuple[complex, bool]]:
         return [(gate.end, True) for gate in self._gates]
 
-    def _forward(self, z: Complexes, rows: int) -> Complexes:
-        values = self._formula(z, rows)
+    def _forward(self, z: Complexes, order: int) -> Complexes:
+        values = self._formula(z, order)
         for gate, infinity in zip(self._gates, (-np.inf, np.inf)):
             values[0, (z == gate.end) & np.isfinite(z)] = complex(infinity, 0.5)
         return values
+
+    def _forward_point(self, z: complex) -> complex:
+        return math.nan if z in (self._gates[0].end, self._gates[1].end) else self._formula.at_point(z)
+
+    def _backward_point(self, w: complex) -> complex:
+        between = self._gates[0].image.real <= w.real <= self._gates[1].image.real
+        return super()._backward_point(w) if between else math.nan
 
     def _backward(self, w: Complexes) -> Complexes:
         z = np.full(len(w), complex(np.nan, np.nan))
@@ -103,8 +110,8 @@ def strip_map(
     if left is None:
         left, right = find_ends(domain).tips
     marked = Marked(domain, {"left": left, "right": right}, [center])
-    strip = solve_strip(domain, marked, 1, lambda field: field(np.array([center]))[0, 0], tol, progress)
-    return replace(strip, converged=met(strip.error, tol, strip._formula.field.worst_place))
+    strip = solve_strip(domain, marked, 1, lambda field: field.h.at_point(center), tol, progress)
+    return replace(strip, converged=met(strip.error, tol, strip._field.worst_place))
 
 
 def solve_strip(
@@ -125,10 +132,10 @@ def solve_strip(
             )
     conditions: list[Condition] = [GivenValue.constant(value) for value in [0] * top + [1]]
     (field,) = solve(marked.problem(conditions), tol, progress=progress)
-    formula = Formula(field, 1j, origin(field).imag)
+    formula = field.formula(KIND.LINEAR, 1j, origin(field).imag)
     arriving = marked.arcs[-1][-1], marked.arcs[top - 1][-1]
     gates = [_gate(formula, marked.boundary, *edges) for edges in zip(arriving, leaving, (-1, 1))]
-    return StripMap(domain, field.error, field.error <= tol, Box(top=1), formula, gates)
+    return StripMap(domain, field.error, field.error <= tol, Box(top=1), field, formula, gates)
 
 
 def _gate(formula: Formula, boundary: Boundary, before: Edge, after: Edge, sign: int) -> Gate:
@@ -137,4 +144,4 @@ def _gate(formula: Formula, boundary: Boundary, before: Edge, after: Edge, sign:
     reach = min(before.piece.length, after.piece.length)
     distance = min(0.01 * reach, max(1e-12 * reach, 100 * boundary.rounding / min(after.angle, 1)))
     point = after.piece.start + distance * after.piece.tangents[0] * cmath.exp(0.5j * after.angle)
-    return Gate(after.piece.start, point, complex(formula(np.array([point]))[0, 0]), after.angle)
+    return Gate(after.piece.start, point, formula.at_point(point), after.angle)

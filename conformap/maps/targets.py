@@ -32,6 +32,9 @@ class Round(Target):
     def ringed(self) -> bool:
         return self.inner > 0
 
+    def holds(self, w: complex) -> bool:
+        return self.inner <= math.hypot(w.real, w.imag) <= self.outer
+
     def nearest(self, w: Complexes) -> Complexes:
         size = np.abs(w)
         beyond = (size < self.inner) | (size > self.outer)
@@ -86,6 +89,9 @@ class Box(Target):
             if self.top < math.inf
             else "the half-plane"
         )
+
+    def holds(self, w: complex) -> bool:
+        return self.left <= w.real <= self.right and 0 <= w.imag <= self.top
 
     def nearest(self, w: Complexes) -> Complexes:
         nearest = np.empty_like(w)

@@ -50,7 +50,7 @@ def plot_potential(
     if u.potential and lines != 0 and not constant:
         out = outflow(u, u.potential, view)
         spacing = out.spacing(lines, float(np.median(np.diff(wanted))))
-        paths = field_lines(u, u.potential, out, spacing, False) if out.total else []
+        paths = field_lines(u, out, spacing, False) if out.total else []
         colour, halo = _line_colours(palette)
         drawn = LineCollection(list(map(as_pairs, paths)), colors=[colour], linewidths=0.6)
         drawn.set_path_effects([withStroke(linewidth=1.5, foreground=halo)])

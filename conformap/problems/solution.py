@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import numbers
 from dataclasses import dataclass
-from functools import cached_property
-from operator import attrgetter
+from functools import cached_property, partial, reduce
+from operator import add, attrgetter
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,17 +15,18 @@ from numpy.typing import ArrayLike
 from conformap.common import (
     Caching,
     Complexes,
+    Floats,
     Mask,
     as_integer,
     as_point,
     infinite_where_undefined,
     one_blas_thread,
-    pointwise,
 )
-from conformap.geometry import Domain, boundary_of
+from conformap.geometry import Domain, boundary_of, on_domain
 from conformap.problems.functions import checked_number
 from conformap.problems.sums import Sum, Term
 from conformap.solver.field.areas import weighted_integral
+from conformap.solver.field.lines import field_lines
 from conformap.transfer.flow_net import flow_net
 from conformap.transfer.solution_view import SolutionView
 
@@ -50,7 +51,13 @@ class Solution(Caching):
 
     def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The values of `u`."""
-        return pointwise(lambda points: self._values(points).real.copy(), z, y)
+        if y is None and isinstance(z, complex | float):
+            parts = [
+                a * (term.field.flow.at_point(z).real + term.level) for term, a in self._sum.terms.items()
+            ]
+            if math.isfinite(value := reduce(add, parts)):
+                return np.float64(value)
+        return on_domain(self.domain, self._real_values, z, y)
 
     def __add__(self, other: Solution | float) -> Any:
         if isinstance(other, numbers.Real) and other == 0:  # where `sum` starts
@@ -94,13 +101,7 @@ class Solution(Caching):
         >>> print(f"{u.gradient(0.5):.4f}")
         1.0000+2.0000j
         """
-        return pointwise(
-            lambda points: infinite_where_undefined(
-                *self._sum.total(lambda term: term.field(points, 2))
-            ).conj(),
-            z,
-            y,
-        )
+        return on_domain(self.domain, self._gradient, z, y)
 
     def flux(self, curve: int = 0, side: int | None = None) -> float:
         """The integral of ``k du/dn``, outwards, over a boundary curve, or one side of it.
@@ -165,7 +166,7 @@ class Solution(Caching):
 
         def of(term: Term) -> float:
             return (
-                weighted_integral(term.field, [1.0] * len(term.field.atlas.expansions))
+                weighted_integral(term.field, [1.0] * len(term.field.atlas.rings))
                 + term.level * self.domain.area
             )
 
@@ -282,18 +283,33 @@ class Solution(Caching):
     @property
     def _view(self) -> SolutionView:
         def potential(z: Complexes) -> Complexes:
-            fields = {term: term.field(z, 3, term.field.stream_in_cell) for term in self._sum.terms}
-            k = next(iter(fields.values()))[2].real
-            f, slope = self._sum.total(lambda term: fields[term][:2])
+            cells = np.empty(len(z), np.int64)
+            f, slope = self._sum.total(
+                lambda term: term.field.flow(z, 1, cells if term.field is first else None)
+            )
+            k = np.where(cells < 0, np.nan, first.atlas.conductivities[cells])
             with np.errstate(invalid="ignore"):
                 return np.array([f, k * slope, k])
 
-        sources = [z for z in self._sum.net(attrgetter("sources")) if np.isfinite(z)]
+        first, sources = self._sum.first, [z for z in self._sum.net(attrgetter("sources")) if np.isfinite(z)]
         harmonic = all(term.harmonic for term in self._sum.terms)
-        zoned = self._sum.first.atlas.locator.boundary
+        downhill = partial(field_lines, [(term.field, -a) for term, a in self._sum.terms.items()])
         return SolutionView(
-            self.domain, zoned, sources, self.error, self, self.gradient, potential if harmonic else None
+            self.domain,
+            first.atlas.boundary,
+            sources,
+            self.error,
+            self._real_values,
+            self._gradient,
+            potential if harmonic else None,
+            downhill,
         )
+
+    def _gradient(self, z: Complexes) -> Complexes:
+        return infinite_where_undefined(*self._sum.total(lambda term: term.field.h(z, 1))).conj()
+
+    def _real_values(self, z: Complexes) -> Floats:
+        return self._values(z).real.copy()
 
     def _values(self, z: Complexes) -> Complexes:
         """u + i k v, where v has no particular level."""
@@ -345,7 +361,7 @@ class HarmonicFunction(Solution):
         >>> print(round(u.conjugate(0.3 + 0.4j), 6))
         0.4
         """
-        return pointwise(lambda points: self._values(points).imag - self._conjugate_level, z, y)
+        return on_domain(self.domain, lambda points: self._values(points).imag - self._conjugate_level, z, y)
 
     def analytic(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The complex potential ``u + iv``.
@@ -357,7 +373,9 @@ class HarmonicFunction(Solution):
         >>> print(f"{u.analytic(0.3 + 0.4j):.4f}")
         0.3000+0.4000j
         """
-        return pointwise(lambda points: self._values(points) - complex(0, self._conjugate_level), z, y)
+        return on_domain(
+            self.domain, lambda points: self._values(points) - complex(0, self._conjugate_level), z, y
+        )
 
     @cached_property
     def _conjugate_level(self) -> float:
@@ -367,8 +385,8 @@ class HarmonicFunction(Solution):
 
 
 def _values(term: Term, z: Complexes, far: Mask) -> Complexes:
-    field, boundary = term.field, term.field.atlas.locator.boundary
-    values: Complexes = field(z, 1, field.stream_in_cell)[0]
+    field, boundary = term.field, term.field.atlas.boundary
+    values: Complexes = field.flow(z)[0]
     if boundary.exterior:
         values[far] = field.fitted_at(math.inf)
     elif len(boundary.ends) == 1 and far.any():

@@ -31,7 +31,7 @@ class Term:
         return all(density == 0 for density in self.densities.values())
 
     def values(self, z: Complexes) -> Floats:
-        return np.asarray(self.field(z)[0].real)
+        return np.asarray(self.field.h(z)[0].real)
 
     def work_of_source(self, other: "Term") -> float:
         """The integral of this term's source times the other's field."""

@@ -4,6 +4,7 @@ from conformap.solver.adapt.loop import solve
 from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue, OnTangents, Profile
 from conformap.solver.exchange import Exchange
 from conformap.solver.field.field import Field
+from conformap.solver.field.formula import Formula
 from conformap.solver.known import Pole, Source
 from conformap.solver.problem import Medium, Problem
 
@@ -12,6 +13,7 @@ __all__ = [
     "Conductor",
     "Exchange",
     "Field",
+    "Formula",
     "GivenFlux",
     "GivenValue",
     "Medium",

@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, Floats, slices_of
 from conformap.geometry import Span
+from conformap.kernel import KIND
 
 
 class Points(NamedTuple):
@@ -43,14 +45,21 @@ class Paths(NamedTuple):
         return Points(base[at], offset[at], t[at])
 
 
-class KnownTerm(ABC):
-    @abstractmethod
-    def at(self, z: Complexes, rows: int) -> Complexes:
-        """A row of values, and if `rows` is 2, a row of u_x - i u_y. Its v may have a cut."""
+class Definition(NamedTuple):
+    """A term, in the words of the kernel's `Known`."""
 
-    def at_point(self, z: complex) -> tuple[complex, complex]:
-        value, slope = self.at(np.array([z]), 2)[:, 0].tolist()
-        return value, slope
+    kind: int
+    position: complex
+    half_width: float
+    half_height: float
+    size: int
+    coefficients: ArrayLike  # in one row, or in one for each set of data
+
+
+class KnownTerm(ABC):
+    @property
+    @abstractmethod
+    def definition(self) -> Definition: ...
 
     @abstractmethod
     def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
@@ -72,16 +81,9 @@ class Source(KnownTerm):
     strength: float | Floats = 1.0
     depth: float = math.inf  # the distance to the nearest wall or interface
 
-    def at(self, z: Complexes, rows: int) -> Complexes:
-        w = z - self.position
-        values = np.empty((rows, len(z)), complex)
-        values[0].real, values[0].imag = self.strength * np.log(np.abs(w)), self.strength * np.angle(w)
-        values[1:] = self.strength / w
-        return values
-
-    def at_point(self, z: complex) -> tuple[complex, complex]:
-        strength = complex(self.strength)
-        return strength * cmath.log(z - self.position), strength / (z - self.position)
+    @property
+    def definition(self) -> Definition:
+        return Definition(KIND.SOURCE, self.position, 0, 0, 1, self.strength)
 
     def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
         w, starts = paths.points.base - self.position + paths.points.offset, [at.start for at in paths.places]
@@ -102,12 +104,9 @@ class Source(KnownTerm):
 class Pole(Source):
     """strength / (z - position)."""
 
-    def at(self, z: Complexes, rows: int) -> Complexes:
-        w = z - self.position
-        return np.array([self.strength / w, -self.strength / w**2][:rows])
-
-    def at_point(self, z: complex) -> tuple[complex, complex]:
-        return (value := complex(self.strength) / (z - self.position)), -value / (z - self.position)
+    @property
+    def definition(self) -> Definition:
+        return super().definition._replace(kind=KIND.POLE)
 
     def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
         return np.asarray(self.strength / (paths.points.base - self.position + paths.points.offset))
@@ -119,8 +118,9 @@ class Stream(KnownTerm):
 
     gradient: complex
 
-    def at(self, z: Complexes, rows: int) -> Complexes:
-        return np.array([z * self.gradient.conjugate(), np.full(len(z), self.gradient.conjugate())][:rows])
+    @property
+    def definition(self) -> Definition:
+        return Definition(KIND.STREAM, 0j, 0, 0, 1, self.gradient.conjugate())
 
     def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
         return self.gradient.conjugate() * paths.points.z

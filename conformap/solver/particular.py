@@ -12,7 +12,8 @@ from numpy.polynomial import chebyshev
 from conformap.common import Complexes, Floats
 from conformap.engine.least_squares import damped_qr
 from conformap.geometry import Bounds, PanelSeries, Span, interpolate, panel_points
-from conformap.solver.known import KnownTerm, Paths
+from conformap.kernel import KIND
+from conformap.solver.known import Definition, KnownTerm, Paths
 
 _DEGREES = 8, 14, 20
 _RADIAL_T, _RADIAL_WEIGHTS = (np.polynomial.legendre.leggauss(22) + np.array([[1], [0]])) / 2
@@ -80,8 +81,11 @@ class Particular(KnownTerm):
         values = self.density(outline.mean() + np.outer([0.3, 0.7, 1], outline - outline.mean())).ravel()
         return float(values[np.abs(values).argmax()])
 
-    def at(self, z: Complexes, rows: int) -> Complexes:
-        return np.array([self._derivative(z), *([self.slope(z)] if rows > 1 else [])], complex)
+    @property
+    def definition(self) -> Definition:
+        return Definition(
+            KIND.PARTICULAR, self.center, *self._half, len(self._coefficients), self._coefficients.ravel()
+        )
 
     def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
         fluxes = [self.flux(span, paths.points.t[at]) for span, at in zip(spans, paths.places)]

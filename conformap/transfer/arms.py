@@ -57,7 +57,7 @@ class Chart(NamedTuple):
         )
 
     def at(self, z: Complexes) -> tuple[Complexes, Complexes]:
-        w, slope = self.g.forward(z, 2)
+        w, slope = self.g.forward(z, 1)
         omega, rate = self.outer(w)
         return omega, rate * slope
 
@@ -148,7 +148,7 @@ def _close_up(parent: Chart, speck: Speck, crowd: Complexes, tol: float) -> Char
         g = parent.g.close_up(parent.g.domain, np.concatenate([center, around, near]), tol)
     except GeometryError:
         return None
-    turn = np.exp(1j * np.angle(parent.at(center)[1] / g.forward(center, 2)[1] / rise)).item()
+    turn = np.exp(1j * np.angle(parent.at(center)[1] / g.forward(center, 1)[1] / rise)).item()
     chart = Chart(
         g,
         lambda w: (foot + rise * (1 + turn * w) / (1 - turn * w), 2 * rise * turn / (1 - turn * w) ** 2),

@@ -1,4 +1,4 @@
-"""Trace the field lines of a harmonic function, all at once.
+"""Choose the field lines that show a harmonic function.
 
 They are level lines of the conjugate, but contouring that would break them at its cuts.
 """
@@ -9,21 +9,19 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from conformap.common import Complexes, Floats, as_complex, as_pairs
-from conformap.geometry import boundary_of
+from conformap.common import Complexes, Floats, as_complex
+from conformap.geometry import Bounds, boundary_of
 from conformap.transfer.solution_view import Potential, SolutionView
 from conformap.transfer.windows import Window, area_within
 
 _FEWEST, _MOST = 8, 64  # lines, by default
 _SAMPLES = 400  # of the flux, along a stretch of boundary as long as the view is large
-_MOST_CHANGE = 0.18  # of the logarithm of the gradient, in one step
-_MOST_STEPS = 3000
 
 
 class Outflow(NamedTuple):
     """Where field lines enter a view."""
 
-    rings: Any  # of shapely, round the part of the domain that is seen
+    frame: Bounds
     rims: list[Complexes]
     fluxes: list[Floats]
     total: float  # of k v
@@ -60,17 +58,23 @@ def outflow(u: SolutionView, potential: Potential, view: Window) -> Outflow:
         _outflow(z, f[0], f[1], u.error * np.nanmin(f[2].real, initial=1)) for z, f in zip(rims, values)
     ]
     rise = sum(np.nansum(flux / f[2, 1::2].real) for flux, f in zip(fluxes, values))
-    return Outflow(rings, rims, fluxes, sum(flux.sum() for flux in fluxes), rise, size, breadth)
+    return Outflow(frame.bounds, rims, fluxes, sum(flux.sum() for flux in fluxes), rise, size, breadth)
 
 
-def field_lines(
-    u: SolutionView, potential: Potential, out: Outflow, spacing: float, whole: bool
-) -> list[Complexes]:
+def field_lines(u: SolutionView, out: Outflow, spacing: float, whole: bool) -> list[Complexes]:
     """At these steps of flux. If `whole`, the steps are exact and start from the walls."""
     smallest = min(1e-5 * out.size, 1e-3 * out.breadth)
     seeds = np.concatenate([_seeds(z, flux, spacing, whole) for z, flux in zip(out.rims, out.fluxes)])
     starts = boundary_of(u.domain).pulled_inside(seeds[:, 0]) + 4j * smallest * seeds[:, 1]
-    lines = _traced(potential, starts, shapely.multilinestrings(out.rings), smallest, out.size)
+    limits = smallest / 100, 5 * smallest, out.frame
+    lines, at_rest = u.downhill(starts, *limits)
+    # A line that runs into a saddle point is turned aside, and so finds its way on.
+    if stopped := [k for k in np.flatnonzero(at_rest) if len(lines[k]) > 1]:
+        before, last = np.array([lines[k][-2:] for k in stopped]).T
+        for k, rest in zip(
+            stopped, u.downhill(last + 1j * smallest * np.exp(1j * np.angle(last - before)), *limits)[0]
+        ):
+            lines[k] = np.append(lines[k], rest[1:])
     # Round a jump in the data, ever shorter lines would merge into a blot.
     return [z for z in lines if np.abs(z - z[0]).max() > min(0.015 * out.size, out.breadth / 2)]
 
@@ -110,60 +114,3 @@ def _seeds(z: Complexes, flux: Floats, spacing: float, whole: bool) -> Complexes
             points = b + (a - b) * (sums[k] - shares) / flux[run[k]]
             found.append(np.column_stack([points, (b - a) / np.abs(b - a)]))
     return np.concatenate(found)
-
-
-def _traced(
-    potential: Potential, starts: Complexes, walls: Any, smallest: float, size: float
-) -> list[Complexes]:
-    """Step downhill, and after each step move sideways back to the line's own level of v."""
-    shapely.prepare(walls)
-    f, slope, k = potential(starts)
-    at_interface = np.zeros(len(starts), bool)
-    z, level, lengths = starts.copy(), f.imag.copy(), np.full(len(starts), size / 300)
-    active = np.flatnonzero(np.isfinite(slope) & (slope != 0))
-    paths = [[(point, rate)] for point, rate in zip(z, slope)]
-    for _ in range(_MOST_STEPS):
-        if not len(active):
-            break
-        here, before, length = z[active], slope[active], lengths[active]
-        # A line that runs into a saddle point is turned aside, and so finds its way on.
-        forced = length <= smallest
-        step = (
-            -length
-            * before.conj()
-            / np.abs(before)
-            * np.where(forced & ~at_interface[active], np.exp(0.5j), 1)
-        )
-        f, after, beyond = potential(here + step)
-        at_interface[active] = beyond != k[active]
-        with np.errstate(all="ignore"):
-            change = np.abs(np.log(after / before))
-            drift, expected = f.imag - level[active], ((before + after) / 2 * step).imag
-            # Across a cut, v says nothing, so take a short step and trust the gradient.
-            cut = np.abs(drift - expected) > 0.03 * np.abs(after * step)
-            drift[cut], change[cut] = expected[cut], 4 * change[cut]
-            drift[forced] = 0
-            there = here + step - 1j * drift / after
-        free = np.isfinite(there)
-        chords = shapely.linestrings(as_pairs(np.column_stack([here, there])[free]))
-        free[free] = ~shapely.intersects(walls, chords)
-        taken = free & ((change <= _MOST_CHANGE) | forced)
-        moved = active[taken]
-        z[moved], slope[moved], level[moved] = there[taken], after[taken], (f.imag - drift)[taken]
-        k[moved] = beyond[taken]
-        for line in moved:
-            paths[line].append((z[line], slope[line]))
-        growth = np.where(free, np.clip(0.7 * _MOST_CHANGE / np.maximum(change, 1e-9), 0.2, 2), 0.3)
-        lengths[active] = np.clip(length * growth, smallest, size / 20)
-        lengths[moved[at_interface[moved]]] *= 8
-        active = active[free | (length > 4 * smallest)]
-    return [_smooth(*np.array(path).T) for path in paths if len(path) > 1]
-
-
-def _smooth(z: Complexes, slopes: Complexes) -> Complexes:
-    """Points of the cubic Hermite curve that passes through z, against the gradient."""
-    chords, tangents = np.diff(z)[:, None], -(slopes.conj() / np.abs(slopes))[:, None]
-    leaving, arriving = (np.abs(chords) * ends - chords for ends in (tangents[:-1], tangents[1:]))
-    t = np.arange(4) / 4
-    points = z[:-1, None] + t * (chords + (1 - t) * ((1 - t) * leaving - t * arriving))
-    return np.append(points, z[-1])

@@ -40,7 +40,7 @@ def flow_net(u: SolutionView, view: Window, levels: ArrayLike, channels: int | N
         channels = channels or int(np.clip(round(out.total / (k * drop)), _FEWEST_CHANNELS, _MOST_CHANNELS))
         net = FlowNet(
             [],
-            field_lines(u, u.potential, out, out.total / channels, True),
+            field_lines(u, out, out.total / channels, True),
             channels,
             out.total / (k * channels),
         )

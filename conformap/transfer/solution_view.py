@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import Complexes, Floats, as_count, as_numbers
-from conformap.geometry import Boundary, Domain, boundary_of
+from conformap.common import Complexes, Floats, Mask, as_count, as_numbers
+from conformap.geometry import Boundary, Bounds, Domain, boundary_of
 from conformap.transfer.windows import Window, as_window, boundary_points
 
 # With so many, the outline's stroke hides the one row of samples that straddles a wall or a slit.
@@ -26,6 +26,9 @@ class SolutionView(NamedTuple):
     values: Callable[[Complexes], Floats]
     gradient: Callable[[Complexes], Complexes]
     potential: Potential | None
+    # The field lines from some points, and whether each came to rest. It takes the tolerance of a step, the
+    # flatness of a chord, and the box that they must stay in.
+    downhill: Callable[[Complexes, float, float, Bounds], tuple[list[Complexes], Mask]]
 
     def window(self, given: ArrayLike | None) -> Window:
         if given is not None:

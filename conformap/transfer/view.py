@@ -53,6 +53,10 @@ class Target(ABC):
     def scale(self, w: Complexes) -> Floats | float:
         """The length against which a distance near these points is large or small."""
 
+    def holds(self, w: complex) -> bool:
+        """True only if it is quick to see that the point lies in the region."""
+        return False
+
     @property
     def relative(self) -> bool:
         """Whether errors are relative to max(1, |w|)."""
@@ -77,7 +81,7 @@ class MapView:
     domain: Domain
     target: Target
     error: float
-    forward: Callable[[Complexes, int], Complexes]  # a row of images, and if asked for 2, one of derivatives
+    forward: Callable[[Complexes, int], Complexes]  # images, and derivatives up to an order
     backward: Callable[[Complexes], Complexes]
     # The map to the disk of as much of a domain as holds some points, about the first of them.
     close_up: Callable[[Domain, Complexes, float], "MapView"]
@@ -88,7 +92,7 @@ class MapView:
     expands: bool = False  # whether it may spread a part that is smaller than its error over a whole inlet
 
     def __call__(self, z: Complexes) -> Complexes:
-        return np.asarray(pointwise(lambda points: self.forward(points, 1)[0], z))
+        return np.asarray(pointwise(lambda points: self.forward(points, 0)[0], z))
 
     def inverse(self, w: Complexes) -> Complexes:
         return np.asarray(pointwise(self.backward, np.asarray(w, complex)))
@@ -106,7 +110,7 @@ class MapView:
         """Preimages, with NaN where a rough map or a deep inlet leaves their place in more doubt."""
         z = self.inverse(w)
         with np.errstate(all="ignore"):
-            image, slope = self.forward(z, 2)
+            image, slope = self.forward(z, 1)
             doubt = (np.abs(image - w) + np.spacing(np.abs(w))) / np.abs(slope)
         return np.where(doubt > 10 * tolerance(z), np.nan, z)
 

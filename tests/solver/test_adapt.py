@@ -99,7 +99,7 @@ def test_thin_airfoil_with_a_blunt_edge_needs_few_cells():
         return 1.788 * (1 + (q := ((s - 1) / (s + 1)) ** 1.788)) / (1 - q)
 
     g = cm.exterior_map(airfoil, tol=1e-6)
-    assert abs(g.capacity - 1.0284) <= g.error and len(g._formula.field.atlas.expansions) < 300
+    assert abs(g.capacity - 1.0284) <= g.error and len(g._field.atlas.rings) < 300
 
 
 def test_misfit_at_the_tip_of_an_insulated_wedge():

@@ -16,7 +16,7 @@ CIRCLE = np.exp(2j * np.pi * np.arange(500) / 500)
 
 
 def cells(g):
-    return len(g._formula.field.atlas.expansions)
+    return len(g._field.atlas.rings)
 
 
 @pytest.mark.parametrize("radius", [0.5, 1e-3, 1e-6])
@@ -24,7 +24,7 @@ def test_two_wires(radius):
     """Their capacitance is π / arcosh(d / 2r)."""
     u = cm.solve_laplace(cm.Domain.outside(cm.Circle(-1, radius), cm.Circle(1, radius)), [0, 1])
     assert u.energy == pytest.approx(np.pi / np.arccosh(1 / radius), abs=1e-8)
-    assert len(u._sum.first.atlas.expansions) < 20
+    assert len(u._sum.first.atlas.rings) < 20
 
 
 def test_a_loose_tolerance_ignores_weak_corners():

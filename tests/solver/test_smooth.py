@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import conformap as cm
-from conformap.solver.basis.cauchy import CauchySum
+from conformap.kernel import KIND
+from conformap.solver.basis.expansion import Chart, Expansion, tabulated
+from conformap.solver.field.formula import Formula, Tables
 
 
 def limacon(w):
@@ -14,8 +16,8 @@ def limacon(w):
 
 
 def cells(result):
-    field = result._formula.field if isinstance(result, cm.ConformalMap) else result._sum.first
-    return len(field.atlas.expansions)
+    field = result._field if isinstance(result, cm.ConformalMap) else result._sum.first
+    return len(field.atlas.rings)
 
 
 @pytest.mark.parametrize("tol", [1e-3, 1e-7, 1e-12])
@@ -29,11 +31,13 @@ def test_map_of_a_limacon(tol, count):
     assert abs(pickle.loads(pickle.dumps(g)).inverse(w) - limacon(w)).max() <= 4 * g.error
 
 
-def test_value_and_slope_at_and_beside_the_nodes():
-    nodes = np.exp(2j * np.pi * np.arange(64) / 64)
+def test_value_and_derivatives_at_and_beside_the_nodes():
+    nodes, nothing = np.exp(2j * np.pi * np.arange(64) / 64), np.empty((1, 0))
+    charges = (nodes / 64 * np.exp(nodes))[None]
+    cell = Expansion(KIND.CAUCHY, Chart(0j, 1, False), np.append(nodes, nodes / 64), charges, (), nothing, ())
     s = np.outer(1 - np.array([0, 1e-15, 1e-10, 1e-5, 1e-3]), nodes).ravel()
-    h = CauchySum(nodes, nodes / 64, np.exp(nodes)[None])(s, 2, slice(None))
-    assert abs(h[0] - np.exp(s)).max() < 5e-14 and abs(h[1] - np.exp(s)).max() < 1e-11
+    h = Formula(Tables(*tabulated([cell], [1], np.zeros((1, 1)))), 0, KIND.PLAIN).in_cells(0, s, 2)
+    assert (abs(h - np.exp(s)).max(axis=1) < [5e-14, 1e-11, 5e-8]).all()
 
 
 def test_sets_of_data_with_their_integrals():

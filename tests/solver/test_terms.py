@@ -10,7 +10,7 @@ from conformap.solver.adapt.loop import solve
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import Family
 from conformap.solver.basis.logarithms import Branch
-from conformap.solver.basis.singular import SingularTerms, SiteTerms
+from conformap.solver.basis.term_tables import columns, logarithm
 from conformap.solver.conditions import GivenValue, Profile
 from conformap.solver.known import Paths, Points, Source
 from conformap.solver.problem import Problem
@@ -47,36 +47,17 @@ def test_a_break_in_curvature_brings_a_logarithm_at_the_second_power():
     assert powers(exponents.smooth_joint(2, False, 4))[0] == (3, 1)
 
 
-def terms_of(*families):
-    return SingularTerms([SiteTerms(Branch(0j, 1, 0, 1), families)])
-
-
 @pytest.mark.parametrize("excess", [0, 1e-13, 0.03])
 def test_nearly_equal_powers_pass_into_a_logarithm(excess):
     quotient = np.log(W) if excess < 1e-9 else (W**excess - 1) / excess
-    rows = terms_of(Family(2, logs=1, excess=excess)).rows(W, None, None)
+    rows = columns([(Branch(0j, 1, 0, 1), [Family(2, logs=1, excess=excess)])], W)
     assert np.allclose(rows, W**2 * quotient, rtol=1e-12, atol=0)
-
-
-@pytest.mark.parametrize("copies", [1, 200])
-def test_sums_and_their_derivatives_agree_with_the_formulas(copies):
-    terms = terms_of(Family(1.3, 1, (0, 1), 2, 0.02), Family(0.5, 0.5, (0, 2, 3)), Family(0.1))
-    w, c = np.tile(W, copies), np.zeros(terms.firsts[-1], complex)
-    c[terms.free] = np.arange(1, 7) * (1 + 2j)
-
-    def exact(w):
-        square = ((w**0.02 - 1) / 0.02) ** 2
-        return c[terms.free] @ [w**0.5, w**1.5, w**2, w**1.3 * square, w**2.3 * square, w**0.1]
-
-    values, slopes = terms.sum(c, w, 2, None, None)
-    assert np.allclose([values, c @ terms.rows(w, None, None)], exact(w), rtol=1e-12, atol=0)
-    assert np.allclose(slopes, (exact(w + 1e-6) - exact(w - 1e-6)) / 2e-6)
 
 
 def test_a_branch_is_continuous_round_a_reentrant_corner():
     angles = np.linspace(0, 1.9 * np.pi, 50)
-    log_size, arg = Branch(0j, 1j, 0.95 * np.pi, 2).log(0.5j * np.exp(1j * angles))
-    assert np.allclose(arg, angles) and np.allclose(log_size, np.log(0.25))
+    log = logarithm(Branch(0j, 1j, 0.95 * np.pi, 2), 0.5j * np.exp(1j * angles))
+    assert np.allclose(log, np.log(0.25) + 1j * angles)
 
 
 def test_a_source_is_continued_along_its_path():
@@ -100,4 +81,4 @@ def test_several_sets_of_data_share_one_operator():
         solve(Problem(boundary, boundary.zones, conditions, data_sets=2), 1e-10),
         np.array([0.3 + 1.7j, 1 + 1j]),
     )
-    assert all(np.max(abs(f(z)[0].real - (z**k).real)) <= f.error <= 1e-10 for f, k in zip(fields, (1, 3)))
+    assert all(np.max(abs(f.h(z)[0].real - (z**k).real)) <= f.error <= 1e-10 for f, k in zip(fields, (1, 3)))

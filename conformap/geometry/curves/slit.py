@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from conformap.common import GeometryError, Mask, as_pairs, place, pointwise
+from conformap.common import Complexes, GeometryError, Mask, as_pairs, place
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.entries import (
     Entry,
@@ -102,9 +102,11 @@ class Slit(Curve):
         >>> cm.Slit([0, 1]).contains([0.5, 0.5j]).tolist()
         [True, False]
         """
-        boundary = self._boundary
-        on: Mask = pointwise(lambda points: np.abs(boundary.nearest(points) - points) <= boundary.slack, z, y)
-        return on
+        return super().contains(z, y)
+
+    def _holds(self, z: Complexes) -> Mask:
+        with np.errstate(invalid="ignore"):
+            return np.isfinite(self._boundary.nearest(z, self._boundary.slack))
 
     def to_shapely(self) -> Any:
         """A shapely line. Curved sides become chords that stay within a millionth of its size.

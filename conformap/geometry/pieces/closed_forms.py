@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common import EPSILON, Complexes
-from conformap.geometry.pieces.piece import Piece
+from conformap.geometry.pieces.piece import Definition, Piece
+from conformap.kernel import KIND
 
 
 def quadratic_roots(c0: complex, c1: complex, c2: complex) -> list[complex]:
@@ -31,6 +32,10 @@ class CubicPiece(Piece):
         chord = self.end - self.start
         self._square = 3 * chord - 2 * self._leaving - self._arriving
         self._cube = self._leaving + self._arriving - 2 * chord
+
+    @property
+    def definition(self) -> Definition:
+        return Definition(KIND.CUBIC, (self._leaving, self._square, self._cube))
 
     def offset(self, t: ArrayLike) -> Complexes:
         t = np.asarray(t, dtype=float)
@@ -93,6 +98,10 @@ class EllipticPiece(Piece):
         self._drift = 0j  # takes up the rounding of the ends
         if self.start != self.end:
             self._drift = self.end - self.start - self._offset_at(1.0)
+
+    @property
+    def definition(self) -> Definition:
+        return Definition(KIND.ELLIPTIC, (self._p, self._q, self._drift), self._sweep)
 
     @property
     def circular(self) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common import EPSILON, Caching, Complexes, Floats
+from conformap.geometry.approximation.panels import PanelSeries
 
 MOST_TURN = 0.25  # radians, between two nodes
 # A zero of the speed that is nearer than this in t moves the curve by no more than rounding.
@@ -40,6 +41,15 @@ class Moments(NamedTuple):
     length: float
     area: float
     moment: complex  # the area times the offset of its centroid from the start, in units of `length` cubed
+
+
+class Definition(NamedTuple):
+    """A curved piece, in the terms of the kernel's `Curve`."""
+
+    kind: int
+    terms: tuple[complex, complex, complex] = (0, 0, 0)
+    sweep: float = 0.0
+    series: PanelSeries | None = None
 
 
 class Piece(Caching, ABC):
@@ -79,6 +89,10 @@ class Piece(Caching, ABC):
     @abstractmethod
     def moved(self, factor: complex, shift: complex) -> "Piece":
         """Its image under factor z + shift."""
+
+    @property
+    def definition(self) -> Definition:
+        raise TypeError("a straight piece is given by its ends")
 
     @property
     def circle(self) -> tuple[complex, float] | None:

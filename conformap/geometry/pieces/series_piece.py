@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from conformap.common import EPSILON, Complexes, Floats, Indices
 from conformap.geometry.approximation.panels import DEGREE, PanelSeries, chebyshev_rows, end_taylor
 from conformap.geometry.approximation.roots import sign_changes, solve_bracketed
-from conformap.geometry.pieces.piece import STANDSTILL, Piece
+from conformap.geometry.pieces.piece import STANDSTILL, Definition, Piece
+from conformap.kernel import KIND
 
 _GRID = np.arange(32) / 32
 _ON_GRID = chebyshev_rows(_GRID)
@@ -36,6 +37,10 @@ class SeriesPiece(Piece):
         self._offset = PanelSeries(shape.breaks, shape.coefficients, shape.starts - first)
         self._velocity = self._offset.derivative()
         self._errors: Floats = errors + moved
+
+    @property
+    def definition(self) -> Definition:
+        return Definition(KIND.SERIES, series=self._offset)
 
     def doubt(self, t: ArrayLike) -> Floats:
         return np.asarray(self._errors[self._panel(np.asarray(t))] + self.rounding / 8)

@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.geometry.approximation.roots import solve_bracketed
 from conformap.geometry.pieces.piece import MOST_TURN, Piece
 
 # No span strays further from its chord than this fraction of the chord's length.
 MOST_BULGE = MOST_TURN / 3
-_FRACTIONS = np.array([0, 0.03, 0.2, 0.5, 0.8, 0.97, 1])  # denser where a piece that slows down bends most
 
 
 class Span(NamedTuple):
@@ -45,28 +43,3 @@ def foot_on_chord(z: Complexes, a: Complexes, b: Complexes) -> tuple[Floats, Flo
     fraction = (offset * chord.conj()).real / np.maximum(chord.real**2 + chord.imag**2, 1e-300)
     fraction = np.minimum(np.maximum(fraction, 0.0), 1.0)
     return fraction, np.abs(offset - fraction * chord)
-
-
-def foot_on_piece(piece: Piece, z: Complexes, t0: Floats, t1: Floats) -> tuple[Floats, Floats]:
-    """The t of the point nearest to each z in its own span of the piece, and the distance."""
-    target = z - piece.start
-    grid = t0[:, None] + (t1 - t0)[:, None] * _FRACTIONS
-    grid[:, -1] = t1
-    inner = np.sort(grid, axis=1)
-
-    def receding(t: Floats, target: Complexes) -> Floats:
-        heading = piece.derivative(t)
-        # At a standstill the derivative has no direction, which would hide a minimum next to it.
-        for end in np.flatnonzero(piece.stationary):
-            heading = np.where(np.abs(t - end) < 1e-5, piece.tangents[end] * piece.length, heading)
-        return ((piece.offset(t) - target) * heading.conj()).real / np.abs(heading)
-
-    slopes = receding(inner, target[:, None])
-    rows, columns = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] >= 0))
-    grid[:, 1:-1] = t0[:, None]
-    grid[rows, np.clip(columns, 1, len(_FRACTIONS) - 2)] = solve_bracketed(
-        lambda k, t: receding(t, target[rows[k]]), inner[rows, columns], inner[rows, columns + 1]
-    )
-    distances = np.abs(piece.offset(grid) - target[:, None])
-    best = np.arange(len(z)), distances.argmin(axis=1)
-    return grid[best], distances[best]

@@ -4,16 +4,15 @@ Pairs of spans whose boxes overlap are halved until their chords and bulges prov
 both are straight up to rounding and still together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Array, Complexes, Floats, Mask, groups
+from conformap.common import Array, Complexes, Floats, Indices, Mask, groups
 from conformap.geometry.pieces.piece import Piece
 from conformap.geometry.pieces.spans import bulge, foot_on_chord
-from conformap.geometry.queries.boxes import Pairs
 
 _SPAN = np.dtype(
     [
@@ -87,7 +86,7 @@ def find_contact(rings: Sequence[SpanTable], tolerance: float) -> Contact | None
     return None
 
 
-def nearby_pairs(spans: Array, margin: float) -> Pairs:
+def nearby_pairs(spans: Array, margin: float) -> Iterator[tuple[Indices, Indices]]:
     """Indices i < j that include all the spans which come within the margin of each other."""
     a, b, bulges = spans["a"].copy(), spans["b"].copy(), spans["bulge"].copy()
     left, right = np.minimum(a.real, b.real) - margin, np.maximum(a.real, b.real) + margin

@@ -1,18 +1,21 @@
 """Measure a solution as users will evaluate it, at points that the fit did not use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import EPSILON, Array, Complexes, Floats, Indices, Mask
+from conformap.kernel import KIND
 from conformap.solver.adapt.plan import Plan
-from conformap.solver.basis.expansion import Expansion
 from conformap.solver.field.field import Samples
+from conformap.solver.field.formula import Formula, Tables
 from conformap.solver.known import Paths, Points
 from conformap.solver.system.cells import Cell
 from conformap.solver.system.mesh import Mesh
 from conformap.solver.system.walls import Wall, normals
+
+_AT_A_TIME = 4000  # cells times sets of data
 
 
 class Misfits(NamedTuple):
@@ -28,7 +31,7 @@ class Misfits(NamedTuple):
 class Check:
     """Each cell's largest misfit on a wall or across a seam, in units of the scales, and where it is."""
 
-    def __init__(self, mesh: Mesh, expansions: list[Expansion], periods: Floats, plan: Plan) -> None:
+    def __init__(self, mesh: Mesh, tables: Tables, periods: Floats, plan: Plan) -> None:
         self._periods, self._scales, self._rounding = (
             periods,
             plan.scales[:, None],
@@ -40,19 +43,19 @@ class Check:
         self._samples: list[Samples] = []
         seams = mesh.seam_paths(check=True)
         sides = np.empty((2, len(plan.scales), len(seams.points.t)), complex)
-        for cell, expansion in zip(mesh.cells, expansions):
-            base, offset, _ = (paths := cell.paths(seams, check=True)).points
-            h = expansion.values(base, slice(None), offset, cell.inward(paths))
+        for cell, paths, h in _fitted(mesh.cells, seams, tables):
             if cell.known:
                 h += cell.known_on(paths)
             for k in range(len(cell.walls)):
                 self._measure_wall(cell, k, paths.part(k), h[:, paths.places[k]])
             for seam, at in zip(cell.seams, paths.places[len(cell.walls) :]):
                 sides[int(seam.right == cell.index), :, seams.places[seam.index]] = h[:, at]
+        on_walls = sum(len(z) for _, z, _ in self._misfits)
         self._measure_seams(mesh, seams, sides)
 
         misfits, z, cells = (np.concatenate(part, axis=-1) for part in zip(*self._misfits))
         sizes = np.nan_to_num((misfits / self._scales).max(axis=0), nan=np.inf, posinf=np.inf)
+        self.points: list[Array] = [sizes, z, cells, np.arange(len(z)) >= on_walls]  # the last: on a seam
         self.sizes, self.places = np.zeros(len(mesh.cells)), np.zeros(len(mesh.cells), complex)
         np.maximum.at(self.sizes, cells, sizes)
         worst = sizes == self.sizes[cells]
@@ -93,6 +96,21 @@ class Check:
                 gaps[:, at].imag -= np.reshape(seam.step.value(self._periods), (-1, 1)) / seam.k
         misfits = np.abs(gaps)
         self._misfits += [(misfits, z, each) for each in cells]
+
+
+def _fitted(cells: list[Cell], seams: Paths, tables: Tables) -> Iterator[tuple[Cell, Paths, Complexes]]:
+    """Each cell's points, and h less its known terms there, in a row for each set of data."""
+    formulas = [Formula(tables, index, KIND.FITTED) for index in range(len(tables.coefficients))]
+    for start in range(0, len(cells), step := 1 + _AT_A_TIME // len(formulas)):
+        batch = [(cell, cell.paths(seams, check=True)) for cell in cells[start : start + step]]
+        (base, offset, t), places = Paths.of([paths.points for _, paths in batch])
+        owners, inward = np.empty(len(t), np.int64), np.zeros(len(t), complex)
+        for (cell, paths), at in zip(batch, places):
+            owners[at] = cell.index
+            if (directions := cell.inward(paths)) is not None:
+                inward[at] = directions
+        h = np.concatenate([formula.in_cells(owners, base, 0, offset, inward) for formula in formulas])
+        yield from ((cell, paths, h[:, at]) for (cell, paths), at in zip(batch, places))
 
 
 def _shifts(wall: Wall, points: Points, h: Complexes) -> tuple[Floats, float]:

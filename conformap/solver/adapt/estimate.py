@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import EPSILON, Floats
+from conformap.common import EPSILON, Floats, Mask
 from conformap.solver.adapt.check import Check, Misfits
 from conformap.solver.adapt.passes import Pass
 from conformap.solver.adapt.plan import Plan
-from conformap.solver.field.field import Atlas, Field
+from conformap.solver.adapt.sharpness import blurred_cells, must_be_sharp
+from conformap.solver.field.field import Atlas, Field, tables_of
 from conformap.solver.system.local import PROBES
 
 SAFETY = 2.5  # the true error near a misfit, in units of that misfit
@@ -28,6 +29,7 @@ class Estimate(NamedTuple):
     fields: list[Field]  # one for each set of data
     misfits: Misfits
     stuck: float  # the share of the error that no refinement can remove
+    blurred: Mask  # the cells of a map that confuse points
 
 
 def estimate(plan: Plan, current: Pass) -> Estimate:
@@ -38,7 +40,8 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
         local.sampled.expansion(fitted.unknowns[own], rounding, cell.known)
         for cell, local, own, rounding in zip(mesh.cells, system.systems, system.unknowns, roundings)
     ]
-    check = Check(mesh, expansions, fitted.periods, plan)
+    tables = tables_of(plan.problem, plan.partition, mesh, expansions, fitted.periods)
+    check = Check(mesh, tables, fitted.periods, plan)
     response, to_doubt = _responses(plan, current, check)
     floor, largest = max(to_doubt, check.largest_shift) + plan.source_error, float(check.sizes.max())
     sizes = np.abs(check.samples.values).max(axis=1, initial=0)
@@ -47,7 +50,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     )
     error = math.inf if math.isnan(error) else error
 
-    atlas = Atlas(plan.problem, plan.partition, mesh, expansions, fitted.periods, check.samples)
+    atlas = Atlas(plan.problem, mesh, tables, fitted.periods, check.samples)
     worst = complex(check.places[check.sizes.argmax()])
     fields = [Field(atlas, k, error * scale, worst) for k, scale in enumerate(scales.tolist())]
     # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
@@ -56,7 +59,10 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     misfits = Misfits(
         np.maximum(check.sizes, own), check.places.item, largest, undersampled, own > check.sizes
     )
-    return Estimate(fields, misfits, floor / error if error else 0.0)
+    blurred = np.zeros(len(mesh.cells), bool)
+    if must_be_sharp(plan.problem, 10**-plan.digits):
+        blurred = blurred_cells(plan.problem, mesh, fields[0], check, scales[0])
+    return Estimate(fields, misfits, floor / error if error else 0.0, blurred)
 
 
 def _responses(plan: Plan, current: Pass, check: Check) -> tuple[Floats, float]:

@@ -12,7 +12,7 @@ from conformap.solver.adapt.estimate import estimate
 from conformap.solver.adapt.passes import Fitter
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.adapt.progress import progress_bar
-from conformap.solver.adapt.refinement import refine
+from conformap.solver.adapt.refinement import refine, sharpen
 from conformap.solver.adapt.smooth import solve_smooth
 from conformap.solver.field.field import Field
 from conformap.solver.problem import Problem
@@ -69,6 +69,7 @@ def _improve(fitter: Fitter, enough: float, judge: Judge, passes: int) -> tuple[
     plan, gain, best_error = fitter.plan, _TYPICAL_GAIN, math.inf
     best: list[Field] = []
     lowest, stalled, cells_then, hopeless = math.inf, 0, 0, plan.degree is not None
+    sharpenings = 2
     for passes_left in reversed(range(passes)):
         current = fitter.fit()
         misfits, cells, finished = current.misfits, len(current.mesh.cells), False
@@ -76,11 +77,11 @@ def _improve(fitter: Fitter, enough: float, judge: Judge, passes: int) -> tuple[
         error = gain * worst
         # An estimate costs a third of a pass. It is worth that if this pass may be the last or the best.
         if error <= enough or worst > 0.5 * lowest or not passes_left or hopeless:
-            fields, misfits, stuck = estimate(plan, current)
+            fields, misfits, stuck, blurred = estimate(plan, current)
             error, worst, finished = max(map(judge, fields)), float(misfits.sizes.max()), True
             if not best:
                 lowest = math.inf  # progress counts from here, since this is a stricter measure
-            if not best or error < best_error:
+            if not best or error < max(best_error, enough):
                 best, best_error = fields, error
             gain = error / worst if 0 < worst < math.inf and error < math.inf else gain
             hopeless |= stuck * error > max(enough, 0.7 * error)
@@ -92,6 +93,10 @@ def _improve(fitter: Fitter, enough: float, judge: Judge, passes: int) -> tuple[
         noisy = plan.problem.has_functions or len(plan.problem.zones) > 1
         hopeless |= stalled > 2 and cells > 4 * cells_then + 100 and noisy
         patience = _patience(enough, best_error, at_rounding=worst < 20 * current.rounding)
+        if error <= enough and finished and blurred.any() and sharpenings and passes_left:
+            sharpenings -= 1
+            sharpen(plan, current.mesh, blurred)
+            continue
         done = error <= enough or hopeless or stalled >= patience or not passes_left
         if done or not refine(plan, current, misfits, max(0.9 * plan.goal / gain, current.rounding)):
             if not finished:

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from conformap.common import EPSILON
+from conformap.common import EPSILON, Mask
 from conformap.solver import tuning
 from conformap.solver.adapt.check import Misfits
 from conformap.solver.adapt.guess import digits_for
 from conformap.solver.adapt.passes import Pass
 from conformap.solver.adapt.plan import Plan
 from conformap.solver.partition.tree import Node
+from conformap.solver.system.mesh import Mesh
 
 _MOST_OUTER_DIGITS = 28
 
@@ -55,6 +56,16 @@ def refine(plan: Plan, current: Pass, misfits: Misfits, target: float) -> bool:
         cells_left -= len(parts) - 1
         bytes_left -= sum(map(plan.bytes_for, parts))
     return changed
+
+
+def sharpen(plan: Plan, mesh: Mesh, blurred: Mask) -> None:
+    """A cell passes on a share of its neighbours' misfit whatever its degree, so it takes more cells."""
+    for k in np.flatnonzero(blurred).tolist():
+        node = mesh.cells[k].node
+        if node.survey.ignored:
+            _tighten(plan, node, 1.5)
+        else:
+            _divide(plan, node, node.region.center, 0)
 
 
 def _tighten(plan: Plan, node: Node, missing: float) -> None:

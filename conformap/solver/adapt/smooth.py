@@ -17,13 +17,14 @@ from scipy.linalg.lapack import dgetrf, dgetrs
 
 from conformap.common import EPSILON, Array, Complexes, Floats
 from conformap.geometry import Edge, Span
+from conformap.kernel import KIND
 from conformap.solver.adapt.estimate import SAFETY
 from conformap.solver.adapt.plan import settled_scales
-from conformap.solver.basis.cauchy import CauchySum
-from conformap.solver.basis.expansion import Chart, Expansion
-from conformap.solver.basis.singular import SingularTerms
+from conformap.solver.adapt.sharpness import harmless_misfit, must_be_sharp
+from conformap.solver.basis.expansion import Chart, Expansion, tabulated
 from conformap.solver.conditions import GivenValue
-from conformap.solver.field.field import Atlas, Field, Samples
+from conformap.solver.field.field import Atlas, Field, Samples, tables_of
+from conformap.solver.field.formula import Formula, Tables
 from conformap.solver.known import KnownTerm, Paths, known_along
 from conformap.solver.partition.tree import Partition
 from conformap.solver.problem import Medium, Problem
@@ -42,12 +43,13 @@ def solve_smooth(problem: Problem, tol: float, scales: Floats) -> list[Field]:
     count, before = max(count, 4 * len(problem.conditions[edge].details)), (0, 0.0)
     while count <= _MOST_NODES:
         trial = _Trial(problem, edge, count := 4 * math.ceil(count / 4), scales)
-        if trial.error <= tol:
+        goal = min(tol, max(trial.harmless, 3 * trial.floor)) if must_be_sharp(problem, tol) else tol
+        if trial.error <= goal:
             return trial.fields()
         if not trial.floor < tol / 2:
             break
         # The digits grow in proportion to the nodes.
-        digits, wanted = -math.log10(trial.error), 0.6 - math.log10(tol)
+        digits, wanted = -math.log10(trial.error), 0.6 - math.log10(goal)
         rate = (digits - before[1]) / (count - before[0])
         needed = count + (wanted - digits) / rate if rate > 0 else math.inf
         before, sure = (count, digits), digits > 2 or (count > _MOST_NODES / 5 and needed < math.inf)
@@ -92,9 +94,18 @@ class _Trial:
         np.fill_diagonal(self._kernel, 0)
         np.fill_diagonal(self._kernel, 1 - self._kernel.sum(axis=1))
         self._factors = dgetrf(self._kernel.real.T)[:2]
-        self._sum = CauchySum(s[own], weights, self._with_real_part(data[:, own]))
+        # A power of two scales the nodes without rounding them.
+        chart, values = (
+            Chart(piece.start, 2.0 ** -math.frexp(problem.boundary.size)[1], False),
+            self._with_real_part(data[:, own]),
+        )
+        nodes = chart.scale * np.append(s[own], weights)
+        self._expansion = Expansion(KIND.CAUCHY, chart, nodes, nodes[count:] * values, (), values[:, :0], ())
 
-        fitted = self._sum(s[between], 1, slice(None))[0]
+        basis, coefficients = tabulated([self._expansion], [1.0], np.zeros((1, len(data))))
+        formulas = (Formula(Tables(basis, [row]), 0, KIND.FITTED) for row in coefficients)
+        base = np.full(len(self._points), piece.start)
+        fitted = np.concatenate([formula.in_cells(0, base, 0, s[between]) for formula in formulas])
         misfits, self._values = fitted.real - data[:, between], fitted + known[:, between]
         largest = np.abs(self._values.real).max(axis=1)
         largest += sum(np.abs(source.strength).ravel() for source in problem.sources) / 2
@@ -106,6 +117,8 @@ class _Trial:
         floors = np.abs(to_doubt).max(axis=1) + 8 * EPSILON * np.abs(self._values).max(axis=1)
         errors = SAFETY * np.abs(misfits).max(axis=1) + np.ptp(response.imag, axis=1) + floors
         self.error, self.floor = (float((each / self._scales).max()) for each in (errors, floors))
+        slopes, sizes = np.abs(rises[0] / velocity) * count, np.abs(self._values[0, :count])
+        self.harmless = SAFETY * float(harmless_misfit(problem, slopes, sizes, self._scales[0]).min())
         self._worst = complex(self._points[np.abs(misfits).max(axis=0).argmax()])
         # Where the rule cannot even find the curve's winding, the quotient may have poles in the domain.
         if not np.abs(self._kernel.diagonal() - 0.5 - _own_terms(velocity)).max() < 0.02:
@@ -118,20 +131,20 @@ class _Trial:
         return np.asarray(data + 1j * (v - v.mean(axis=1, keepdims=True)))
 
     def fields(self) -> list[Field]:
-        problem, start = self._problem, self._problem.boundary.edges[0].piece.start
+        problem, no_periods = self._problem, np.empty((0, len(self._scales)))
         mesh = Mesh(problem, partition := Partition(problem, 0, single=True))
-        nothing = np.empty((len(self._scales), 0), complex)
-        expansion = Expansion(
-            Chart(start, 1.0, False), self._sum, SingularTerms([]), nothing, mesh.cells[0].known
+        tables = tables_of(
+            problem, partition, mesh, [self._expansion._replace(known=mesh.cells[0].known)], no_periods
         )
-        # Some samples lie within, as those on seams do, for an inverse to start from.
+        # Some samples lie within, as those on seams do.
         left, bottom, right, top = problem.boundary.bounds
-        grid = np.add.outer(left + (right - left) * _GRID, 1j * (bottom + (top - bottom) * _GRID))
-        s = np.append(self._sum.nodes[0], self._sum.inside(grid.ravel() - start))
-        values = self._sum(s, 1, slice(None))[0] + _known(problem.sources, start, s, s.real)
-        points = np.append(self._points, start + s)
-        samples = Samples(points, np.hstack([self._values, values]), np.zeros(len(points), np.intp))
-        atlas = Atlas(problem, partition, mesh, [expansion], nothing.T.real, samples)
+        grid = np.add.outer(left + (right - left) * _GRID, 1j * (bottom + (top - bottom) * _GRID)).ravel()
+        values = np.concatenate([Formula(tables, k, KIND.PLAIN)(grid) for k in range(len(self._scales))])
+        points = np.append(self._points, grid[within := np.isfinite(values[0])])
+        samples = Samples(
+            points, np.hstack([self._values, values[:, within]]), np.zeros(len(points), np.intp)
+        )
+        atlas = Atlas(problem, mesh, tables, no_periods, samples)
         return [
             Field(atlas, k, self.error * scale, self._worst) for k, scale in enumerate(self._scales.tolist())
         ]

@@ -1,78 +1,64 @@
-"""h in one cell, once its coefficients are known."""
+"""h in each cell once its coefficients are known, and the tables from which the kernel sums it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes
-from conformap.engine.horner import FEW, Polynomial
-from conformap.solver.basis.cauchy import CauchySum
-from conformap.solver.basis.singular import SingularTerms
+from conformap.common import Array, Complexes, Floats
+from conformap.kernel import Record, appended
+from conformap.solver.basis.term_tables import Sites, TermTables
 from conformap.solver.known import KnownTerm
-
-_CACHED = 12_000  # values of the singular terms at a time
 
 
 class Chart(NamedTuple):
-    """The variable of a cell's polynomial: z centred and scaled, and inverted for the outer cell."""
+    """The variable of a cell's smooth part: z centred and scaled, and inverted for the outer cell."""
 
     center: complex
-    radius: float
+    scale: float
     inverted: bool
 
-    def variable(self, z: Complexes, offset: Complexes | None = None) -> Complexes:
-        seen = z - self.center if offset is None else z - self.center + offset
-        return self.radius / seen if self.inverted else seen * (1 / self.radius)
+    def variable(self, z: Complexes, offset: Complexes) -> Complexes:
+        seen = z - self.center + offset
+        return self.scale / seen if self.inverted else seen * self.scale
 
 
 class Expansion(NamedTuple):
-    """Points are z + offset, and one on a bank of a slit needs the direction `inward`."""
+    """The coefficients have a row for each set of data."""
 
+    kind: int  # of its smooth part, as the kernel names them
     chart: Chart
-    polynomial: Polynomial | CauchySum
-    terms: SingularTerms
-    coefficients: Complexes  # of the terms' slots, in a row for each set of data
+    nodes: Complexes
+    smooth: Complexes
+    sites: Sites
+    singular: Complexes
     known: Sequence[KnownTerm]
 
-    def constant(self, index: int) -> complex:
-        """What is left of the polynomial at infinity, in a cell that reaches it."""
-        return complex(self.polynomial(np.zeros(1, complex), 1, slice(index, index + 1))[0, 0, 0])
 
-    def panels(self, width: float) -> int:
-        """The further Gauss rules that so much of a wall's parameter needs, if the cell is a whole curve."""
-        return int(width * len(self.polynomial.nodes) / 20) if isinstance(self.polynomial, CauchySum) else 0
+def tabulated(
+    expansions: Sequence[Expansion], conductivities: Sequence[float], levels: Floats
+) -> tuple[Record, Complexes]:
+    """The kernel's `Basis`, and its coefficients in a row for each set of data.
 
-    def values(
-        self, z: Complexes, sets: slice, offset: Complexes | None, inward: Complexes | None
-    ) -> Complexes:
-        """h less the known terms, in a row for each of these sets of data. It suits few points."""
-        total: Complexes = self.polynomial(self.chart.variable(z, offset), 1, sets)[0]
-        if self.terms.families:
-            total += self.coefficients[sets] @ self.terms.rows(z, offset, inward)
-        return total
-
-    def fitted(
-        self,
-        z: Complexes,
-        rows: int,
-        index: int,
-        offset: Complexes | None = None,
-        inward: Complexes | None = None,
-    ) -> Complexes:
-        """For one set of data: a row of h less the known terms, and if `rows` is 2, a row of its slope."""
-        chart, sets = self.chart, slice(index, index + 1)
-        if rows == 1 and len(z) < FEW:
-            return self.values(z, sets, offset, inward)
-        s = chart.variable(z, offset)
-        total = self.polynomial(s, rows, sets)[:, 0]
-        total[1:] *= s * s / -chart.radius if chart.inverted else 1 / chart.radius
-        step = max(_CACHED // max(len(self.terms.families), 1), FEW)
-        for start in range(0, len(z), step) if self.terms.families else ():
-            at = slice(start, start + step)
-            offsets, inwards = (None if array is None else array[at] for array in (offset, inward))
-            for row, part in zip(
-                total, self.terms.sum(self.coefficients[index], z[at], rows, offsets, inwards)
-            ):
-                row[at] += part
-        return total
+    `levels` has a row for each cell, with what makes k v continuous in each set.
+    """
+    rows, terms, node = [], TermTables(), 0
+    blocks: list[Array] = [levels.T]
+    known_rows: list[Any] = []
+    slot, sets = levels.shape
+    for cell, (kind, chart, nodes, smooth, sites, singular, known) in enumerate(expansions):
+        own, site_range = (slot, smooth.shape[1]), terms.add(sites, slot + smooth.shape[1])
+        blocks += smooth, singular
+        slot, more = slot + smooth.shape[1] + singular.shape[1], []
+        for term in known:
+            *shape, size, coefficients = term.definition
+            more.append((*shape, slot, size))
+            blocks.append(np.broadcast_to(coefficients, (sets, size * size)))
+            slot += size * size
+        rows.append(
+            (kind, *chart, own, node, site_range, appended(known_rows, more), conductivities[cell], cell)
+        )
+        node += len(nodes)
+    every_node = np.concatenate([each.nodes for each in expansions])
+    basis = Record("Basis", expansions=rows, nodes=every_node, terms=terms.record(), known=known_rows)
+    return basis, np.concatenate(blocks, axis=1, dtype=complex)

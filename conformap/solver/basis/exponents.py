@@ -19,7 +19,7 @@ from collections import defaultdict
 from functools import lru_cache
 
 from conformap.solver import tuning
-from conformap.solver.basis.families import Family
+from conformap.solver.basis.families import LOGARITHM, Family
 
 _LARGEST_POWER = 30  # the first power counts up to here, because it dominates a spike's tip
 _ROUNDING = 1e-14
@@ -105,10 +105,9 @@ def bay(digits: float) -> tuple[Family, ...]:
 
 def round_hole(ratio: float, digits: float) -> tuple[Family, ...]:
     """Laurent's series and the logarithm, if all else is this many radii from the centre."""
-    return Family(-1, -1, tuple(range(int(tuning.HOLE_TERMS * digits / math.log10(1 + ratio)) + 2))), JUMP
-
-
-JUMP = Family(0, 1, (0,), 1)
+    return Family(
+        -1, -1, tuple(range(int(tuning.HOLE_TERMS * digits / math.log10(1 + ratio)) + 2))
+    ), LOGARITHM
 
 
 def slit_tip(power: float, digits: float) -> tuple[Family, ...]:

@@ -1,1 +1,1 @@
-"""The answer: h at any point, its integrals along the boundary, and walks within the domain."""
+"""The answer: the tables from which the kernel sums h at any point, and its integrals."""

@@ -5,26 +5,24 @@ If the weight is f = -ΔW, Green's identity gives ∫∫ f Re h = -Im ∮ h (W_x
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from conformap.common import Complexes
-from conformap.geometry import Edge, Span
-from conformap.solver.basis.expansion import Expansion
+from conformap.geometry import Edge
 from conformap.solver.field.field import Field
 from conformap.solver.field.integrals import half_rule
 from conformap.solver.known import Source
 from conformap.solver.particular import Particular
+from conformap.solver.partition.regions import Leg
 from conformap.solver.system.walls import normals
 
 
 def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
     """Of u times a density that is constant in each cell, or else times the field's own source."""
-    locator, terms = field.atlas.locator, []
-    for cell, edges in enumerate(locator.edges):
-        outline = locator.outline(cell)
-        corners = np.array([span.a for span in outline.spans])
+    terms = []
+    for cell, ring in enumerate(field.atlas.rings):
+        corners = np.array([leg.a for leg in ring])
         center, factor = (
             complex(corners.mean()),
             densities[cell] if densities else field.atlas.conductivities[cell],
@@ -37,10 +35,9 @@ def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
         weight = next((term for term in weights if isinstance(term, Particular)), None)
         if not (weight and factor):
             continue
-        z, dz, inward = map(
-            np.concatenate, zip(*map(partial(_rule, field.atlas.expansions[cell]), outline.spans, edges))
-        )
-        total = -(field.fitted(cell, z, 1, inward)[0] * weight.slope(z) @ dz).imag
+        rules = (_rule(leg, field.atlas.tables.panels(cell, leg.t1 - leg.t0)) for leg in ring)
+        z, dz, inward = map(np.concatenate, zip(*rules))
+        total = -(field.fitted.in_cells(cell, z, inward=inward)[0] * weight.slope(z) @ dz).imag
         for term in field.known(cell):
             if isinstance(term, Particular):
                 total += term.weighted_area(weight, z, dz)
@@ -51,13 +48,12 @@ def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
     return math.fsum(terms)
 
 
-def _rule(expansion: Expansion, span: Span, edge: Edge | None) -> tuple[Complexes, Complexes, Complexes]:
+def _rule(leg: Leg, panels: int) -> tuple[Complexes, Complexes, Complexes]:
     """Nodes, weights times dz, and inward normals. Only a corner needs nodes that crowd towards it."""
-    a, b, piece, t0, t1 = span
-    halves = [
-        half_rule(2 if piece is None else 1 + expansion.panels(t1 - t0), bool(edge) and t in (0, 1))
-        for t in (t0, t1)
-    ]
+    a, b, owner, t0, t1 = leg
+    edge = owner if isinstance(owner, Edge) else None
+    piece = edge.piece if edge and not edge.piece.straight else None
+    halves = [half_rule(2 if piece is None else 1 + panels, bool(edge) and t in (0, 1)) for t in (t0, t1)]
     s, weights = (
         np.concatenate([halves[0][0], 1 - halves[1][0]]),
         np.concatenate([halves[0][1], halves[1][1]]),

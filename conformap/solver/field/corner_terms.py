@@ -8,9 +8,8 @@ import numpy as np
 
 from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Outline, spans_of
-from conformap.solver.basis.expansion import Expansion
-from conformap.solver.basis.families import Family
-from conformap.solver.basis.logarithms import Branch
+from conformap.kernel import KIND, rows_in
+from conformap.solver.field.formula import Tables
 from conformap.solver.partition.corners import Corner
 
 
@@ -37,22 +36,23 @@ class CornerRecord(NamedTuple):
             corner.position, cell, corner.before, corner.after, corner.angle, corner.power, phase, plain
         )
 
-    def coefficient(self, expansion: Expansion, index: int) -> float | None:
+    def coefficient(self, tables: Tables, index: int) -> float | None:
         """From the cell's own terms.
 
         None if the power is nearly whole, and so hides among the polynomials.
         """
         if abs(self.power - round(self.power)) < 0.05 or not self.phase:
             return None
-        terms, parts = expansion.terms, []
-        for family, site, value in zip(terms.families, terms.sites, expansion.coefficients[index]):
-            branch = terms.branches[site]
-            if (
-                isinstance(branch, Branch)
-                and branch.position == self.position
-                and (share := _share(family, self.power))
-            ):
-                parts.append(share * value / branch.reach**self.power)
+        terms, parts = tables.basis["terms"], []
+        for site in rows_in(terms["sites"], tables.basis["expansions"][self.cell]["sites"]):
+            if site["kind"] != KIND.FAR_END and site["position"] == self.position:
+                for start, _, excess, logs, (first, _) in rows_in(
+                    terms["families"], site["families"]
+                ).tolist():
+                    if share := _share(start, excess, logs, self.power):
+                        parts.append(
+                            share * tables.coefficients[index][first] * abs(site["factor"]) ** self.power
+                        )
         # Re(c w^p) is Re c cos - Im c sin.
         return float((sum(parts) * self.phase).real) if parts else None
 
@@ -81,10 +81,9 @@ class CornerRecord(NamedTuple):
         return float(weights @ ((values[:-1] - values[-1]) * wave) / radius**self.power)
 
 
-def _share(family: Family, power: float) -> float:
+def _share(start: float, excess: float, logs: int, power: float) -> float:
     """The multiple of w^power in a family's first function."""
-    excess, logs = family.excess, family.logs
     if logs and not excess:
         return 0.0
-    matches = (m for m in range(logs + 1) if abs(family.start + m * excess - power) < 1e-9)
+    matches = (m for m in range(logs + 1) if abs(start + m * excess - power) < 1e-9)
     return float(sum(math.comb(logs, m) * (-1) ** (logs - m) / excess**logs for m in matches))

@@ -12,14 +12,27 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from conformap.common import Caching, Complexes, Floats, Indices, groups
+from conformap.common import Caching, Complexes, Floats
 from conformap.geometry import Edge, Outline, RayPiece, chains_of, spans_of
-from conformap.solver.basis.expansion import Expansion
+from conformap.kernel import KIND
+from conformap.solver.field.formula import Formula, Tables
 from conformap.solver.known import Paths, known_along
 from conformap.solver.periods import Known
 from conformap.solver.system.mesh import Mesh
 from conformap.solver.system.walls import Wall, chebyshev_fractions, located, normals
+
+
+def _on_edge(
+    formula: Formula, edge: Edge, cells: ArrayLike, early: Floats, late: Floats, order: int = 0
+) -> Complexes:
+    """At t = early, and then at t = 1 - late."""
+    piece, t = edge.piece, np.concatenate([early, 1 - late])
+    base, offset = located(piece, early, late)
+    if isinstance(piece, RayPiece):
+        base[t == piece.leaving] = math.inf
+    return formula.in_cells(cells, base, order, offset, normals(piece, t) if edge.bank else None)
 
 
 class _Trace(NamedTuple):
@@ -29,32 +42,30 @@ class _Trace(NamedTuple):
     t0: float
     t1: float
     cell: int
-    expansion: Expansion
     k: float
     step: Known  # the fitted k v in this cell, less that in the next, where the wall ends
     known_rise: Known  # of the known terms' k v
     jumps: tuple[Floats | None, Floats | None]  # of u at its two ends
     panels: int  # how many Gauss rules it needs, apart from its ends
 
-    def h(self, index: int, early: Floats, late: Floats, rows: int = 1) -> Complexes:
-        piece, t = self.edge.piece, np.concatenate([early, 1 - late])
-        base, offset = located(piece, early, late)
-        inward = normals(piece, t) if self.edge.bank else None
-        h = self.expansion.fitted(base, rows, index, offset, inward)
-        if isinstance(piece, RayPiece):  # at infinity only the constant is left
-            h[0, t == piece.leaving] = self.expansion.constant(index)
-        return h
+    def h(self, formula: Formula, early: Floats, late: Floats, order: int = 0) -> Complexes:
+        return _on_edge(formula, self.edge, self.cell, early, late, order)
 
-    def ends(self, index: int) -> Complexes:
-        return np.asarray(self.h(index, np.array([self.t0]), np.array([1 - self.t1]))[0])
+    def ends(self, formula: Formula) -> Complexes:
+        return np.asarray(self.h(formula, np.array([self.t0]), np.array([1 - self.t1]))[0])
 
-    def nodes(self, index: int, rows: int) -> tuple[Floats, Floats, Complexes, Complexes]:
+    def nodes(self, formula: Formula, order: int) -> tuple[Floats, Floats, Complexes, Complexes]:
         """Weights in t, and t, h and dz/dt at the nodes: those of its first half, and then of its second."""
         nodes, weights = half_rule(self.panels)
         width = self.t1 - self.t0
         early, late = self.t0 + width * nodes, 1 - self.t1 + width * nodes
         t = np.concatenate([early, 1 - late])
-        return width * np.tile(weights, 2), t, self.h(index, early, late, rows), self.edge.piece.derivative(t)
+        return (
+            width * np.tile(weights, 2),
+            t,
+            self.h(formula, early, late, order),
+            self.edge.piece.derivative(t),
+        )
 
     def divided(self, points: Sequence[complex]) -> list["_Trace"]:
         """At those of the points that lie on it."""
@@ -75,8 +86,8 @@ class _Trace(NamedTuple):
 
 
 class Integrals(Caching):
-    def __init__(self, mesh: Mesh, expansions: list[Expansion], periods: Floats, rounding: float) -> None:
-        self._rounding, self._expansions = rounding, expansions
+    def __init__(self, mesh: Mesh, tables: Tables, periods: Floats, rounding: float) -> None:
+        self._rounding, self._tables = rounding, tables
         self._steps: dict[Hashable, Known] = defaultdict(float)
         for seam in mesh.seams:
             if seam.step or mesh.cells[seam.left].known or mesh.cells[seam.right].known:
@@ -88,6 +99,7 @@ class Integrals(Caching):
             (
                 cell.index,
                 cell.k,
+                cell.known,
                 Wall(edge, legs, None, None),
                 first.jump if first else None,
                 last.jump if last else None,
@@ -99,14 +111,10 @@ class Integrals(Caching):
     @cached_property
     def _traces(self) -> list[_Trace]:
         traces = []
-        for cell, k, wall, *jumps in self._walls:
-            expansion, legs = self._expansions[cell], wall.legs
+        for cell, k, terms, wall, *jumps in self._walls:
+            legs = wall.legs
             stops = range(len(legs) + 1) if wall.edge.piece.straight else (0, len(legs))
-            known = (
-                k * known_along(expansion.known, [wall.span], Paths.of([wall.nodes])).imag.T
-                if expansion.known
-                else None
-            )
+            known = k * known_along(terms, [wall.span], Paths.of([wall.nodes])).imag.T if terms else None
             for first, last in pairwise(stops):
                 (_, _, edge, t0, _), t1 = legs[first], legs[last - 1].t1
                 assert isinstance(edge, Edge)
@@ -119,12 +127,11 @@ class Integrals(Caching):
                         t0,
                         t1,
                         cell,
-                        expansion,
                         k,
                         step,
                         rise,
                         own,
-                        2 + (last - first) // 4 + expansion.panels(t1 - t0),
+                        2 + (last - first) // 4 + self._tables.panels(cell, t1 - t0),
                     )
                 )
         return traces
@@ -142,26 +149,23 @@ class Integrals(Caching):
             by_edge[trace.edge].append(trace)
         return by_edge
 
-    def along(self, edge: Edge, t: Floats, index: int) -> Complexes:
-        """h at points of an edge. It is NaN at infinity if the data jump there."""
-        traces, h = self._by_edge[edge], np.empty(len(t), complex)
-        for k, chosen in groups(np.searchsorted([trace.t1 for trace in traces[:-1]], t)):
-            trace, early = traces[k], t[chosen] < 0.5
-            h[np.append(chosen[early], chosen[~early])] = trace.h(
-                index, t[chosen[early]], 1 - t[chosen[~early]]
-            )[0]
-            for term in trace.expansion.known:
-                h[chosen] += term.of_set(index).at(edge.piece(t[chosen]), 1)[0]
+    def along(self, edge: Edge, t: Floats, index: int, formula: Formula) -> Complexes:
+        """At points of an edge. It is NaN at infinity if the data jump there."""
+        traces, h, early = self._by_edge[edge], np.empty(len(t), complex), t < 0.5
+        order = np.argsort(~early, kind="stable")
+        cells = np.take(
+            [trace.cell for trace in traces], np.searchsorted([trace.t1 for trace in traces[:-1]], t)
+        )
+        h[order] = _on_edge(formula, edge, cells[order], t[early], 1 - t[~early])[0]
         if edge.piece.endless and traces[0].jump(index, 0):
             h[t == 0] = complex(math.nan, math.nan)
         return h
 
-    def places(self, edge: Edge, count: int) -> tuple[Floats, Indices]:
-        """Increasing values of t, about so many in each cell that the edge bounds, and those cells."""
+    def places(self, edge: Edge, count: int) -> Floats:
+        """Increasing values of t, about so many in each cell that the edge bounds."""
         traces = self._by_edge[edge]
         fractions = [chebyshev_fractions(count * trace.panels // 2, False) for trace in traces]
-        t = np.concatenate([trace.t0 + (trace.t1 - trace.t0) * s for trace, s in zip(traces, fractions)])
-        return t, np.repeat([trace.cell for trace in traces], list(map(len, fractions)))
+        return np.concatenate([trace.t0 + (trace.t1 - trace.t0) * s for trace, s in zip(traces, fractions)])
 
     @property
     def vertices(self) -> list[complex]:
@@ -173,7 +177,7 @@ class Integrals(Caching):
         return {(trace.edge.piece.start, trace.edge.bank): trace.jump(index, 0) for trace in traces}
 
     def flux(self, chosen: Callable[[Edge], bool], index: int) -> float:
-        parts, infinite = [], []
+        parts, infinite, fitted = [], [], Formula(self._tables, index, KIND.FITTED)
         for loop in self._loops:
             marks = [chosen(trace.edge) for trace in loop]
             for trace, marked, before, after in zip(loop, marks, marks[-1:] + marks, marks[1:] + marks[:1]):
@@ -185,7 +189,7 @@ class Integrals(Caching):
                     if not inner and (jump := trace.jump(index, end)):
                         infinite.append(math.copysign(math.inf, -sign * jump))
                     elif not inner:
-                        parts.append(sign * trace.k * trace.ends(index)[end].imag)
+                        parts.append(sign * trace.k * trace.ends(fitted)[end].imag)
         return sum(infinite) if infinite else math.fsum(parts)
 
     def work(
@@ -195,9 +199,12 @@ class Integrals(Caching):
 
         The value of u at each end of a wall takes the part where dv may be unbounded.
         """
-        terms = []
+        terms, fitted, whole_h = (
+            [],
+            *(Formula(self._tables, index, kind) for kind in (KIND.FITTED, KIND.PLAIN)),
+        )
         for trace in (part for loop in self._loops for whole in loop for part in whole.divided(breaks)):
-            (start, end), piece = trace.ends(index), trace.edge.piece
+            (start, end), piece = trace.ends(fitted), trace.edge.piece
             if piece.endless:  # one of u and v is constant
                 level = (
                     other(np.array([piece.start]) + self._hair(trace, np.zeros(1)))[0]
@@ -206,13 +213,11 @@ class Integrals(Caching):
                 )
                 terms.append(level * (end - start).imag)
                 continue
-            weights, t, (h, slope), velocity = trace.nodes(index, 2)
-            known = sum(
-                (term.of_set(index).at(piece(t), 2) for term in trace.expansion.known), np.zeros((2, len(t)))
-            )
+            weights, t, (h, slope), velocity = trace.nodes(fitted, 1)
+            known = trace.nodes(whole_h, 1)[2] - [h, slope]
             u = other(piece(t) + self._hair(trace, t)) if other else h.real + known[0].real
             ends = [u[0], u[len(u) // 2]] if other else np.real([start, end] + known[0, [0, len(u) // 2]])
-            middle = trace.h(index, np.array([(trace.t0 + trace.t1) / 2]), np.empty(0))[0, 0]
+            middle = trace.h(fitted, np.array([(trace.t0 + trace.t1) / 2]), np.empty(0))[0, 0]
             level = np.repeat(ends, len(h) // 2)
             parts = [weights @ ((u - level) * (slope * velocity).imag + u * (known[1] * velocity).imag)]
             parts += [ends[0] * (middle - start).imag, ends[1] * (end - middle).imag]
@@ -225,18 +230,13 @@ class Integrals(Caching):
 
     def mean(self, index: int) -> float:
         """Of u, by arc length along the finite sides."""
-        sums = []
+        sums, formula = [], Formula(self._tables, index, KIND.PLAIN)
         for trace in (trace for loop in self._loops for trace in loop if not trace.edge.on_ray):
-            weights, t, h, velocity = trace.nodes(index, 1)
-            u = sum((term.of_set(index).at(trace.edge.piece(t), 1) for term in trace.expansion.known), h)[
-                0
-            ].real
-            sums.append((weights * np.abs(velocity)) @ np.stack([u, np.ones(len(u))], 1))
-        total, length = (
-            np.sum(sums, axis=0)
-            if sums
-            else (self.along(self._loops[0][0].edge, np.zeros(1), index)[0].real, 1)
-        )
+            weights, t, (h,), velocity = trace.nodes(formula, 0)
+            sums.append((weights * np.abs(velocity)) @ np.stack([h.real, np.ones(len(t))], 1))
+        if not sums:
+            return float(self.along(self._loops[0][0].edge, np.zeros(1), index, formula)[0].real)
+        total, length = np.sum(sums, axis=0)
         return float(total / length)
 
 

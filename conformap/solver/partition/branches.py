@@ -8,7 +8,8 @@ from operator import truediv
 import numpy as np
 
 from conformap.geometry import Edge
-from conformap.solver.basis.logarithms import Bank, Branch
+from conformap.solver.basis.logarithms import Branch
+from conformap.solver.basis.term_tables import logarithm
 from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Leg, Ring, starting_at
 from conformap.solver.partition.sites import Bay, Hole
@@ -54,13 +55,17 @@ def own_branch(corner: Corner, ring: Ring, radius: float) -> Branch | None:
     """For a corner on the ring."""
     points = [leg.a for leg in starting_at(corner.after, ring)[1:]]
     if corner.is_tip:
-        slit, offsets = Bank(corner.after.piece), np.array(points) - corner.position
-        args = np.array(_args(corner.position, corner.tangent, points, 0.0)) - slit.turn(offsets)
-        wraps = args.min() < -1e-6 or args.max() > math.tau + 1e-6
+        # A lean into the ring says which bank a point is on. If the args jump, the cut crosses the ring.
+        z = np.array([corner.position, *points, corner.position])
+        branch, along = (
+            Branch.at_tip(corner.after.piece, np.abs(z - z[0]).max()),
+            np.exp(1j * np.angle(np.diff(z))),
+        )
+        found = logarithm(branch, z[1:-1], 1j * (along[1:] + along[:-1])).imag
         return (
-            None
-            if wraps
-            else Branch(corner.position, corner.tangent, math.pi, np.abs(offsets).max(), slit=slit)
+            branch
+            if np.abs(found - _args(corner.position, corner.tangent, points, 0.0)).max() < math.pi
+            else None
         )
     if corner.junction.straight or corner.angle < 1.8 * math.pi:
         return _branch(corner.position, corner.tangent, points, 0.0, wedge=corner.angle)

@@ -11,7 +11,7 @@ from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Piece, Vertex
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
-from conformap.solver.basis.families import Family
+from conformap.solver.basis.families import LOGARITHM, Family
 from conformap.solver.basis.junctions import Fixed, Sectors, junction, junction_powers
 from conformap.solver.basis.logarithms import AnyBranch
 from conformap.solver.basis.singular import SiteTerms
@@ -132,7 +132,7 @@ class Corner:
         # A jump that was measured from a function is only nearly known.
         measured = jump is not None and walls and (walls[0].varies or walls[1].varies)
         rough = (family for exponent in self.roughness for family in exponents.rough_data(exponent, digits))
-        return (*families, *rough, *([exponents.JUMP] if measured else []))
+        return (*families, *rough, *([LOGARITHM] if measured else []))
 
     def bend(self, distance: float) -> float:
         """The rate at which the middle of the outside wedge turns, measured about this far out."""

@@ -10,9 +10,11 @@ from conformap.common import Complexes, Floats
 from conformap.engine.arnoldi import ArnoldiBasis, orthogonalize
 from conformap.engine.horner import Polynomial, roots_of_unity
 from conformap.engine.least_squares import coefficients, real_terms
+from conformap.kernel import KIND
 from conformap.solver import tuning
 from conformap.solver.basis.expansion import Chart, Expansion
 from conformap.solver.basis.singular import SingularTerms
+from conformap.solver.basis.term_tables import columns
 from conformap.solver.known import KnownTerm, Points
 from conformap.solver.partition.sites import Hole
 from conformap.solver.partition.tree import Node
@@ -22,7 +24,9 @@ class CellBasis:
     def __init__(self, node: Node, degree: int | None = None) -> None:
         region, survey = node.region, node.survey
         inverted = node.outer and not node.end
-        self.chart = Chart(region.center, region.radius / (math.sqrt(2) if inverted else 1), inverted)
+        self.chart = Chart(
+            region.center, region.radius / math.sqrt(2) if inverted else 1 / region.radius, inverted
+        )
         self.chosen_for = node.digits, node.oversampling, node.needed
         digits = round(4 * node.digits) / 4  # so that the choice of terms can be cached
         self.degree = (
@@ -38,13 +42,14 @@ class CellBasis:
         )
         # In a sliver, opposite walls see the same function, so each needs the points for a whole polynomial.
         sliver = max(1.0, 1.4 - region.depth / region.radius)
-        columns = 2 * len(terms.free) + len(terms.tied)
-        self.columns = columns + 2 * self.degree + 2
-        order = self.degree + tuning.TERM_ORDER * columns if degree is None else 3.0 * degree + 30
+        singular = 2 * len(terms.free) + len(terms.tied)
+        self.columns = singular + 2 * self.degree + 2
+        order = self.degree + tuning.TERM_ORDER * singular if degree is None else 3.0 * degree + 30
+        self.constants = [0, self.degree + 1 + len(terms.free)]  # the columns of 1 and i
         self.holes = [site.position for site, _, _ in survey.carried if isinstance(site, Hole)]
         self.two_faced = any(branch.two_faced for branch in terms.branches)
         # What its walls and seams are sampled for.
-        self.order = (1.3 * columns if node.end else order * sliver) * node.oversampling
+        self.order = (1.3 * singular if node.end else order * sliver) * node.oversampling
 
     def sample(
         self, points: Points, inward: Complexes | None
@@ -59,7 +64,7 @@ class CellBasis:
             fitted=count,
             passes=1 + (self.degree > 78),
         )
-        slots = terms.rows(points.base, points.offset, inward)
+        slots = columns(terms.sites, points.base, points.offset, inward)
         real = real_terms(
             [rows[:, :count], slots.take(terms.free, 0)], slots.take(terms.tied, 0) * terms.phases
         )
@@ -79,14 +84,23 @@ class Sampled(NamedTuple):
         """For a column of real unknowns for each set of data, and the rounding errors allowed in each."""
         size, terms = self.basis.degree + 1, self.basis.terms
         free, tied = coefficients(x, size + len(terms.free))
+        # The constant is set aside, or its rounding would swamp a cell in which h hardly varies.
+        constant, free[0] = free[0].copy(), 0
         values = free[:size].T @ self.on_circle
         if size == 1 or (4e-16 * np.abs(values.T) < allowed).all():
-            polynomial = Polynomial.from_circle(values)
+            kind, (smooth, nodes, unit) = KIND.MONOMIALS, Polynomial.from_circle(values)
         else:
-            polynomial = Polynomial.from_arnoldi(self.polynomials, free[:size].T, self.points)
-        slots = np.zeros((terms.firsts[-1], x.shape[1]), complex)
-        if terms.families:
+            kind, (smooth, nodes, unit) = (
+                KIND.NEWTON,
+                Polynomial.from_arnoldi(self.polynomials, free[:size].T, self.points),
+            )
+        smooth[:, 0] += constant
+        slots = np.zeros((terms.slots, x.shape[1]), complex)
+        if terms.slots:
             slots[terms.free], slots[terms.tied] = free[size:], tied * terms.phases
             for slot, known_log in terms.known:
                 slots[slot] = known_log
-        return Expansion(self.basis.chart, polynomial, terms, slots.T, known)
+        center, scale, inverted = self.basis.chart
+        return Expansion(
+            kind, Chart(center, scale / unit, inverted), nodes, smooth, terms.sites, slots.T, known
+        )

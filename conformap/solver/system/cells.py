@@ -10,6 +10,7 @@ import numpy as np
 from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Span, StraightPiece
 from conformap.solver import tuning
+from conformap.solver.basis.term_tables import logarithm
 from conformap.solver.conditions import Condition, Equations
 from conformap.solver.known import KnownTerm, Paths, Points, Stream, known_along
 from conformap.solver.particular import Particular
@@ -177,10 +178,8 @@ def _points_needed(leg: Leg, cell: Cell) -> int:
     half = (leg.b - leg.a) / 2
     if cell.node.end:  # what counts is its length in log w
         branch = cell.basis.terms.branches[0]
-        ends = np.array([leg.a + 1e-3 * half, leg.b - 1e-3 * half]) - branch.position
-        return point_count(
-            float(np.hypot(*np.diff(branch.log(ends)))[0]), cell.basis.order, tuning.SEAM_DENSITY
-        )
+        first, last = logarithm(branch, np.array([leg.a + 1e-3 * half, leg.b - 1e-3 * half])).tolist()
+        return point_count(abs(last - first), cell.basis.order, tuning.SEAM_DENSITY)
     count = point_count(2 * abs(half) / cell.node.region.radius, cell.basis.order, tuning.SEAM_DENSITY)
     # Chebyshev points resolve a nearby singularity at the rate of its Bernstein ellipse.
     rates = (

@@ -28,6 +28,7 @@ from conformap.solver.system.cells import Cell
 
 _WATCH_STRIDE = 13
 _CORNER_EMPHASIS = 2.0
+_CONSTANT_DAMPING = 1e-4
 PROBES = 3
 _COHERENT = 1.0  # a probe shifts a whole block of rows by this many levels,
 _SCATTERED = 2.0  # and each row by this many more
@@ -73,7 +74,10 @@ class LocalSystem:
     def factor(self, damping: float, keep_matrix: bool) -> None:
         """This is nearly all LAPACK, so it gains from a second thread."""
         self._matrix = self.q.copy(order="F") if keep_matrix else None
-        r = damped_qr(self.q, damping * self.height**0.5, overwrite=True)[1]
+        # A damped constant would spread over the other terms, and swamp a cell in which h hardly varies.
+        dampings = np.full(self.q.shape[1], damping * self.height**0.5)
+        dampings[self.sampled.basis.constants] *= _CONSTANT_DAMPING
+        r = damped_qr(self.q, dampings, overwrite=True)[1]
         self._r[:] = dtrttf(r)[0]
         # It is R x that a solve yields first, and an estimate needs few digits.
         self.watch = dtrsm(1.0, r, self.watch, side=1).astype(np.float32)

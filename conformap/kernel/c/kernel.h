@@ -1,0 +1,110 @@
+/* What the kernel's files share among themselves. The kernel allocates nothing and keeps no state. */
+#pragma once
+#include <complex.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Only the interface is exported, so that calls between the files are direct. */
+#pragma GCC visibility push(default)
+#include "interface.h"
+#pragma GCC visibility pop
+
+#define INLINE static inline __attribute__((always_inline))
+#define PI 3.14159265358979323846
+#define TAU (2 * PI)
+#define EPSILON 0x1p-52
+
+INLINE Complex pair(double x, double y) { return __builtin_complex(x, y); }
+INLINE Complex nowhere(void) { return pair((double)NAN, (double)NAN); }
+INLINE bool is_finite(Complex z) { return isfinite(creal(z)) && isfinite(cimag(z)); }
+INLINE double lesser(double a, double b) { return a < b ? a : b; }
+INLINE double greater(double a, double b) { return a > b ? a : b; }
+INLINE double clamp(double x, double low, double high) { return lesser(greater(x, low), high); } /* NaN: low */
+INLINE double dot(Complex a, Complex b) { return creal(a) * creal(b) + cimag(a) * cimag(b); }
+INLINE double cross(Complex a, Complex b) { return creal(a) * cimag(b) - cimag(a) * creal(b); }
+INLINE Complex turned_left(Complex z) { return pair(-cimag(z), creal(z)); }
+INLINE Complex unit_at(double angle) { return pair(cos(angle), sin(angle)); }
+
+/* The library's own guard against overflow is slow, and seldom needed. */
+INLINE bool is_moderate(double square) { return square > 1e-280 && square < 1e280; }
+INLINE double modulus(Complex z) {
+    double square = dot(z, z);
+    return is_moderate(square) ? sqrt(square) : z == 0 ? 0 : cabs(z);
+}
+INLINE Complex quotient(Complex a, Complex b) {
+    double square = dot(b, b);
+    return is_moderate(square) ? a * (conj(b) * (1 / square)) : a / b;
+}
+INLINE Complex logarithm(Complex z) { return pair(log(modulus(z)), carg(z)); }
+
+INLINE bool in_box(const Box *box, Complex z, double margin) {
+    double x = creal(z), y = cimag(z);
+    return (x >= box->left - margin) & (x <= box->right + margin) & (y >= box->bottom - margin) &
+           (y <= box->top + margin);
+}
+
+/* ---- curves.c ---- */
+
+typedef struct { Complex offset, velocity; } Motion; /* z(t) - start, and z'(t) */
+
+Motion motion_at(const Curves *curves, Index curve, double t);
+double find_root(double (*f)(const void *context, double t), const void *context, double a, double b);
+
+/* ---- outline.c ---- */
+
+typedef struct {
+    Complex z, normal; /* the normal points to the left */
+    double distance, t;
+    Index kind, span; /* the kind is -1 if there is no foot, and the span is -1 on a ray */
+} Foot;
+
+enum { SEAMS = 1 << SEAM, BANKS = 1 << LEFT_BANK | 1 << RIGHT_BANK, ALL_KINDS = SEAMS | 1 << WALL | BANKS };
+
+bool encloses(const Outline *outline, Range ring, Complex z);
+Foot nearest_foot(const Outline *outline, Range ring, Complex z, double limit, int kinds);
+Foot foot_at(const Outline *outline, Index span, double t);
+
+/* ---- locate.c ---- */
+
+typedef struct {
+    Complex z, offset; /* the point is their sum */
+    Complex inward;    /* on a bank, towards its own side, and otherwise 0 */
+    Index cell;        /* -1 outside the domain */
+} Place;
+
+bool holds(const Layout *layout, Index cell, Complex z);
+Foot foot_in_cell(const Layout *layout, Index cell, Complex z, double limit, int kinds);
+Place place_of(Foot foot, Index cell);
+Index enclosing_cell(const Layout *layout, Complex z);
+Place locate(const Layout *layout, Complex z);
+Complex clear_of_bank(const Layout *layout, Place place);
+
+/* ---- branches.c ---- */
+
+typedef struct { Complex log, slope, bend; } FarLog; /* log w, its derivative L' by z, and L'' / L'² */
+
+double rough_arg(const Terms *terms, const Site *site, Complex offset, Complex inward);
+FarLog far_log(const Site *site, Complex offset, Complex inward);
+Complex far_offset(const Site *site, Complex log_w);
+
+/* ---- sum.c ---- */
+
+typedef struct { Complex derivative[3]; } Values;
+
+enum { BATCH = 512 }; /* places at a time: enough to fill the lanes of a few dozen cells */
+
+void sum_places(const Formula *formula, int order, int count, const Place *places, Values *values);
+
+/* ---- walk.c ---- */
+
+typedef struct {
+    Place place;
+    bool at_wall; /* whether the boundary stopped it short of its aim */
+} Landing;
+
+Landing advance(const Formula *formula, Place from, Complex aim);
+
+/* ---- starts.c ---- */
+
+const Start *nearest_start(const Inverse *inverse, Complex w, Complex quadrant);
