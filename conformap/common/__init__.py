@@ -35,5 +35,6 @@ from conformap.common.points import (
     precision_of,
     unmasked,
 )
+from conformap.common.progress import progress_bar
 from conformap.common.results import infinite_where_undefined, met
 from conformap.common.threads import allowed_threads, in_parallel, in_threads, one_blas_thread

@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 _MOST_THREADS = 4  # the Python between the blocks runs on one core at a time
 _held = threading.Lock()
-_own = threading.local()  # `threads` is how many the holder of the limit may use
+_own = threading.local()  # `threads` is how many this thread may use, or 0 if BLAS says
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
@@ -69,6 +69,7 @@ def in_threads(
     pending, handling = list(range(len(items)))[::-1], np.geterr()
 
     def drain() -> None:
+        before, _own.threads = getattr(_own, "threads", 0), 1  # so that the work starts no threads of its own
         try:
             while True:
                 try:
@@ -77,6 +78,7 @@ def in_threads(
                     return
                 results[k] = work(items[k])
         finally:
+            _own.threads = before
             pending.clear()  # after an exception, the other threads stop too
 
     def assist() -> None:

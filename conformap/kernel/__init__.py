@@ -5,6 +5,6 @@
 
 from conformap.kernel.interface import KIND
 from conformap.kernel.loading import call, library, run
-from conformap.kernel.tables import Record, appended, blank, rows_in, table
+from conformap.kernel.tables import Record, appended, blank, raster, rows_in, table
 
-__all__ = ["KIND", "Record", "appended", "blank", "call", "library", "rows_in", "run", "table"]
+__all__ = ["KIND", "Record", "appended", "blank", "call", "library", "raster", "rows_in", "run", "table"]

@@ -51,6 +51,7 @@ DTYPES: dict[str, np.dtype[Any]] = {
     "double": np.dtype(float),
     "Complex": np.dtype(complex),
     "float": np.dtype(np.float32),
+    "int32_t": np.dtype(np.int32),
     "uint8_t": np.dtype(np.uint8),
 }
 for _name, _members in MEMBERS.items():

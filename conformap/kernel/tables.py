@@ -56,6 +56,10 @@ class Record:
         return _rebuilt, (self._kind, self._members)
 
 
+def raster(side: int, box: tuple[float, float, float, float]) -> Record:
+    return Record("Raster", bins=blank("int32_t", side * side), side=side, box=box)
+
+
 def _rebuilt(kind: str, members: dict[str, Any]) -> Record:
     return Record(kind, **members)
 

@@ -33,7 +33,7 @@ def close_up(domain: Domain, points: Complexes, tol: float) -> MapView:
     def backward(w: Complexes) -> Complexes:
         return inverse(np.where(np.abs(w) < 1 + 1e-12, w, np.nan))
 
-    return MapView(domain, Round(), field.error, formula, backward, close_up)
+    return MapView(domain, Round(), field.error, field.resolution, formula, backward, close_up)
 
 
 def _simplified(domain: Domain, window: Window, center: complex) -> Domain:

@@ -268,6 +268,7 @@ class ConformalMap(Caching, ABC):
         inverse: bool = False,
         size: int | None = None,
         window: ArrayLike | None = None,
+        progress: bool | None = None,
     ) -> Array:
         """Resample a picture that lies over the domain on the target, or the other way.
 
@@ -285,6 +286,8 @@ class ConformalMap(Caching, ABC):
             The result's longer side, in pixels. The default is the picture's, but at least 256.
         window : (left, right, bottom, top), optional
             What the result covers. The default is `target_extent`, or if `inverse`, `domain_extent`.
+        progress : bool, optional
+            Whether to show a progress bar. By default a terminal or a notebook shows one after a second.
 
         Returns
         -------
@@ -301,7 +304,7 @@ class ConformalMap(Caching, ABC):
         >>> print(disk.shape, disk[32, 32], disk[0, 0])
         (64, 64, 4) [200 200 200 255] [0 0 0 0]
         """
-        return warp(self._view, image, extent, inverse, size, window)
+        return warp(self._view, image, extent, inverse, size, window, progress)
 
     @property
     def domain_extent(self) -> tuple[float, float, float, float]:
@@ -338,7 +341,14 @@ class ConformalMap(Caching, ABC):
 
     def _new_view(self) -> MapView:
         return MapView(
-            self.domain, self._target, self.error, self._forward, self._backward, close_up, self._hot_spots
+            self.domain,
+            self._target,
+            self.error,
+            self._resolution,
+            self._forward,
+            self._backward,
+            close_up,
+            self._hot_spots,
         )
 
     def _inverse_view(self, window: Window) -> MapView:
@@ -349,6 +359,7 @@ class ConformalMap(Caching, ABC):
         return MapView(
             region,
             target,
+            self.error,
             self.error,
             lambda w, _: self._backward(w)[None],
             self._view,
@@ -361,6 +372,10 @@ class ConformalMap(Caching, ABC):
         from conformap.plotting.thumbnails import of_map
 
         return of_map(self._view, repr(self))
+
+    @property
+    def _resolution(self) -> float:
+        return self.error
 
     @property
     def _hot_spots(self) -> Sequence[tuple[complex, bool]]:

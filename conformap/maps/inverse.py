@@ -3,7 +3,8 @@
 import numpy as np
 
 from conformap.common import EPSILON, Complexes, ConvergenceWarning, Mask, place, warn
-from conformap.kernel import KIND, Record, blank, call, library, run
+from conformap.geometry import bounds_of
+from conformap.kernel import KIND, Record, blank, call, library, raster, run
 from conformap.maps.crowding import LostImages
 from conformap.solver import Field, Formula
 
@@ -26,25 +27,31 @@ class Inverse:
             [(centers + share * (z - centers))[::stride] for share, stride in _INNER_RINGS]
         )
         more = np.empty(len(inner), np.int64)
-        images, slopes = np.hstack([formula.in_cells(cells, z, 1), formula(inner, 1, more)])
+        with np.errstate(all="ignore"):
+            images, slopes, bends = np.hstack([formula.in_cells(cells, z, 2), formula(inner, 2, more)])
+            columns = np.append(z, inner), images, slopes, bends / (2 * slopes), np.append(cells, more)
         usable = np.isfinite(images) & np.isfinite(slopes)
         starts = blank("Start", int(usable.sum()))
-        starts["image"], starts["slope"] = images[usable], slopes[usable]
-        starts["z"], starts["cell"] = np.append(z, inner)[usable], np.append(cells, more)[usable]
+        for name, column in zip(("z", "image", "slope", "kappa", "cell"), columns):
+            starts[name] = column[usable]
         self.lost = LostImages(starts["z"], starts["image"], starts["slope"], self._boundary.size)
-        sizes = np.abs(starts["image"]) if len(starts) else np.ones(1)
-        call("sort_starts", starts, len(starts))
+        images, side = (
+            images[usable] if len(starts) else np.ones(1, complex),
+            32 if len(starts) < 5000 else 128,
+        )
         self._record = Record(
             "Inverse",
             formula=formula.record,
             starts=starts,
             count=len(starts),
+            raster=raster(side, bounds_of(images)),
             error=error,
             allowed=error + slack_of(error),
             relative=relative,
-            typical=sizes.mean(),
-            largest=sizes.max(),
+            typical=np.abs(images).mean(),
+            largest=np.abs(images).max(),
         )
+        call("index_starts", self._record)
 
     def __call__(self, w: Complexes, guesses: Complexes | None = None) -> Complexes:
         """For points of the closed target, or NaN. A finite guess is tried first."""

@@ -22,6 +22,10 @@ class SolvedMap(ConformalMap):
         """The value and the derivative there, if the domain holds that point."""
         return None
 
+    @property
+    def _resolution(self) -> float:
+        return self.error * self._field.resolution / self._field.error if self._field.error else self.error
+
     def _forward(self, z: Complexes, order: int) -> Complexes:
         values = self._formula(z, order)
         if far := self._at_infinity:

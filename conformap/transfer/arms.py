@@ -6,7 +6,7 @@ and on that scale the target is a half-plane. If G is the disk map of the arm al
     ω = foot + (ω(c) - foot) (1 + s G) / (1 - s G),
 
 where the foot is the point of the boundary nearest to ω(c), and the turn s gives ω its direction at c. The
-whole map still knows those to three digits, and G resolves some five more decades of ω. Then the same is
+whole map still knows those to three digits, and G resolves some ten more decades of ω. Then the same is
 done again further on.
 """
 
@@ -24,7 +24,7 @@ from conformap.transfer.crowds import Box, boxes_of, halved, joined
 from conformap.transfer.grids import Grid
 from conformap.transfer.view import MapView
 
-HANDOVER = 300  # a box that is smaller than so many errors gets a map of its own
+HANDOVER = 300  # a box that is smaller than so many resolutions gets a map of its own
 _REACH = 60  # of that box's sizes: the arm is cut off no nearer
 _ROUGHEST = 1e-3  # a map with a larger error cannot place a close-up
 _MOST_VERTICES, _OVERHEAD = 30_000, 200  # in all the close-ups of a picture, and what each counts besides
@@ -169,11 +169,11 @@ def _divide(
     omega, points = chart.at(crowd[speck.members])[0], np.full((2, len(crowd)), np.nan)
     # The error puts the far end of the arm on either side of the boundary.
     inward, depths = _depths(chart, omega)
-    omega += inward * np.maximum(5 * chart.g.error - depths, 0)
+    omega += inward * np.maximum(5 * chart.g.resolution - depths, 0)
     points[:, speck.members] = omega.imag, omega.real
     diagonal = speck.diagonal / abs(speck.diagonal)
     rows, columns = diagonal.imag * np.arange(-1.0, 3.0), diagonal.real * np.arange(-1.0, 3.0)
-    least = 3 * HANDOVER * (chart.g.error + 1e-14)
+    least = 3 * HANDOVER * (chart.g.resolution + 1e-14)
     boxes = boxes_of(rows, columns, points, speck.members)
     cuts, stalled = halved(boxes, points, limit, lambda limits: np.diff(limits)[:, 0] / least)
     # A line between two of the boxes may run down the arm too, and its own map loses it on the way.
@@ -211,4 +211,6 @@ def _paths(chart: Chart, ends: Complexes, tolerance: Tolerance) -> list[Complexe
         return chart.g.sure_inverse(chart.g.target.nearest(w), tolerance)
 
     k, t = np.arange(ends.shape[1]).repeat(2), np.tile([0.0, 1.0], ends.shape[1])
-    return traced(image_of, Nodes(k, t, image_of(k, t)), tolerance, chart.g.error / np.abs(ends[1] - ends[0]))
+    return traced(
+        image_of, Nodes(k, t, image_of(k, t)), tolerance, chart.g.resolution / np.abs(ends[1] - ends[0])
+    )

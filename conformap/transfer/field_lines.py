@@ -103,9 +103,9 @@ def _seeds(z: Complexes, flux: Floats, spacing: float, whole: bool) -> Complexes
     """Rows of a point and the unit tangent there. Each unbroken run of outflow is shared out by itself."""
     order = np.roll(np.arange(len(flux)), 0 if flux.all() else -int(flux.argmin()))
     found = [np.empty((0, 2), complex)]
-    for run in np.split(order, np.flatnonzero(flux[order] == 0)):
+    for run in np.split(order, np.flatnonzero(np.diff(flux[order] == 0)) + 1):
         sums = np.cumsum(flux[run])
-        if len(run) and (count := round(sums[-1] / spacing)):
+        if count := round(sums[-1] / spacing):
             shares = (np.arange(count) + 0.5) / count * sums[-1]
             if whole and not flux.all():
                 shares = spacing * np.arange(1, sums[-1] / spacing - 0.1)

@@ -8,12 +8,14 @@ from contourpy import contour_generator
 from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, Floats, as_complex, as_count
+from conformap.geometry import boundary_of
 from conformap.transfer.bending import unbroken
 from conformap.transfer.field_lines import field_lines, outflow
 from conformap.transfer.solution_view import SAMPLES, Raster, SolutionView, checked_levels, sampled
 from conformap.transfer.windows import Window
 
 _FEWEST_CHANNELS, _MOST_CHANNELS = 3, 200  # by default
+_ACROSS = 100  # samples across the breadth of the domain
 _MOST_DROPS = 2000
 
 
@@ -27,7 +29,7 @@ class FlowNet(NamedTuple):
 def flow_net(u: SolutionView, view: Window, levels: ArrayLike, channels: int | None) -> FlowNet:
     """`levels` is about the number of drops, or else the levels themselves."""
     wanted, channels = checked_levels(levels), None if channels is None else as_count(channels, "lines", 0)
-    if (raster := sampled(u, view, SAMPLES)).constant:
+    if (raster := sampled(u, view, _samples(u, view))).constant:
         return FlowNet([], [])
     drop = (
         (raster.high - raster.low) / wanted if isinstance(wanted, int) else float(np.median(np.diff(wanted)))
@@ -56,6 +58,14 @@ def flow_net(u: SolutionView, view: Window, levels: ArrayLike, channels: int | N
     )
 
 
+def _samples(u: SolutionView, view: Window) -> int:
+    """Contours are moved onto the true lines, so a raster need only find them, also round small things."""
+    if not u.domain.bounded or u.domain.holes or u.sources or u.zoned.interfaces:
+        return SAMPLES
+    pixel = 2 * u.domain.area / boundary_of(u.domain).length / _ACROSS
+    return int(np.clip(view.width * view.height / pixel**2, SAMPLES // 8, SAMPLES))
+
+
 def _level_lines(u: SolutionView, raster: Raster, levels: Floats) -> list[Complexes]:
     """Contours of the raster, moved onto the true lines. Across a slit it has contours that are none."""
     contours = contour_generator(raster.z.real, raster.z.imag, np.ma.masked_invalid(raster.values))
@@ -66,8 +76,10 @@ def _level_lines(u: SolutionView, raster: Raster, levels: Floats) -> list[Comple
         return []
     counts, pixel = [len(line) for line, _ in found], abs(raster.z[1, 1] - raster.z[0, 0])
     z, sought = np.concatenate([line for line, _ in found]), np.repeat([level for _, level in found], counts)
+    onto = boundary_of(u.domain).pulled_inside  # the points beyond a wall gather where their line meets it
+    z = onto(z)
     with np.errstate(all="ignore"):
-        for most in pixel, 0.05 * pixel:
+        for most in 2 * pixel, pixel, 0.1 * pixel:
             steps = (sought - u.values(z)) / u.gradient(z).conj()
-            z = np.where(np.abs(steps) < most, z + steps, np.nan)
+            z = onto(np.where(np.abs(steps) < most, z + steps, np.nan))
     return [line for line in unbroken(np.split(z, np.cumsum(counts)[:-1])) if len(line) > 3]

@@ -18,7 +18,7 @@ from conformap.transfer.view import MapView
 from conformap.transfer.windows import Window, area_within
 
 _FINENESS = 1e-4  # of a picture's size
-_RESOLVED = 10  # times the map's error: lines that are closer than this would wobble
+_RESOLVED = 10  # times the map's resolution: lines that are closer than this would wobble
 _LARGEST_SHARE = 1 / 150  # of the domain's area, for one cell
 
 
@@ -95,7 +95,7 @@ def _finer(grid: Grid, region: Domain, tolerance: Tolerance) -> tuple[list[Cut],
     def sides_over(errors: float, limits: Floats) -> Floats:
         middle = limits.mean(axis=1)
         scale = g.target.scale(grid.point(*middle[:, None]))
-        least = max(min(errors * (g.error + 1e-15), 0.01), _RESOLVED * g.error)
+        least = max(min(errors * (g.resolution + 1e-15), 0.01), _RESOLVED * g.resolution)
         return np.asarray(np.diff(limits)[:, 0] * [1, middle[0] if grid.polar else 1] / (least * scale))
 
     boxes = boxes_of(grid.rows, grid.columns, points, np.arange(points.shape[1]))
@@ -179,5 +179,5 @@ def _drawn(
         )
     k, t = np.repeat(np.arange(len(seeds)), [len(seed) for seed in seeds]), np.concatenate(seeds)
     lengths = (lines.stop - lines.start) * np.where(grid.polar & lines.is_row, lines.level, 1)
-    shortest = min(grid.map.error, 1e-4) / 2 / (lengths + 1e-100)
+    shortest = min(grid.map.resolution, 1e-4) / 2 / (lengths + 1e-100)
     return traced(image_of, Nodes(k, t, image_of(k, t)), tolerance, shortest)

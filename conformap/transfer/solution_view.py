@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from conformap.transfer.windows import Window, as_window, boundary_points
 
 # With so many, the outline's stroke hides the one row of samples that straddles a wall or a slit.
 SAMPLES = 600_000
+_AROUND = sorted(product(range(-2, 3), repeat=2), key=lambda step: math.hypot(*step))
 Potential = Callable[
     [Complexes], Complexes
 ]  # rows of u + i k v up to a constant, of k (u_x - i u_y), and of k
@@ -50,8 +52,6 @@ class Raster(NamedTuple):
 
 def sampled(u: SolutionView, view: Window, count: int) -> Raster:
     """A raster of u that reaches a little beyond the boundary, so that clipping leaves no gap."""
-    from scipy.ndimage import distance_transform_edt
-
     ratio = view.proportion
     rows, columns = round(math.sqrt(count / ratio)), round(math.sqrt(count * ratio))
     width, height = view.width / columns, view.height / rows
@@ -68,16 +68,19 @@ def sampled(u: SolutionView, view: Window, count: int) -> Raster:
     values = values.reshape(z.shape)
     # The boundary's values go to the samples just outside it. They alone show a very thin channel.
     at = padded.in_pixels(rim, rows, columns)
-    index = at.imag.astype(int).clip(0, rows - 1), at.real.astype(int).clip(0, columns - 1)
-    values[index] = np.where(np.isnan(values[index]), on_rim, values[index])
+    for row, column in _AROUND:
+        index = (
+            (at.imag.astype(int) + row).clip(0, rows - 1),
+            (at.real.astype(int) + column).clip(0, columns - 1),
+        )
+        values[index] = np.where(np.isnan(values[index]), on_rim, values[index])
     if np.isnan(values).all():
         raise ValueError(f"window {tuple(view)} shows nothing of the domain")
-    gaps, nearest = distance_transform_edt(np.isnan(values), return_indices=True)
     z_all, u_all = np.append(z, rim), np.append(values, on_rim)
     for source in u.sources:  # next to which u would use up the colours
         u_all[np.abs(z_all - source) < min(0.012 * view.size, u.zoned.distance(source) / 2)] = np.nan
     low, high = float(np.nanmin(u_all)), float(np.nanmax(u_all))
-    values = np.where(gaps < 3, values[tuple(nearest)], np.nan).clip(2 * low - high, 2 * high - low)
+    values = values.clip(2 * low - high, 2 * high - low)
     noise = min(u.error, 1e-3 * max(high, -low)) + 1e-13 * max(high, -low)
     return Raster(
         z, values, low, high, noise, high - low <= 2 * noise or max(high, -low) <= min(u.error, 1e-12)

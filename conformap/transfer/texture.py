@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from conformap.common import Array, Complexes, Floats
+from conformap.common import Array, Complexes, Floats, allowed_threads, in_threads, slices_of
 from conformap.geometry import Domain
+from conformap.kernel import Record, run
 from conformap.transfer.orientation import upright
 from conformap.transfer.windows import Window
 
@@ -22,44 +23,45 @@ class Texture:
             image = image if plain else image.convert("RGBA")
         self.is_bytes = np.asarray(image).dtype == np.uint8
         pixels = _as_pixels(image)
-        planes = _premultiplied(pixels)
-        # As in imshow, an extent that runs backwards mirrors the picture.
-        self._planes = [
-            plane[:: 1 if extent.height > 0 else -1, :: 1 if extent.width > 0 else -1] for plane in planes
-        ]
         self.extent = Window(*sorted(extent[:2]), *sorted(extent[2:]))
         self.shape: tuple[int, int] = pixels.shape[0], pixels.shape[1]
         self._pixel = min(self.extent.height / self.shape[0], self.extent.width / self.shape[1])
+        # As in imshow, an extent that runs backwards mirrors the picture.
+        upright_pixels = pixels[:: 1 if extent.height > 0 else -1, :: 1 if extent.width > 0 else -1]
+        self._pyramid = self._levels_of(_premultiplied(upright_pixels))
+
+    def _levels_of(self, planes: list[Array]) -> Record:
+        """Each level is filtered down from the one that is an octave finer."""
+        count = 1 + math.ceil(_LEVELS_PER_OCTAVE * math.log2(self.extent.size / self._pixel))
+        sides = np.outer(
+            2 ** (np.arange(count) / -_LEVELS_PER_OCTAVE), [self.extent.height, self.extent.width]
+        )
+        shapes = np.rint(sides / self._pixel).clip(1, self.shape).astype(int).tolist()
+        places = slices_of(len(planes) * rows * columns for rows, columns in shapes)
+        pixels = np.empty(places[-1].stop, np.float32)
+
+        def fill(plane: int) -> None:
+            images = [Image.fromarray(planes[plane])] * _LEVELS_PER_OCTAVE
+            for (rows, columns), at in zip(shapes, places):
+                images.append(images.pop(0).resize((columns, rows), Image.Resampling.LANCZOS))
+                pixels[at].reshape(-1, rows, columns)[plane] = np.asarray(images[-1])
+
+        in_threads(fill, range(len(planes)), allowed_threads())
+        levels = [(*shape, at.start) for shape, at in zip(shapes, places)]
+        return Record(
+            "Pyramid", pixels=pixels, levels=levels, count=count, planes=len(planes), box=self.extent.bounds
+        )
 
     def sample(self, z: Complexes, footprints: Floats, region: Domain) -> Floats:
         """Rows of RGBA, averaged over squares of these sides. The points lie in the region."""
-        coarseness = np.clip(footprints, self._pixel, self.extent.size) / self._pixel
-        depth = _LEVELS_PER_OCTAVE * np.log2(coarseness)
-        sums = np.zeros((len(self._planes), len(z)))
-        for level in range(math.ceil(depth.max(initial=0)) + 1):
-            weights = 1 - np.abs(depth - level)
-            if len(some := np.flatnonzero(weights > 0)):
-                sums[:, some] += weights[some] * self._read(level, z[some])
-        rgba = np.empty((len(z), 4))
-        rgba[:, :3] = (sums[:-1] / np.maximum(sums[-1], 1e-12)).T
-        rgba[:, 3] = sums[-1].round(6) * self._overlap(z, footprints, region)
-        rgba[rgba[:, 3] == 0] = 0
-        return rgba.clip(0, 1)
-
-    def _read(self, level: int, z: Complexes) -> Floats:
-        """Interpolate in a copy of the picture that is filtered down to this level's pixels."""
-        from scipy.ndimage import map_coordinates
-
-        pixel = self._pixel * 2 ** (level / _LEVELS_PER_OCTAVE)
-        sides = zip(self.shape, (self.extent.height, self.extent.width))
-        rows, columns = (min(count, max(1, round(side / pixel))) for count, side in sides)
-        at = self.extent.in_pixels(z, rows, columns) - (0.5 + 0.5j)
-        places = np.array([at.imag.clip(0, rows - 1), at.real.clip(0, columns - 1)])
-        reduced = (
-            np.asarray(Image.fromarray(plane).resize((columns, rows), Image.Resampling.LANCZOS))
-            for plane in self._planes
+        depths, rgba = (
+            _LEVELS_PER_OCTAVE * np.log2(np.maximum(footprints / self._pixel, 1)),
+            np.empty((len(z), 4)),
         )
-        return np.array([map_coordinates(plane, places, order=1, mode="nearest") for plane in reduced])
+        run("resample", len(z), self._pyramid, z, depths, rgba)
+        rgba[:, 3] *= self._overlap(z, footprints, region)
+        rgba[rgba[:, 3] == 0] = 0
+        return rgba
 
     def _overlap(self, z: Complexes, footprints: Floats, region: Domain) -> Floats:
         """The fraction of each square that the picture covers.
@@ -89,7 +91,8 @@ def _as_pixels(image: Any) -> Array:
     pixels = np.atleast_3d(pixels)
     deep = pixels.dtype.kind == "u" and pixels.dtype.itemsize == 2
     white = 65535 if deep else 255 if pixels.dtype.kind in "iu" else 1
-    values = pixels.astype(np.float32) / white
+    values = pixels.astype(np.float32)
+    values /= white
     if masked is not None:
         values[masked] = np.nan
     if (wild := (values < -1e-6) | (values > 1 + 1e-6)).any():
@@ -101,8 +104,10 @@ def _as_pixels(image: Any) -> Array:
 
 
 def _premultiplied(pixels: Array) -> list[Array]:
-    """One plane of grey or three of colour, each times alpha, and then alpha."""
-    planes = list(np.ascontiguousarray(np.moveaxis(pixels, 2, 0), np.float32))
-    alpha = planes.pop() if len(planes) % 2 == 0 else np.ones_like(planes[0])
-    alpha = np.where(np.isnan(pixels).any(axis=2), 0, alpha)
+    """One plane of grey or three of colour. Unless all is opaque, each is times alpha, and alpha follows."""
+    planes, missing = list(np.ascontiguousarray(np.moveaxis(pixels, 2, 0))), np.isnan(pixels)
+    alpha = planes.pop() if len(planes) % 2 == 0 else np.float32(1)
+    if not missing.any() and (alpha == 1).all():
+        return planes
+    alpha = np.where(missing.any(axis=2), 0, alpha).astype(np.float32)
     return [np.nan_to_num(plane) * alpha for plane in planes] + [alpha]

@@ -81,6 +81,7 @@ class MapView:
     domain: Domain
     target: Target
     error: float
+    resolution: float  # where it crowds, images that are this far apart are told apart
     forward: Callable[[Complexes, int], Complexes]  # images, and derivatives up to an order
     backward: Callable[[Complexes], Complexes]
     # The map to the disk of as much of a domain as holds some points, about the first of them.

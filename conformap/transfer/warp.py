@@ -1,26 +1,38 @@
 """Resample a picture through a map."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
-from conformap.common import Array, Complexes, Floats, as_count
+from conformap.common import (
+    Array,
+    Complexes,
+    Floats,
+    allowed_threads,
+    as_count,
+    in_threads,
+    progress_bar,
+)
 from conformap.geometry import Domain, boundary_of
 from conformap.transfer.texture import Texture
 from conformap.transfer.view import MapView
-from conformap.transfer.windows import Window, area_within, as_window, boundary_points
+from conformap.transfer.windows import Window, as_window, boundary_points
 
 _LEAST_DEFAULT_SIZE = 256
 _MOST_PIXELS = 100_000_000
-_BAND = 1 << 21  # pixels at a time, which bounds the memory
+_BAND = 1 << 16  # pixels at a time, so that the work stays in the cache
 _SUBSAMPLES = 64
 
 
 def warp(
-    g: MapView, image: Any, extent: ArrayLike, inverse: bool, size: int | None, window: ArrayLike | None
+    g: MapView,
+    image: Any,
+    extent: ArrayLike,
+    inverse: bool,
+    size: int | None,
+    window: ArrayLike | None,
+    progress: bool | None,
 ) -> Array:
     texture = Texture(image, as_window(extent, "extent", flips=True))
     view = g.windows[not inverse] if window is None else as_window(window, "window")
@@ -31,46 +43,42 @@ def warp(
     target = g.target.region(view.joined(texture.extent))
     region, source = (g.domain, target) if inverse else (target, g.domain)
     result = np.zeros((rows, columns, 4), np.uint8 if texture.is_bytes else float)
-    bands = -(-rows * columns // _BAND)
-    stops = np.linspace(0, rows, min(bands, rows) + 1).round().astype(int)
-    for first, last in pairwise(stops.tolist()):
+    rim = view.in_pixels(
+        boundary_points(region, min(view.width / columns, view.height / rows) / 4, view), rows, columns
+    )
+    on_rim = np.unique(
+        rim.imag.astype(int).clip(0, rows - 1) * columns + rim.real.astype(int).clip(0, columns - 1)
+    )
+    pixel, band = complex(view.width / columns, view.height / rows), max(2, _BAND // columns)
+
+    def fill(first: int) -> None:
+        last = min(first + band, rows)
         top, bottom = (view.top - view.height * row / rows for row in (first, last))
-        points, cover = _covered(region, Window(view.left, view.right, bottom, top), last - first, columns)
-        seen = cover > 0
-        origins = np.full(points.shape, complex(np.nan, np.nan))
-        origins[seen] = (g if inverse else g.inverse)(points[seen])
-        seen = np.isfinite(origins)
-        footprints = _stretch(points, origins)[seen] * max(view.width / columns, view.height / rows)
-        rgba = texture.sample(origins[seen], footprints, source)
-        rgba[:, 3] *= cover[seen]
-        result[first:last][seen] = np.rint(255 * rgba) if texture.is_bytes else rgba
+        points = Window(view.left, view.right, bottom, top).pixels(last - first, columns)
+        edge = on_rim[slice(*on_rim.searchsorted([first * columns, last * columns]))] - first * columns
+        points.flat[edge], cover = _covered(region, points.flat[edge], pixel)
+        origins = (g if inverse else g.inverse)(points)
+        seen, rgba = np.flatnonzero(np.isfinite(origins)), np.zeros((points.size, 4))
+        footprints = _stretch(points, origins).take(seen) * max(pixel.real, pixel.imag)
+        rgba[seen] = texture.sample(origins.take(seen), footprints, source)
+        rgba[edge, 3] *= cover
+        result[first:last].reshape(-1, 4)[:] = np.rint(255 * rgba) if texture.is_bytes else rgba
+        advance(0, last - first)
+
+    with progress_bar(progress, "warping", "rows") as advance:
+        advance(rows, 0)
+        in_threads(fill, range(0, rows, band), allowed_threads())
     return result
 
 
-def _covered(region: Domain, view: Window, rows: int, columns: int) -> tuple[Complexes, Floats]:
-    """For each pixel, a point of the region in it, and the fraction of it that the region covers."""
-    # Very near a curved side, chords are far quicker to test against than the side itself.
-    area = area_within(region, view)
-    shapely.prepare(area)
-    points = view.pixels(rows, columns)
-    cover = shapely.intersects_xy(area, points.real, points.imag).astype(float)
-    width, height = view.width / columns, view.height / rows
-    rim = view.in_pixels(boundary_points(region, min(width, height) / 4, view), rows, columns)
-    edge = np.zeros(points.shape, bool)
-    edge[rim.imag.astype(int).clip(0, rows - 1), rim.real.astype(int).clip(0, columns - 1)] = True
+def _covered(region: Domain, centers: Complexes, pixel: complex) -> tuple[Complexes, Floats]:
+    """For pixels that the boundary crosses, a point of the region in each or NaN, and the share covered."""
     # A rank-1 lattice: no two subsamples share a row or a column, so level edges get every shade.
-    k = np.arange(_SUBSAMPLES)
-    offsets = width * ((k + 0.5) / _SUBSAMPLES - 0.5) + 1j * height * (
-        (k * 19 % _SUBSAMPLES + 0.5) / _SUBSAMPLES - 0.5
-    )
-    subsamples = points[edge][:, None] + offsets
-    inside = shapely.intersects_xy(area, subsamples.real, subsamples.imag)
-    nearest = np.where(inside, np.abs(offsets), np.inf).argmin(axis=1)
-    points[edge] = boundary_of(region).pulled_inside(
-        points[edge] + np.where(cover[edge] > 0, 0, offsets[nearest])
-    )
-    cover[edge] = inside.mean(axis=1)
-    return points, cover
+    x, y = (np.arange(_SUBSAMPLES) * [[1], [19]] % _SUBSAMPLES + 0.5) / _SUBSAMPLES - 0.5
+    offsets = np.append(0, pixel.real * x + 1j * pixel.imag * y)
+    inside = boundary_of(region).contains((centers[:, None] + offsets).ravel()).reshape(-1, len(offsets))
+    nearest, cover = np.where(inside, np.abs(offsets), np.inf).argmin(axis=1), inside[:, 1:].mean(axis=1)
+    return np.where(cover > 0, centers + offsets[nearest], np.nan), cover
 
 
 def _stretch(points: Complexes, origins: Complexes) -> Floats:

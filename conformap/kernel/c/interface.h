@@ -12,6 +12,13 @@ typedef struct { Index first, count; } Range; /* of rows in another table */
 typedef struct { double left, bottom, right, top; } Box;
 typedef struct { double x, y; } Pair;
 
+/* side × side bins that cover a box, row by row from the bottom. The kernel fills them. */
+typedef struct {
+    int32_t *bins;
+    Index side;
+    Box box;
+} Raster;
+
 /* ---- Curves z(t), for t from 0 to 1 ---- */
 
 enum { CUBIC, ELLIPTIC, SERIES };
@@ -52,6 +59,7 @@ typedef struct {
 /* What `bound_spans` works out for each span. */
 typedef struct {
     double bulge; /* how far it may lie from its chord */
+    double band;  /* that times the chord's length */
     Box box;      /* round all the spans of which it is the middle one, as their range is halved */
 } Bound;
 
@@ -98,6 +106,7 @@ typedef struct {
     const Outline *outline;
     const Ray *rays;
     const Wedge *wedges;
+    const Raster *raster; /* of the cells */
     Box frame;
     Index has_banks;
     double rounding; /* points that are nearer than this cannot be told apart */
@@ -187,15 +196,17 @@ typedef struct {
 
 /* A point from which Newton's method may start. */
 typedef struct {
-    Complex image, slope, z;
+    Complex z, image, slope;
+    Complex kappa; /* g'' / 2g' */
     Index cell;
-    Index axis; /* by which `sort_starts` has parted those before it from those after it */
+    Index axis; /* by which `index_starts` has parted those before it from those after it */
 } Start;
 
 typedef struct {
     const Formula *formula;
-    const Start *starts;
+    Start *starts;
     Index count;
+    const Raster *raster; /* of the starts that are nearest to its bins' middles */
     double error;   /* of the formula's values, */
     double allowed; /* and how far the image of an answer may miss, */
     Index relative; /* both times max(1, |w|) if infinity goes to infinity */
@@ -221,12 +232,28 @@ typedef struct {
     Index points; /* that the last call added to its path */
 } Line;
 
+/* ---- A picture at ever coarser levels ---- */
+
+typedef struct {
+    Index rows, columns;
+    Index first; /* of its pixels, which come plane by plane and row by row from the top */
+} Level;
+
+typedef struct {
+    const float *pixels;
+    const Level *levels;
+    Index count;  /* of the levels */
+    Index planes; /* 1 for grey or 3 for colour, and one more for any alpha */
+    Box box;
+} Pyramid;
+
 /* ---- Functions. Each works on the items from `begin` up to `end`, so that threads can share the arrays.
         `values` has a row of `count` for each derivative up to `order`, which is at most 2. ---- */
 
 Index widest_lanes(void);
 
 void bound_spans(Index begin, Index end, const Outline *outline, const Range *rings);
+void draw_cells(const Layout *layout, Index spans);
 void enclose(Index begin, Index end, const Outline *outline, Index spans, const Complex *z, uint8_t *inside);
 void find_feet(Index begin, Index end, const Outline *outline, Index spans, const Complex *z, double limit,
                Complex *feet, Index *owners, double *t);
@@ -242,11 +269,14 @@ void evaluate(Index begin, Index end, const Formula *formula, Index order, Index
               Complex *values, Index *cells);
 Pair evaluate_point(const Formula *formula, double x, double y);
 
-/* `guesses` may be null. */
-void sort_starts(Start *starts, Index count);
+void index_starts(const Inverse *inverse);
+/* A guess that is finite is tried first. `guesses` may be null. */
 void invert(Index begin, Index end, const Inverse *inverse, const Complex *w, const Complex *guesses,
             Complex *z);
 Pair invert_point(const Inverse *inverse, double x, double y);
 
 /* Takes each running line up to `most` steps uphill. `paths` has a row of `most` for each, or is null. */
 void follow(Index begin, Index end, const Flow *flow, Index most, Line *lines, Complex *paths);
+
+/* A depth is a level's number, or lies between two. `rgba` has a row of 4 for each point. */
+void resample(Index begin, Index end, const Pyramid *pyramid, const Complex *z, const double *depths, double *rgba);

@@ -44,6 +44,21 @@ INLINE bool in_box(const Box *box, Complex z, double margin) {
            (y <= box->top + margin);
 }
 
+INLINE Index bin_of(double x, double low, double high, Index side) {
+    return (Index)clamp((x - low) * ((double)side / (high - low)), 0, (double)side - 1);
+}
+
+/* That of the nearest bin. */
+INLINE Index raster_value(const Raster *r, Complex z) {
+    Index row = bin_of(cimag(z), r->box.bottom, r->box.top, r->side);
+    return r->bins[row * r->side + bin_of(creal(z), r->box.left, r->box.right, r->side)];
+}
+
+INLINE Complex middle_of_bin(const Raster *r, Index row, Index column) {
+    double width = (r->box.right - r->box.left) / (double)r->side, height = (r->box.top - r->box.bottom) / (double)r->side;
+    return pair(r->box.left + ((double)column + 0.5) * width, r->box.bottom + ((double)row + 0.5) * height);
+}
+
 /* ---- curves.c ---- */
 
 typedef struct { Complex offset, velocity; } Motion; /* z(t) - start, and z'(t) */
@@ -73,12 +88,23 @@ typedef struct {
     Index cell;        /* -1 outside the domain */
 } Place;
 
+enum { UNSURE = -2 }; /* in place of a cell */
+
 bool holds(const Layout *layout, Index cell, Complex z);
+Index exact_cell(const Layout *layout, Complex z);
 Foot foot_in_cell(const Layout *layout, Index cell, Complex z, double limit, int kinds);
 Place place_of(Foot foot, Index cell);
-Index enclosing_cell(const Layout *layout, Complex z);
 Place locate(const Layout *layout, Complex z);
 Complex clear_of_bank(const Layout *layout, Place place);
+
+INLINE Index rough_cell(const Layout *layout, Complex z) {
+    return in_box(&layout->raster->box, z, 0) ? raster_value(layout->raster, z) : UNSURE;
+}
+
+INLINE Index enclosing_cell(const Layout *layout, Complex z) {
+    Index cell = rough_cell(layout, z);
+    return cell == UNSURE ? exact_cell(layout, z) : cell;
+}
 
 /* ---- branches.c ---- */
 
@@ -94,6 +120,8 @@ typedef struct { Complex derivative[3]; } Values;
 
 enum { BATCH = 512 }; /* places at a time: enough to fill the lanes of a few dozen cells */
 
+INLINE int batch_from(Index at, Index end) { return end - at < BATCH ? (int)(end - at) : BATCH; }
+
 void sum_places(const Formula *formula, int order, int count, const Place *places, Values *values);
 
 /* ---- walk.c ---- */
@@ -108,3 +136,9 @@ Landing advance(const Formula *formula, Place from, Complex aim);
 /* ---- starts.c ---- */
 
 const Start *nearest_start(const Inverse *inverse, Complex w, Complex quadrant);
+const Start *good_start(const Inverse *inverse, Complex w);
+
+/* ---- search.c ---- */
+
+void search_preimages(const Inverse *inverse, int size, const Index *points, const Complex *w, const Complex *guesses,
+                      Complex *z);

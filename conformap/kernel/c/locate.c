@@ -1,6 +1,6 @@
 /* The cell of a point.
 
-   The point descends a tree of boxes to the cells that may hold it. If none does but one is within the slack,
+   Unless the raster knows it, the point descends a tree of boxes to the cells that may hold it. If none does but one is within the slack,
    it counts as that cell's nearest point. A point on a slit belongs to the left bank. */
 #include "kernel.h"
 
@@ -59,7 +59,7 @@ static Index enclosing_below(const Layout *layout, const Node *node, Complex z) 
     return -1;
 }
 
-Index enclosing_cell(const Layout *layout, Complex z) { return enclosing_below(layout, layout->nodes, z); }
+Index exact_cell(const Layout *layout, Complex z) { return enclosing_below(layout, layout->nodes, z); }
 
 typedef struct {
     Foot foot; /* its distance is the limit of the search */
@@ -82,12 +82,13 @@ static Contact contact_within(const Layout *layout, Complex z, double limit, int
 }
 
 Place locate(const Layout *layout, Complex z) {
-    if (!is_finite(z)) return (Place){.z = z, .cell = -1};
+    Index cell = is_finite(z) ? rough_cell(layout, z) : -1;
+    if (cell != UNSURE) return (Place){.z = z, .cell = cell};
     if (layout->has_banks) {
         Contact bank = contact_within(layout, z, layout->rounding / 4, 1 << LEFT_BANK);
         if (bank.cell >= 0) return place_of(bank.foot, bank.cell);
     }
-    Index cell = enclosing_cell(layout, z);
+    cell = exact_cell(layout, z);
     if (cell >= 0) return (Place){.z = z, .cell = cell};
     Contact near = contact_within(layout, z, layout->slack, ALL_KINDS);
     /* Beside a corner the point itself may be more accurate than its foot. */

@@ -46,7 +46,8 @@ static Box bound_ring(const Outline *outline, Range ring) {
     Box box = joined(box_at(span->a), box_at(span->b));
     if (ring.count > 1) box = joined(box, bound_ring(outline, before_middle(ring)));
     if (ring.count > 2) box = joined(box, bound_ring(outline, after_middle(ring)));
-    outline->bounds[middle_of(ring)] = (Bound){bulge_of(outline, span), box};
+    double bulge = bulge_of(outline, span);
+    outline->bounds[middle_of(ring)] = (Bound){bulge, bulge * modulus(span->b - span->a), box};
     return box;
 }
 
@@ -61,12 +62,12 @@ static double height_over(const void *query, double t) { return cimag(gap_at(que
 
 INLINE bool is_crossed(const Outline *outline, Index k, Complex z) {
     const Span *span = &outline->spans[k];
-    bool rising = cimag(span->b) > cimag(z);
-    if (rising == (cimag(span->a) > cimag(z))) return false;
+    bool rising = cimag(span->b) > cimag(z), level = rising != (cimag(span->a) > cimag(z));
     /* From the lower end, so that two cells agree about the span that they share. */
-    Complex low = rising ? span->a : span->b, chord = (rising ? span->b : span->a) - low;
+    const Complex *ends[] = {&span->b, &span->a};
+    Complex low = *ends[rising], chord = *ends[!rising] - low;
     double ahead = cross(chord, z - low);
-    if (span->curve < 0 || fabs(ahead) > outline->bounds[k].bulge * modulus(chord)) return ahead > 0;
+    if (!(level & (fabs(ahead) < outline->bounds[k].band))) return level & (ahead > 0);
     Query query = query_of(outline, span, z);
     return creal(gap_at(&query, find_root(height_over, &query, span->t0, span->t1))) > 0;
 }

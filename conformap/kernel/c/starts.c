@@ -1,10 +1,11 @@
-/* The start whose image is nearest to a point, from a k-d tree.
+/* A start whose image is near a point, from a grid of bins or else from a k-d tree.
 
    The tree needs no links. The middle of a range parts the rest along the axis in which their images spread
    most, and each half is a range of the same kind. */
 #include "kernel.h"
 
 enum { LEAF = 6 };
+static const double NEARLY_LINEAR = 0.12;
 static const double SLOPPINESS = 2.25; /* a start 1.5 times as far as the nearest will do */
 
 INLINE double coordinate(Complex z, Index axis) { return axis ? cimag(z) : creal(z); }
@@ -35,7 +36,7 @@ static void put_median_in_place(Start *starts, Index count, Index axis) {
     }
 }
 
-void sort_starts(Start *starts, Index count) {
+static void sort_starts(Start *starts, Index count) {
     if (count <= LEAF) return;
     Index axis = widest_axis(starts, count), middle = count / 2;
     put_median_in_place(starts, count, axis);
@@ -80,4 +81,23 @@ const Start *nearest_start(const Inverse *inverse, Complex w, Complex quadrant) 
     Search s = {w, quadrant, 1 / inverse->largest, NULL, (double)INFINITY};
     search(&s, inverse->starts, inverse->count);
     return s.nearest;
+}
+
+void index_starts(const Inverse *inverse) {
+    sort_starts(inverse->starts, inverse->count);
+    const Raster *raster = inverse->raster;
+    for (Index row = 0; row < raster->side; row++)
+        for (Index column = 0; column < raster->side; column++) {
+            const Start *start = nearest_start(inverse, middle_of_bin(raster, row, column), 0);
+            raster->bins[row * raster->side + column] = start ? (int32_t)(start - inverse->starts) : -1;
+        }
+}
+
+/* That of w's bin, if the inverse is nearly linear from there to w. Otherwise the nearest. */
+const Start *good_start(const Inverse *inverse, Complex w) {
+    Index k = raster_value(inverse->raster, w);
+    if (k < 0 || !in_box(&inverse->raster->box, w, inverse->largest)) return NULL;
+    const Start *start = &inverse->starts[k];
+    Complex bend = quotient(w - start->image, start->slope) * start->kappa;
+    return dot(bend, bend) < NEARLY_LINEAR * NEARLY_LINEAR ? start : nearest_start(inverse, w, 0);
 }

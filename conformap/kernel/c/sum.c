@@ -139,8 +139,6 @@ void sum_places(const Formula *formula, int order, int count, const Place *place
 
 /* ---- Arrays of points ---- */
 
-static int batch_from(Index at, Index end) { return end - at < BATCH ? (int)(end - at) : BATCH; }
-
 static void sum_into_rows(const Formula *formula, Index order, int size, const Place *places, Index count, Complex *rows) {
     Values values[BATCH];
     sum_places(formula, (int)order, size, places, values);

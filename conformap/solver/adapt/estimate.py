@@ -14,11 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import EPSILON, Floats, Mask
+from conformap.kernel import KIND
 from conformap.solver.adapt.check import Check, Misfits
 from conformap.solver.adapt.passes import Pass
 from conformap.solver.adapt.plan import Plan
-from conformap.solver.adapt.sharpness import blurred_cells, must_be_sharp
+from conformap.solver.adapt.sharpness import RESOLUTION, blurred_cells, must_be_sharp
 from conformap.solver.field.field import Atlas, Field, tables_of
+from conformap.solver.field.formula import Formula
 from conformap.solver.system.local import PROBES
 
 SAFETY = 2.5  # the true error near a misfit, in units of that misfit
@@ -52,16 +54,21 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
 
     atlas = Atlas(plan.problem, mesh, tables, fitted.periods, check.samples)
     worst = complex(check.places[check.sizes.argmax()])
-    fields = [Field(atlas, k, error * scale, worst) for k, scale in enumerate(scales.tolist())]
+    blurred, resolution = np.zeros(len(mesh.cells), bool), error
+    if must_be_sharp(plan.problem, 10**-plan.digits):
+        blurred = blurred_cells(plan.problem, mesh, Formula(tables, 0, KIND.PLAIN), check, scales[0])
+        resolution = min(
+            error, check.sizes[blurred].max(initial=RESOLUTION * max(1, sizes[0] / scales[0] / np.pi))
+        )
+    fields = [
+        Field(atlas, k, error * scale, worst, resolution * scale) for k, scale in enumerate(scales.tolist())
+    ]
     # A cell that moves far more than its neighbours, as at a sharp tip, is the one to refine.
     own = response * (response > 1.5 * mesh.largest_neighbours(response)) / SAFETY
     undersampled = check.sizes > _UNDERSAMPLED * current.misfits.sizes
     misfits = Misfits(
         np.maximum(check.sizes, own), check.places.item, largest, undersampled, own > check.sizes
     )
-    blurred = np.zeros(len(mesh.cells), bool)
-    if must_be_sharp(plan.problem, 10**-plan.digits):
-        blurred = blurred_cells(plan.problem, mesh, fields[0], check, scales[0])
     return Estimate(fields, misfits, floor / error if error else 0.0, blurred)
 
 

@@ -7,11 +7,10 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import collector_paused, one_blas_thread
+from conformap.common import collector_paused, one_blas_thread, progress_bar
 from conformap.solver.adapt.estimate import estimate
 from conformap.solver.adapt.passes import Fitter
 from conformap.solver.adapt.plan import Plan
-from conformap.solver.adapt.progress import progress_bar
 from conformap.solver.adapt.refinement import refine, sharpen
 from conformap.solver.adapt.smooth import solve_smooth
 from conformap.solver.field.field import Field
@@ -46,7 +45,7 @@ def solve(
     with (
         one_blas_thread(),
         collector_paused(),
-        progress_bar(progress) as advance,
+        progress_bar(progress, "solving", "cells") as advance,
         np.errstate(under="ignore"),
     ):
         smooth = solve_smooth(problem, tol, sizes) if degree is None else []

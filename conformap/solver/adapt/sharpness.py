@@ -9,7 +9,7 @@ import numpy as np
 
 from conformap.common import EPSILON, Floats, Mask
 from conformap.solver.adapt.check import Check
-from conformap.solver.field.field import Field
+from conformap.solver.field.formula import Formula
 from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
 
@@ -32,9 +32,9 @@ def harmless_misfit(problem: Problem, slopes: Floats, sizes: Floats | float, sca
     )
 
 
-def blurred_cells(problem: Problem, mesh: Mesh, field: Field, check: Check, scale: float) -> Mask:
+def blurred_cells(problem: Problem, mesh: Mesh, h: Formula, check: Check, scale: float) -> Mask:
     misfits, z, cells, on_seam = (column[::3] for column in check.points)
-    sizes, slopes = np.abs(field.h.in_cells(cells, z, 1))
+    sizes, slopes = np.abs(h.in_cells(cells, z, 1))
     too_flat = misfits > harmless_misfit(problem, slopes, sizes, scale)
     seams, walls, all_walls = (
         np.bincount(cells, each, len(check.sizes))

@@ -146,7 +146,8 @@ class _Trial:
         )
         atlas = Atlas(problem, mesh, tables, no_periods, samples)
         return [
-            Field(atlas, k, self.error * scale, self._worst) for k, scale in enumerate(self._scales.tolist())
+            Field(atlas, k, self.error * scale, self._worst, self.error * scale)
+            for k, scale in enumerate(self._scales.tolist())
         ]
 
 

@@ -69,6 +69,7 @@ class Field(Caching):
     index: int  # of its set of data
     error: float  # of h
     worst_place: complex
+    resolution: float  # the error far down an arm, where h hardly varies, apart from a constant
 
     @property
     def samples(self) -> tuple[Complexes, Complexes, Indices]:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from conformap.geometry import Boundary, CurveTables, Edge, End, outline_record
-from conformap.kernel import KIND, Record, appended
+from conformap.kernel import KIND, Record, appended, call, raster
 from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Ring
 from conformap.solver.partition.tree import Node
@@ -24,18 +24,21 @@ def layout_of(root: Node, cells: list[Node], boundary: Boundary) -> Record:
         own = appended(rays, _rays(cell.end) if cell.end else []), appended(wedges, _wedges(cell))
         rows.append((kind, cell.region.center, cell.region.radius, rings[-1], *own))
     upper, _, lower, _ = boundary.ends[0].frame.corners if boundary.ends else [0j] * 4
-    return Record(
+    layout = Record(
         "Layout",
         nodes=_tree(root, cells),
         cells=rows,
         outline=outline_record(spans, curves, rings),
         rays=rays,
         wedges=wedges,
+        raster=raster(128 if len(cells) < 100 else 512, root.region.bounds),
         frame=(lower.real, lower.imag, upper.real, upper.imag),
         has_banks=boundary.has_banks,
         rounding=boundary.rounding,
         slack=boundary.slack,
     )
+    call("draw_cells", layout, len(spans))
+    return layout
 
 
 def _tree(root: Node, cells: list[Node]) -> list[Any]:

@@ -1,4 +1,4 @@
-"""A progress bar for long solves."""
+"""A progress bar for long work."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(progress: bool | None) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function of (cells newly planned, cells newly done)."""
+def progress_bar(progress: bool | None, verb: str, unit: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of (units newly planned, units newly done)."""
     if progress is not None and not isinstance(progress, bool):
         raise TypeError(f"progress must be True, False or None, not {progress!r}")
     terminal = getattr(sys.stderr, "isatty", None)
@@ -18,9 +18,7 @@ def progress_bar(progress: bool | None) -> Iterator[Callable[[int, int], None]]:
     from tqdm import tqdm
 
     file = sys.stdout if notebook else sys.stderr
-    with tqdm(
-        total=0, desc="solving", unit=" cells", delay=0 if progress else 1, leave=False, file=file
-    ) as bar:
+    with tqdm(total=0, desc=verb, unit=f" {unit}", delay=0 if progress else 1, leave=False, file=file) as bar:
 
         def advance(planned: int, done: int) -> None:
             bar.total += planned
