@@ -1,9 +1,9 @@
 """Conformal maps and planar Laplace problems, to ten digits, with an estimate of the error."""
 
+from typing import TYPE_CHECKING
+
 from conformap import shapes
-from conformap.common import ConvergenceWarning, CrowdingWarning, GeometryError, as_complex
-from conformap.engine import ArnoldiPolynomial, fourier_extension, harmonic_fit, polyfit
-from conformap.explorer import explore
+from conformap.common import ConvergenceWarning, CrowdingWarning, GeometryError, as_complex, on_demand
 from conformap.geometry import (
     Arc,
     Bezier,
@@ -21,24 +21,58 @@ from conformap.geometry import (
     Spline,
     as_domain,
 )
-from conformap.io import read_domain
-from conformap.maps import (
-    ConformalMap,
-    annulus_map,
-    capacity,
-    circle_map,
-    disk_map,
-    exterior_map,
-    half_plane_map,
-    map_between,
-    rectangle_map,
-    slit_map,
-    strip_map,
-)
-from conformap.problems.data import Floating, Neumann, Robin
-from conformap.problems.laplace import capacitance_matrix, solve_laplace, solve_laplace_batch, solve_poisson
-from conformap.problems.materials import Material
-from conformap.problems.solution import HarmonicFunction
+
+# These are imported when they are first used, so that a program pays only for what it calls.
+if TYPE_CHECKING:
+    from conformap.engine.polynomial import ArnoldiPolynomial
+    from conformap.engine.polynomial_fit import polyfit
+    from conformap.engine.real_part_fits import fourier_extension, harmonic_fit
+    from conformap.explorer import explore
+    from conformap.io.formats import read_domain
+    from conformap.maps.annulus import annulus_map
+    from conformap.maps.between import map_between
+    from conformap.maps.circles import circle_map
+    from conformap.maps.conformal_map import ConformalMap
+    from conformap.maps.disk import disk_map
+    from conformap.maps.exterior import capacity, exterior_map
+    from conformap.maps.half_plane import half_plane_map
+    from conformap.maps.rectangle import rectangle_map
+    from conformap.maps.slits import slit_map
+    from conformap.maps.strip import strip_map
+    from conformap.problems.data import Floating, Neumann, Robin
+    from conformap.problems.laplace import (
+        capacitance_matrix,
+        solve_laplace,
+        solve_laplace_batch,
+        solve_poisson,
+    )
+    from conformap.problems.materials import Material
+    from conformap.problems.solution import HarmonicFunction
+else:
+    __getattr__, __dir__ = on_demand(
+        __name__,
+        {
+            "engine.polynomial": "ArnoldiPolynomial",
+            "engine.polynomial_fit": "polyfit",
+            "engine.real_part_fits": "fourier_extension harmonic_fit",
+            "explorer": "explore",
+            "io.formats": "read_domain",
+            "maps.annulus": "annulus_map",
+            "maps.between": "map_between",
+            "maps.circles": "circle_map",
+            "maps.conformal_map": "ConformalMap",
+            "maps.disk": "disk_map",
+            "maps.exterior": "capacity exterior_map",
+            "maps.half_plane": "half_plane_map",
+            "maps.rectangle": "rectangle_map",
+            "maps.slits": "slit_map",
+            "maps.strip": "strip_map",
+            "problems.data": "Floating Neumann Robin",
+            "problems.laplace": "capacitance_matrix solve_laplace solve_laplace_batch solve_poisson",
+            "problems.materials": "Material",
+            "problems.solution": "HarmonicFunction",
+        },
+    )
 
 __version__ = "0.1.0"
 

@@ -9,20 +9,17 @@ import numpy as np
 
 from conformap.cli import images
 from conformap.cli.crowding import note_lost_points, note_stretched_picture
-from conformap.cli.grid_files import check_grid, write_grid
 from conformap.cli.outputs import staged, write_table
 from conformap.cli.problem_input import arranged, condition, contents, material_files
 from conformap.cli.reports import Report
 from conformap.cli.shape_input import center_in_plane, from_plane, hole_count, read_shape, to_plane
 from conformap.common import Complexes
-from conformap.explorer import explore
 from conformap.geometry import Domain
-from conformap.io.images.pictures import read_picture
 from conformap.io.input_file import opened
-from conformap.io.tables.table import read_points
-from conformap.maps import annulus_map, disk_map, exterior_map
+from conformap.maps.annulus import annulus_map
 from conformap.maps.circles import circle_map
-from conformap.maps.exterior import outside_of
+from conformap.maps.disk import disk_map
+from conformap.maps.exterior import exterior_map, outside_of
 from conformap.maps.half_plane import half_plane_map
 from conformap.maps.rectangle import rectangle_map
 from conformap.maps.slits import slit_map
@@ -55,6 +52,8 @@ def run(arguments: Namespace) -> Report | None:
 
 def _explore(arguments: Namespace) -> None:
     """What was drawn is printed at the end, so that closing the window loses nothing."""
+    from conformap.explorer import explore
+
     domain = read_shape(arguments)
     explorer = explore(domain, center_in_plane(domain, arguments.center))
     if explorer.changed:
@@ -62,6 +61,9 @@ def _explore(arguments: Namespace) -> None:
 
 
 def _map(arguments: Namespace, drafts: dict[str, Path]) -> Report:
+    from conformap.cli.grid_files import GridLines, check_grid
+    from conformap.io.tables.table import read_points
+
     domain = read_shape(arguments)
     # The output of one run can be mapped back by the next.
     points = arguments.points and read_points(arguments.points, [("u", "v")] if arguments.inverse else [])
@@ -70,18 +72,24 @@ def _map(arguments: Namespace, drafts: dict[str, Path]) -> Report:
         check_grid(arguments.grid, target in ("circles", "slits") and hole_count(domain) > 0)
     g = _conformal_map(domain, target, arguments)
     note_lost_points(g, target)
+    lines = GridLines(g, arguments.rows, arguments.columns)
     if arguments.grid:
-        write_grid(g, arguments, drafts["--grid"])
+        lines.write(drafts["--grid"], arguments.grid)
     if arguments.points:
-        results = from_plane(domain, g.inverse(points)) if arguments.inverse else g(to_plane(domain, points))
+        if arguments.inverse:
+            results = from_plane(domain, g.inverse(g._target.nearest(points) if arguments.snap else points))
+        else:
+            results = g(_snapped(to_plane(domain, points), g.domain, arguments))
         write_table(drafts["--output"], *((results, points) if arguments.inverse else (points, results)))
         _note_outside(results)
     if arguments.plot:
-        images.save_plot(g, drafts["--plot"], rows=arguments.rows, columns=arguments.columns)
+        images.save_plot(lines.plot, drafts["--plot"])
     return _report(g, domain, _OWN_NUMBERS[target])
 
 
 def _laplace(arguments: Namespace, drafts: dict[str, Path]) -> Report:
+    from conformap.io.tables.table import read_points
+
     conditions = [condition(text) for text in arguments.data]
     domain = shape = read_shape(arguments)
     if arguments.outside or arguments.stream is not None:
@@ -89,16 +97,18 @@ def _laplace(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     points = arguments.points and read_points(arguments.points)
     u = solve_laplace(domain, arranged(conditions, domain), **contents(arguments, shape), tol=arguments.tol)
     if arguments.points:
-        results = u.analytic(to_plane(shape, points))
+        results = u.analytic(_snapped(to_plane(shape, points), domain, arguments))
         write_table(drafts["--output"], points, results)
         _note_outside(results)
     if arguments.plot:
-        images.save_plot(u, drafts["--plot"], net=arguments.net)
+        images.save_plot(lambda: u.plot(net=arguments.net), drafts["--plot"])
     fluxes = {"flux": [float(u.flux(k)) for k in range(len(domain.curves))]} if domain.holes else {}
     return _report(u, domain, ("energy",)) | fluxes
 
 
 def _warp(arguments: Namespace, drafts: dict[str, Path]) -> Report:
+    from conformap.io.images.pictures import read_picture
+
     images.check_picture_name(arguments.output)
     domain = read_shape(arguments)
     with opened(arguments.image) as source:
@@ -152,6 +162,10 @@ def _conformal_map(domain: Domain, target: str, arguments: Namespace) -> Any:
     if target == "rectangle":
         return rectangle_map(domain, marks or None, **options)
     return half_plane_map(domain, marks, **options)
+
+
+def _snapped(points: Complexes, domain: Domain, arguments: Namespace) -> Any:
+    return domain.nearest(points) if arguments.snap else points
 
 
 def _note_outside(results: Complexes) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from conformap.cli.shape_input import from_plane, hole_count
 from conformap.common import EPSILON, Complexes, Floats, place
 from conformap.geometry import boundary_of
-from conformap.maps import ConformalMap
+from conformap.maps.conformal_map import ConformalMap
 from conformap.transfer.windows import scattered
 
 _POINTS = 2000
@@ -20,7 +20,9 @@ def note_lost_points(g: ConformalMap, target: str) -> None:
     if not g.domain.bounded or target == "half-plane":
         return
     z, slopes = _slopes(g)
-    lost = slopes * _BLUR * 2 * g.domain.area / boundary_of(g.domain).length < max(g.error, EPSILON)
+    lost = slopes * _BLUR * 2 * g.domain.area / boundary_of(g.domain).length < max(
+        g._resolution / 20, EPSILON
+    )
     if lost.mean() >= 0.005:
         where = place(complex(from_plane(g.domain, z[lost][lost.sum() // 2])))
         advice = "; --to strip keeps them apart along its length" * (
@@ -28,7 +30,7 @@ def note_lost_points(g: ConformalMap, target: str) -> None:
         )
         warnings.warn(
             f"the image cannot tell points apart in {lost.mean():.0%} of the shape, such as near {where}: "
-            f"they are crowded together to within the error{advice}",
+            f"they are crowded together to within rounding or the error{advice}",
             stacklevel=1,
         )
 

@@ -1,6 +1,7 @@
 """The pictures that the command writes, and where a picture is laid."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -28,13 +29,13 @@ def check_suffix(option: str, path: Path | None, suffixes: tuple[str, ...]) -> N
         raise ValueError(f"{option} {path}: the name must end in one of {', '.join(suffixes)}")
 
 
-def save_plot(result: Any, path: Path, **options: Any) -> None:
+def save_plot(draw: Callable[[], Any], path: Path) -> None:
     import matplotlib
 
     matplotlib.use("agg")  # a file needs no display
     from matplotlib import pyplot
 
-    drawn = result.plot(**options)
+    drawn = draw()
     figure = (drawn if hasattr(drawn, "figure") else drawn[0]).figure
     try:
         figure.savefig(path, dpi=200)

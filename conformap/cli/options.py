@@ -26,6 +26,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     arguments = parser.parse_args(_with_signs_protected(argv))
     if "points" in arguments and (arguments.points is None) != (arguments.output is None):
         raise ValueError("--points and --output go together: one names the points, the other the results")
+    if "points" in arguments and arguments.snap and arguments.points is None:
+        raise ValueError("--snap needs --points and --output")
     if arguments.command == "laplace" and arguments.net and not arguments.plot:
         raise ValueError("--net needs --plot")
     if arguments.command == "map":
@@ -99,6 +101,7 @@ def _parser() -> _Parser:
     for sub in (mapping, laplace):
         sub.add_argument("--plot", type=Path, metavar="FILE", help="draw the result (.png, .pdf, .svg, ...)")
         sub.add_argument("--points", type=Path, metavar="FILE", help="a table of points to evaluate at")
+        sub.add_argument("--snap", action="store_true", help="move points that lie outside onto the boundary")
         sub.add_argument("--output", type=Path, metavar="FILE", help="their results, in the columns x,y,u,v")
     _add_map_options(mapping)
     _add_warp_options(warp)

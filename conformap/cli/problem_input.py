@@ -8,14 +8,11 @@ from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
-import shapely
-
 from conformap.cli.expressions import parse_formula
 from conformap.cli.shape_input import to_plane
 from conformap.cli.words import number, point
 from conformap.common import as_complex, as_pairs
 from conformap.geometry import Domain, as_domain, extent
-from conformap.io.formats import read_domain
 from conformap.io.input_file import quoted
 from conformap.problems.data import Floating, Neumann, Robin
 from conformap.problems.materials import Material
@@ -76,6 +73,10 @@ def _rectangle(text: str) -> list[float] | None:
 
 
 def _region(name: str, shape: Domain) -> Domain:
+    import shapely
+
+    from conformap.io.formats import read_domain
+
     if box := _rectangle(name):
         region = as_domain(shapely.box(*box))
     else:

@@ -8,8 +8,6 @@ from typing import Any
 
 from conformap.common import place
 from conformap.geometry import Domain, as_domain, boundary_of
-from conformap.io import read_domain
-from conformap.io.smoothing import smoothed
 from conformap.shapes import STOCK, naca, text
 
 # The first name of each shape, without its other spellings.
@@ -53,11 +51,16 @@ def read_shape(arguments: argparse.Namespace) -> Domain:
     if stock is None and not os.path.lexists(name):
         raise ValueError(f"{name}: no such file, and not one of the stock shapes {_STOCK_NAMES}")
     if stock is None or os.path.isfile(name):
+        from conformap.io.formats import read_domain
+
         return read_domain(name, smooth=arguments.smooth, **options)
     for option in filter(options.get, options):
         raise ValueError(f"--{option} applies to the shapes of a file, and {name} is a stock shape")
-    domain = as_domain(stock())
-    return smoothed(domain) if arguments.smooth else domain
+    if not arguments.smooth:
+        return as_domain(stock())
+    from conformap.io.smoothing import smoothed
+
+    return smoothed(as_domain(stock()))
 
 
 def hole_count(domain: Domain) -> int:

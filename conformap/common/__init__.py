@@ -25,6 +25,7 @@ from conformap.common.arrays import (
 )
 from conformap.common.errors import ConvergenceWarning, CrowdingWarning, GeometryError, place, warn
 from conformap.common.frozen import Caching, Frozen
+from conformap.common.lazy import on_demand
 from conformap.common.memory import Store, collector_paused
 from conformap.common.points import (
     as_complex,

@@ -49,6 +49,7 @@ class CrowdingWarning(UserWarning):
     >>> import conformap as cm
     >>> g = cm.disk_map([0, 30, 30 + 1j, 1j], center=0.5 + 0.5j)
     >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
     ...     z = g.inverse(g(25 + 0.5j))
     >>> caught[0].category.__name__
     'CrowdingWarning'

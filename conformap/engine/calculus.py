@@ -14,7 +14,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import roots_legendre
 
 from conformap.common import Array, Floats, Indices
 from conformap.engine.basis import FrozenArrays
@@ -137,6 +136,8 @@ def _width(points: Array) -> float:
 
 @lru_cache(maxsize=32)
 def _gauss(count: int) -> tuple[Floats, Floats]:
+    from scipy.special import roots_legendre
+
     nodes, weights = roots_legendre(count)
     return (1 + nodes) / 2, weights / 2
 

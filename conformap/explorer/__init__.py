@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from conformap.explorer.sketch import Sketch
 from conformap.geometry import as_domain
 from conformap.shapes import l_shape
 
@@ -51,6 +50,7 @@ def explore(shape: Any = None, center: complex | None = None, *, show: bool = Tr
     """
     import matplotlib.pyplot as plt
 
+    from conformap.explorer.sketch import Sketch
     from conformap.explorer.window import Explorer
 
     sketch = Sketch.of(as_domain(l_shape() if shape is None else shape), center)

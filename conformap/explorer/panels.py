@@ -10,7 +10,7 @@ from matplotlib.patches import PathPatch
 
 from conformap.explorer.sketch import Sketch
 from conformap.geometry import Domain
-from conformap.maps import ConformalMap
+from conformap.maps.conformal_map import ConformalMap
 from conformap.plotting.colours import GREY, INK, PAPER
 from conformap.plotting.frames import quieten
 from conformap.plotting.map_plot import line_collection

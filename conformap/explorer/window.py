@@ -13,7 +13,9 @@ from conformap.common import ConvergenceWarning, GeometryError, place
 from conformap.explorer.panels import Panels
 from conformap.explorer.sketch import Handle, Sketch
 from conformap.geometry import Domain, boundary_of, foot_on_chord
-from conformap.maps import ConformalMap, circle_map, disk_map
+from conformap.maps.circles import circle_map
+from conformap.maps.conformal_map import ConformalMap
+from conformap.maps.disk import disk_map
 
 _REACH = 9  # points, within which a click means a handle or a side
 _COARSE, _FINE = 1e-2, 1e-6  # tolerances, while it moves and at rest

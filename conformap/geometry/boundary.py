@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
 
 from conformap.common import Caching, Complexes, GeometryError, Mask, as_pairs
 from conformap.geometry.edges import Edge, End, Loop, Zone, beside
@@ -160,6 +159,8 @@ class Boundary(Caching):
 
     def polygon(self, tolerance: float, outer: Bounds | None = None) -> Any:
         """The domain as a valid shapely geometry, without its slits. An exterior ends at the box `outer`."""
+        import shapely
+
         sizes = [
             extent(bounds_of_chains([chain])) for chain in self._chains
         ]  # a small hole needs finer chords

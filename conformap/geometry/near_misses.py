@@ -34,7 +34,7 @@ def on_domain(
             count = f"{len(close):,} points lie" if len(close) > 1 else "a point lies"
             message = (
                 f"{count} just outside the domain, as at {place(points[close[0]])}, and got NaN; "
-                "domain.nearest moves such points onto the boundary"
+                "domain.nearest, or --snap in the command, moves such points onto the boundary"
             )
             warn(message, UserWarning)
         return values

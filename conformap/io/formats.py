@@ -18,10 +18,16 @@ from conformap.io.images.silhouettes import read_silhouette
 from conformap.io.input_file import InputFile, opened
 from conformap.io.parts import Part, Request
 from conformap.io.smoothing import smoothed
-from conformap.io.svg.reader import read_svg
 from conformap.io.tables.outlines import read_outlines
 
 Reader = Callable[[InputFile, Request], list[Part]]
+
+
+def read_svg(source: InputFile, request: Request) -> list[Part]:
+    from conformap.io.svg import reader  # its libraries are slow to import
+
+    return reader.read_svg(source, request)
+
 
 _BY_SUFFIX: dict[str, Reader] = {
     ".geojson": read_geojson,

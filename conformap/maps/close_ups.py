@@ -13,15 +13,17 @@ from conformap.transfer.view import MapView
 from conformap.transfer.windows import Window, area_within
 
 _MOST_VERTICES = 2500
+_FEW_VERTICES = 40  # up to here, mapping the whole domain again is quicker than cutting the arm off
 
 
 def close_up(domain: Domain, points: Complexes, tol: float) -> MapView:
     """For about as much of the domain as holds the points. The first of them goes to 0."""
     center, window = complex(points[0]), Window.spanning(bounds_of(points[np.isfinite(points)]))
     boundary, window = boundary_of(domain), window.widened(0.0517 * window.size)
+    plain = len(boundary.edges) <= _FEW_VERTICES and len(boundary.loops) == 1 and not boundary.exterior
     if len(boundary.edges) > _MOST_VERTICES:
         domain = _simplified(domain, window, center)
-    elif not (boundary.ends or boundary.has_banks):
+    elif not (boundary.ends or boundary.has_banks or plain):
         domain = part_within(domain, window.bounds, center)
     boundary = boundary_of(domain, [center])
     if boundary.exterior or boundary.loops[1:]:

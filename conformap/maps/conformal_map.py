@@ -24,16 +24,11 @@ from conformap.common import (
     precision_of,
 )
 from conformap.geometry import Domain, boundary_of, on_domain
-from conformap.maps.close_ups import close_up
 from conformap.maps.crowding import warn_of_crowding
 from conformap.maps.inverse import slack_of
 from conformap.maps.targets import OtherDomain
-from conformap.transfer.bending import unbroken
-from conformap.transfer.grid_lines import pictured
 from conformap.transfer.grids import mesh, natural_grid
-from conformap.transfer.transform import transform
 from conformap.transfer.view import MapView, Target
-from conformap.transfer.warp import warp
 from conformap.transfer.windows import Window
 
 if TYPE_CHECKING:
@@ -188,8 +183,10 @@ class ConformalMap(Caching, ABC):
         >>> domain_axes, disk_axes = cm.disk_map([0, 2, 1j]).plot()
         """
         from conformap.plotting.map_plot import plot_map
+        from conformap.transfer.grid_lines import pictured
 
-        return plot_map(self._view, ax, natural_grid(self._view, rows, columns, kind), refine)
+        grid = natural_grid(self._view, rows, columns, kind)
+        return plot_map(self._view, ax, grid, pictured(self._view, grid, refine))
 
     def grid_lines(
         self,
@@ -219,6 +216,9 @@ class ConformalMap(Caching, ABC):
         >>> print(len(in_domain), abs(in_domain[0]).mean().round(6))
         5 1.0
         """
+        from conformap.transfer.bending import unbroken
+        from conformap.transfer.grid_lines import pictured
+
         _, paths = pictured(self._view, natural_grid(self._view, rows, columns, kind), refine)
         return unbroken(paths[0]), unbroken(paths[1])
 
@@ -258,6 +258,8 @@ class ConformalMap(Caching, ABC):
         >>> round(g.transform(shapely.box(0, 0, 1, 1)).area, 3)
         0.785
         """
+        from conformap.transfer.transform import transform
+
         return transform(self._inverse_view if inverse else lambda _: self._view, geometry, tolerance, clip)
 
     def warp(
@@ -304,6 +306,8 @@ class ConformalMap(Caching, ABC):
         >>> print(disk.shape, disk[32, 32], disk[0, 0])
         (64, 64, 4) [200 200 200 255] [0 0 0 0]
         """
+        from conformap.transfer.warp import warp
+
         return warp(self._view, image, extent, inverse, size, window, progress)
 
     @property
@@ -340,6 +344,8 @@ class ConformalMap(Caching, ABC):
         return self._new_view()
 
     def _new_view(self) -> MapView:
+        from conformap.maps.close_ups import close_up
+
         return MapView(
             self.domain,
             self._target,
@@ -353,6 +359,8 @@ class ConformalMap(Caching, ABC):
 
     def _inverse_view(self, window: Window) -> MapView:
         """For lines within the window. Beside the images of corners, their preimages turn sharply."""
+        from conformap.maps.close_ups import close_up
+
         corners = self._view(np.array([edge.piece.start for edge in boundary_of(self.domain).edges]))
         spots = [(w, False) for w in corners[:: 1 + len(corners) // 2000].tolist()]
         region, target = self._target.region(window), OtherDomain(self.domain)

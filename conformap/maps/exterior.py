@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from conformap.common import GeometryError, as_integer, as_tolerance, met, place
-from conformap.engine.polynomial import ArnoldiPolynomial
-from conformap.engine.polynomial_fit import polyfit
 from conformap.geometry import Curve, Domain, Slit, as_domain, boundary_of
 from conformap.kernel import KIND
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Round
 from conformap.solver import Problem, solve
+
+if TYPE_CHECKING:
+    from conformap.engine.polynomial import ArnoldiPolynomial
 
 _MOST_DEGREE = 1000
 
@@ -37,6 +38,8 @@ class ExteriorMap(SolvedMap):
         >>> print(round(cm.exterior_map(cm.Slit([-1, 1])).faber(3)(0.5).real, 6))
         -2.0
         """
+        from conformap.engine.polynomial_fit import polyfit
+
         n = as_integer(n, "n", 0, _MOST_DEGREE)
         # The Laurent series of the inverse, on a circle so near to the curve that n terms keep their digits.
         count, radius = 40 * (n + 8), math.exp(1 / (n + 8))

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from conformap.common import as_tolerance, met
 from conformap.geometry import Infinity
 from conformap.kernel import KIND
-from conformap.maps.ends import find_ends
 from conformap.maps.marks import Marked, named_points, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
@@ -62,6 +61,8 @@ def rectangle_map(
     >>> print(round(cm.rectangle_map(corners, corners).modulus, 6))
     1.173366
     """
+    from conformap.maps.ends import find_ends
+
     domain, tol = simply_connected(domain, "rectangle_map"), as_tolerance(tol)
     marked = Marked(
         domain, named_points(find_ends(domain).corners if corners is None else corners, 4, "corners")

@@ -13,7 +13,6 @@ import numpy as np
 from conformap.common import Complexes, GeometryError, as_tolerance, met, place
 from conformap.geometry import Boundary, Domain, Edge, Infinity
 from conformap.kernel import KIND
-from conformap.maps.ends import find_ends
 from conformap.maps.marks import Marked, interior_point, simply_connected
 from conformap.maps.solved import SolvedMap
 from conformap.maps.targets import Box
@@ -103,6 +102,8 @@ def strip_map(
     >>> print(f"{g(0.5):.6f}")
     0.349699+0.500000j
     """
+    from conformap.maps.ends import find_ends
+
     domain, tol = simply_connected(domain, "strip_map"), as_tolerance(tol)
     center = interior_point(domain, center)
     if (left is None) != (right is None):

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from conformap.common import Complexes, Floats, as_pairs
 from conformap.plotting.colours import INK, PAPER
 from conformap.plotting.frames import frame, new_pair, pen
-from conformap.transfer.grid_lines import Lines, pictured
+from conformap.transfer.grid_lines import Lines, Picture
 from conformap.transfer.grids import Grid
 from conformap.transfer.view import MapView
 
@@ -23,16 +23,18 @@ _RAINBOW = LinearSegmentedColormap.from_list("rainbow", _HUES[::-1])
 _SLATE = LinearSegmentedColormap.from_list("slate", ["#24364b", "#8595a8"])
 
 
-def plot_map(g: MapView, ax: Any, grid: Grid, refine: bool) -> tuple[Axes, Axes]:
+def plot_map(g: MapView, ax: Any, grid: Grid, picture: Picture) -> tuple[Axes, Axes]:
     given, windows = None if ax is None else _pair(ax), g.windows
-    lines, paths = pictured(g, grid, refine)
+    lines, paths = picture
     axes, regions = given or new_pair(windows), (g.domain, g.target.region(windows[1]))
     for panel, shape, window, own in zip(axes, regions, windows, paths):
         collection = line_collection(grid, lines, own, pen(shape, window))
         panel.add_collection(collection, autolim=False).set_clip_path(frame(panel, shape, window, PAPER))
     if given is None:
-        for panel, title in zip(axes, ("$z$", "$w = g(z)$")):
-            panel.set_title(title, color=INK)
+        for panel, title in zip(axes, ("z", "w = g(z)")):
+            panel.set_title(
+                title, color=INK, style="italic"
+            )  # mathtext would take a tenth of a second to start
         # With fixed aspects the layout takes a second pass to settle.
         cast(Figure, axes[0].figure).draw_without_rendering()
     return axes

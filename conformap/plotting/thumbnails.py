@@ -10,6 +10,7 @@ from conformap.plotting.colours import INK
 from conformap.plotting.map_plot import plot_map
 from conformap.plotting.shape_plot import plot_shape
 from conformap.plotting.solution_plot import plot_potential
+from conformap.transfer.grid_lines import pictured
 from conformap.transfer.grids import natural_grid
 from conformap.transfer.solution_view import SolutionView
 from conformap.transfer.view import MapView
@@ -27,7 +28,8 @@ def of_shape(shape: Any, caption: str) -> bytes:
 
 def of_map(g: MapView, caption: str) -> bytes:
     panels = _panels([window.proportion for window in g.windows])
-    axes = plot_map(g, panels, natural_grid(g, None, None, None), False)
+    grid = natural_grid(g, None, None, None)
+    axes = plot_map(g, panels, grid, pictured(g, grid, refine=False))
     for ax in axes:
         ax.set_axis_off()
     return _png(axes[0], caption)

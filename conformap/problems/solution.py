@@ -27,7 +27,6 @@ from conformap.problems.functions import checked_number
 from conformap.problems.sums import Sum, Term
 from conformap.solver.field.areas import weighted_integral
 from conformap.solver.field.lines import field_lines
-from conformap.transfer.flow_net import flow_net
 from conformap.transfer.solution_view import SolutionView
 
 if TYPE_CHECKING:
@@ -238,6 +237,7 @@ class Solution(Caching):
         >>> ax = cm.solve_laplace([0, 1, 1 + 1j, 1j], [0, 0, 1, 0]).plot(cmap="magma")
         """
         from conformap.plotting.solution_plot import plot_net, plot_potential
+        from conformap.transfer.flow_net import flow_net
 
         view = (u := self._view).window(window)
         if net:
@@ -273,6 +273,8 @@ class Solution(Caching):
         >>> print(*map(len, bar.flow_net(lines=4)))
         7 3
         """
+        from conformap.transfer.flow_net import flow_net
+
         return flow_net(self._view, self._view.window(window), levels, lines)[:2]
 
     def _repr_png_(self) -> bytes:

@@ -40,8 +40,10 @@ class Lines(NamedTuple):
         return grid.point(row, column)
 
 
-def pictured(g: MapView, grid: Grid, refine: bool) -> tuple[Lines, list[list[Complexes]]]:
-    """The lines, with their paths in the domain and their paths in the target."""
+Picture = tuple[Lines, list[list[Complexes]]]  # with their paths in the domain, and their paths in the target
+
+
+def pictured(g: MapView, grid: Grid, refine: bool) -> Picture:
     planes = [grid.map, *(g.halves[1:] if grid.polar else ())]  # the maps from each picture to the grid
     tolerances = [_tolerance(window) for window in g.windows]
     reach = float(np.abs(grid.point(grid.rows[:, None], grid.columns)).max())
@@ -65,7 +67,7 @@ def pictured(g: MapView, grid: Grid, refine: bool) -> tuple[Lines, list[list[Com
     return Lines(*map(np.concatenate, zip(*sets))), paths
 
 
-def sketched(grid: Grid) -> tuple[Lines, list[list[Complexes]]]:
+def sketched(grid: Grid) -> Picture:
     """As `pictured`, but from a few points of each of the grid's own lines, in one call."""
     lines = _whole(grid, [])
     lines = lines.only(~lines.is_row | ((lines.level > grid.rows[0]) & (lines.level < grid.rows[-1])))

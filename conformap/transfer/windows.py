@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
 from conformap.common import Complexes, as_complex, as_numbers, as_pairs
 from conformap.geometry import Bounds, Domain, boundary_of, bounds_of
@@ -24,6 +23,8 @@ class Window(NamedTuple):
     @classmethod
     def of(cls, domain: Domain, marks: Sequence[complex] = ()) -> "Window":
         """The bounding box, or for an unbounded domain, the part of it round everything finite."""
+        import shapely
+
         window, boundary = cls.spanning(domain.bounds), boundary_of(domain)
         if len(marks):
             window = cls.spanning(bounds_of(np.array([*marks, *window.corners * bool(domain.curves)])))
@@ -116,12 +117,16 @@ def scattered(domain: Domain, count: int) -> Complexes:
 
 def boundary_points(domain: Domain, spacing: float, window: Window) -> Complexes:
     """Points along the part of the boundary that crosses the window, at most `spacing` apart."""
+    import shapely
+
     lines = shapely.intersection(boundary_lines(domain, spacing / 50, window), shapely.box(*window.bounds))
     return as_complex(shapely.get_coordinates(shapely.segmentize(lines, spacing)))
 
 
 def boundary_lines(domain: Domain, tolerance: float, window: Window) -> Any:
     """The boundary as a MultiLineString, within the tolerance. Rays end far beyond the window."""
+    import shapely
+
     boundary = boundary_of(domain, window.corners)
     rings = boundary.polylines(max(tolerance, 1e-9 * boundary.size))
     return shapely.MultiLineString([as_pairs(np.append(ring, ring[0])) for ring in rings])
@@ -129,6 +134,8 @@ def boundary_lines(domain: Domain, tolerance: float, window: Window) -> Any:
 
 def area_within(domain: Domain, window: Window) -> Any:
     """The domain as a shapely polygon, with a hair's width for each slit, cut off well beyond the window."""
+    import shapely
+
     boundary = boundary_of(domain, window.corners)
     fineness = 1e-6 * boundary.size
     beyond = window.joined(Window.spanning(domain.bounds)).widened(window.size + boundary.size)

@@ -10,7 +10,7 @@ import pytest
 from numpy.polynomial import Chebyshev, polynomial
 from numpy.testing import assert_allclose
 
-from conformap.engine import polyfit
+from conformap import polyfit
 from conformap.engine.lanczos import lanczos
 
 S = np.linspace(-1, 1, 1001)

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import ellipk
 
-from conformap.engine import fourier_extension, harmonic_fit
+from conformap import fourier_extension, harmonic_fit
 
 T = np.linspace(0, 2 * np.pi, 400, endpoint=False)
 ELLIPSE = 2 * np.cos(T) + 1j * np.sin(T)

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, GeometryError, Mask, as_pairs, place
@@ -117,6 +116,8 @@ class Slit(Curve):
         >>> cm.Slit([0, 3 + 4j]).to_shapely().length
         5.0
         """
+        import shapely
+
         if self._endless:
             raise GeometryError("shapely has no line that runs to infinity")
         out = self._pieces[: len(self._joints)]

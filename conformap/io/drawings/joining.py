@@ -7,10 +7,6 @@ from itertools import compress
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from conformap.common import as_pairs, place
 from conformap.io.drawings.faults import Fault, lies_in, rough_region
@@ -56,6 +52,8 @@ def unclosed_outlines(lines: list[Strokes], loops: list[Strokes], size: float) -
 
 
 def _forks(lines: list[Strokes], size: float) -> list[Fault]:
+    from scipy.cluster.hierarchy import DisjointSet
+
     nodes = _through_nodes(lines, size)
     webs = DisjointSet(range(len(lines)))
     for node in nodes:
@@ -98,6 +96,8 @@ def _point(chains: list[Strokes], end: int) -> complex:
 
 def _neighbours(chains: list[Strokes]) -> list[tuple[float, int, int]]:
     """Pairs of ends that are each other's near neighbours, with their distance."""
+    from scipy.spatial import KDTree
+
     if not chains:
         return []
     points = np.array([_point(chains, end) for end in range(2 * len(chains))])
@@ -110,6 +110,9 @@ def _neighbours(chains: list[Strokes]) -> list[tuple[float, int, int]]:
 
 def _nodes(chains: list[Strokes], reach: Callable[[Strokes], float]) -> Junctions:
     """Groups of ends that lie within reach of each other."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     reaches = [reach(chain) for chain in chains]
     pairs = [(a, b) for gap, a, b in _neighbours(chains) if gap <= min(reaches[a // 2], reaches[b // 2])]
     rows, columns = np.array(pairs, np.int32).reshape(-1, 2).T

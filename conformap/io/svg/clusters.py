@@ -7,8 +7,6 @@ parts the shape from its surroundings, or a hole from the shape.
 from collections.abc import Callable
 from itertools import combinations
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from conformap.common import GeometryError
 from conformap.geometry import Face
 from conformap.io.drawings.curves import curve_of
@@ -48,6 +46,8 @@ class Clusters:
         return self.unites_lines or bool(others and others - self._overlay.slivers(others))
 
     def _clusters(self) -> list[set[int]]:
+        from scipy.cluster.hierarchy import DisjointSet
+
         clusters, first_at = DisjointSet(range(len(self._painting.loops))), dict[complex, int]()
         for dart in self._overlay.graph.darts:
             for strand, _ in dart.strands:

@@ -36,7 +36,8 @@ double rough_arg(const Terms *terms, const Site *site, Complex offset, Complex i
     Complex w = leant(offset, inward) * site->factor, away = 1;
     if (site->curve >= 0) {
         Circle circle = {terms->curves, site->curve, modulus(leant(offset, inward))};
-        away = -motion_at(terms->curves, site->curve, find_root(beyond_circle, &circle, 0, site->last)).offset;
+        away =
+            -motion_at(terms->curves, site->curve, find_root(beyond_circle, &circle, 0, site->last)).offset;
         away = away == 0 ? 1 : away * site->factor;
     }
     return site->middle + carg(away) + carg(quotient(w, away));
@@ -83,5 +84,6 @@ FarLog far_log(const Site *site, Complex offset, Complex inward) {
 }
 
 Complex far_offset(const Site *site, Complex log_w) {
-    return quotient(far_map(&site->opening, pair(site->opening.shift, PI) - log_w).derivative[0], site->factor);
+    return quotient(far_map(&site->opening, pair(site->opening.shift, PI) - log_w).derivative[0],
+                    site->factor);
 }

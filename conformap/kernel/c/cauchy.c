@@ -11,13 +11,17 @@
 
 static const double AT_A_NODE = 30; /* |B| is about 1, and passes this only next to a node */
 
-typedef struct { Jet a, b; } Sums;
+typedef struct {
+    Jet a, b;
+} Sums;
 
 /* `left_out` has a node's number for each lane, or is null. */
-INLINE Sums sums_at(int order, const Complex *nodes, const Complex *charges, Index count, Points s, const Reals *left_out) {
+INLINE Sums sums_at(int order, const Complex *nodes, const Complex *charges, Index count, Points s,
+                    const Reals *left_out) {
     Sums sums = {constant_jet(constant(0)), constant_jet(constant(0))};
     for (Index j = 0; j < count; j++) {
-        Points gap = minus(constant(nodes[j]), s), weight = constant(nodes[count + j]), charge = constant(charges[j]);
+        Points gap = minus(constant(nodes[j]), s), weight = constant(nodes[count + j]),
+               charge = constant(charges[j]);
         Reals over = 1 / squared_size(gap);
         if (left_out) over = pick(WHERE(*left_out == (double)j), all(0), over);
         Points kernel = scaled((Points){gap.x, -gap.y}, over), power = kernel;

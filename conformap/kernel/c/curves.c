@@ -24,7 +24,8 @@ static Motion on_panel(const Panel *panel, const Complex *chebyshev, double t) {
 
 Motion motion_at(const Curves *curves, Index curve, double t) {
     const Curve *c = &curves->curves[curve];
-    if (c->kind == CUBIC) return (Motion){t * (c->p + t * (c->q + t * c->r)), c->p + t * (2 * c->q + 3 * t * c->r)};
+    if (c->kind == CUBIC)
+        return (Motion){t * (c->p + t * (c->q + t * c->r)), c->p + t * (2 * c->q + 3 * t * c->r)};
     if (c->kind == ELLIPTIC) {
         Complex half = unit_at(c->sweep * t / 2), p = c->p * half, q = c->q * conj(half);
         return (Motion){2 * cimag(half) * turned_left(p - q) + c->r * t,

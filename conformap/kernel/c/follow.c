@@ -1,9 +1,9 @@
 /* Field lines: the solutions of  dz/ds = grad u / |grad u|,  so that s is arc length.
 
-   The steps are those of Dormand and Prince, of order 5 with an estimate of order 4. The control of their error
-   does all the rest. A kink at an interface shrinks them until it is passed. A stage that the boundary stops
-   counts as an error too, so they close in on a wall. A line ends where it leaves through a wall, or where it
-   turns back within the shortest step, as at a source or a point of stagnation. */
+   The steps are those of Dormand and Prince, of order 5 with an estimate of order 4. The control of their
+   error does all the rest. A kink at an interface shrinks them until it is passed. A stage that the boundary
+   stops counts as an error too, so they close in on a wall. A line ends where it leaves through a wall, or
+   where it turns back within the shortest step, as at a source or a point of stagnation. */
 #include "kernel.h"
 
 enum { STAGES = 7, SIDE_BY_SIDE = BATCH / 2 };
@@ -17,8 +17,9 @@ static const double TABLEAU[STAGES][STAGES - 1] = {
     {9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
     {35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
 };
-static const double ERROR_WEIGHTS[STAGES] = {71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40};
-static const double SHORTEST = 4;  /* step, in tolerances */
+static const double ERROR_WEIGHTS[STAGES] = {71. / 57600,      0,         -71. / 16695, 71. / 1920,
+                                             -17253. / 339200, 22. / 525, -1. / 40};
+static const double SHORTEST = 4;   /* step, in tolerances */
 static const double GRAZING = 1e-3; /* a line that meets a wall at a smaller angle runs along it */
 
 typedef struct {
@@ -29,11 +30,14 @@ typedef struct {
     int stage;
 } Tracer;
 
-static bool is_shortest(const Flow *flow, const Line *line) { return line->step <= SHORTEST * flow->tolerance; }
+static bool is_shortest(const Flow *flow, const Line *line) {
+    return line->step <= SHORTEST * flow->tolerance;
+}
 
 static void resize(const Flow *flow, Tracer *t, double factor) {
     const Cell *cell = &flow->formulas->layout->cells[t->here.cell];
-    double longest = cell->kind == BOUNDED ? cell->radius / 2 : (double)INFINITY; /* or it might leap a hole */
+    double longest =
+        cell->kind == BOUNDED ? cell->radius / 2 : (double)INFINITY; /* or it might leap a hole */
     t->line->step = greater(lesser(t->line->step * factor, longest), SHORTEST * flow->tolerance);
     t->stage = 1;
 }
@@ -61,7 +65,8 @@ static void finish_step(const Flow *flow, Tracer *t, Place there) {
         turns_back |= dot(t->tangents[j], first) < -0.5;
     }
     double sag = line->step * modulus(last - first) / 8;
-    double room = turns_back ? 0 : lesser(pow(flow->tolerance / modulus(error), 0.2), sqrt(flow->flatness / sag));
+    double room =
+        turns_back ? 0 : lesser(pow(flow->tolerance / modulus(error), 0.2), sqrt(flow->flatness / sag));
     if (room >= 1 || (is_shortest(flow, line) && !turns_back)) {
         line->length += t->blocked != 0 ? lesser(line->step, modulus(there.z - line->z) + sag) : line->step;
         line->z = clear_of_bank(flow->formulas->layout, there);
@@ -96,7 +101,8 @@ static void slopes_at(const Flow *flow, int count, const Place *places, Complex 
         for (int k = 0; n && k < count; k++)
             others[k] = locate(flow->formulas[n].layout, clear_of_bank(flow->formulas->layout, places[k]));
         sum_places(&flow->formulas[n], 1, count, n ? others : places, values);
-        for (int k = 0; k < count; k++) slopes[k] = (n ? slopes[k] : 0) + flow->multiples[n] * values[k].derivative[1];
+        for (int k = 0; k < count; k++)
+            slopes[k] = (n ? slopes[k] : 0) + flow->multiples[n] * values[k].derivative[1];
     }
 }
 
@@ -110,7 +116,8 @@ void follow(Index begin, Index end, const Flow *flow, Index most, Line *lines, C
             line->points = 0;
             if (line->state != RUNNING) continue;
             places[count] = locate(flow->formulas->layout, line->z);
-            tracers[count] = (Tracer){.line = line, .path = paths ? paths + begin * most : NULL, .here = places[count]};
+            tracers[count] =
+                (Tracer){.line = line, .path = paths ? paths + begin * most : NULL, .here = places[count]};
             count++;
         }
         slopes_at(flow, count, places, slopes);

@@ -8,9 +8,15 @@
 typedef int64_t Index;
 typedef double _Complex Complex;
 
-typedef struct { Index first, count; } Range; /* of rows in another table */
-typedef struct { double left, bottom, right, top; } Box;
-typedef struct { double x, y; } Pair;
+typedef struct {
+    Index first, count;
+} Range; /* of rows in another table */
+typedef struct {
+    double left, bottom, right, top;
+} Box;
+typedef struct {
+    double x, y;
+} Pair;
 
 /* side × side bins that cover a box, row by row from the bottom. The kernel fills them. */
 typedef struct {
@@ -206,10 +212,10 @@ typedef struct {
     const Formula *formula;
     Start *starts;
     Index count;
-    const Raster *raster; /* of the starts that are nearest to its bins' middles */
-    double error;   /* of the formula's values, */
-    double allowed; /* and how far the image of an answer may miss, */
-    Index relative; /* both times max(1, |w|) if infinity goes to infinity */
+    const Raster *raster;    /* of the starts that are nearest to its bins' middles */
+    double error;            /* of the formula's values, */
+    double allowed;          /* and how far the image of an answer may miss, */
+    Index relative;          /* both times max(1, |w|) if infinity goes to infinity */
     double typical, largest; /* of the starts' |image| */
 } Inverse;
 
@@ -279,4 +285,5 @@ Pair invert_point(const Inverse *inverse, double x, double y);
 void follow(Index begin, Index end, const Flow *flow, Index most, Line *lines, Complex *paths);
 
 /* A depth is a level's number, or lies between two. `rgba` has a row of 4 for each point. */
-void resample(Index begin, Index end, const Pyramid *pyramid, const Complex *z, const double *depths, double *rgba);
+void resample(Index begin, Index end, const Pyramid *pyramid, const Complex *z, const double *depths,
+              double *rgba);

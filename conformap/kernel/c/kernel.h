@@ -20,7 +20,9 @@ INLINE Complex nowhere(void) { return pair((double)NAN, (double)NAN); }
 INLINE bool is_finite(Complex z) { return isfinite(creal(z)) && isfinite(cimag(z)); }
 INLINE double lesser(double a, double b) { return a < b ? a : b; }
 INLINE double greater(double a, double b) { return a > b ? a : b; }
-INLINE double clamp(double x, double low, double high) { return lesser(greater(x, low), high); } /* NaN: low */
+INLINE double clamp(double x, double low, double high) {
+    return lesser(greater(x, low), high);
+} /* NaN: low */
 INLINE double dot(Complex a, Complex b) { return creal(a) * creal(b) + cimag(a) * cimag(b); }
 INLINE double cross(Complex a, Complex b) { return creal(a) * cimag(b) - cimag(a) * creal(b); }
 INLINE Complex turned_left(Complex z) { return pair(-cimag(z), creal(z)); }
@@ -55,13 +57,16 @@ INLINE Index raster_value(const Raster *r, Complex z) {
 }
 
 INLINE Complex middle_of_bin(const Raster *r, Index row, Index column) {
-    double width = (r->box.right - r->box.left) / (double)r->side, height = (r->box.top - r->box.bottom) / (double)r->side;
+    double width = (r->box.right - r->box.left) / (double)r->side,
+           height = (r->box.top - r->box.bottom) / (double)r->side;
     return pair(r->box.left + ((double)column + 0.5) * width, r->box.bottom + ((double)row + 0.5) * height);
 }
 
 /* ---- curves.c ---- */
 
-typedef struct { Complex offset, velocity; } Motion; /* z(t) - start, and z'(t) */
+typedef struct {
+    Complex offset, velocity;
+} Motion; /* z(t) - start, and z'(t) */
 
 Motion motion_at(const Curves *curves, Index curve, double t);
 double find_root(double (*f)(const void *context, double t), const void *context, double a, double b);
@@ -108,7 +113,9 @@ INLINE Index enclosing_cell(const Layout *layout, Complex z) {
 
 /* ---- branches.c ---- */
 
-typedef struct { Complex log, slope, bend; } FarLog; /* log w, its derivative L' by z, and L'' / L'² */
+typedef struct {
+    Complex log, slope, bend;
+} FarLog; /* log w, its derivative L' by z, and L'' / L'² */
 
 double rough_arg(const Terms *terms, const Site *site, Complex offset, Complex inward);
 FarLog far_log(const Site *site, Complex offset, Complex inward);
@@ -116,7 +123,9 @@ Complex far_offset(const Site *site, Complex log_w);
 
 /* ---- sum.c ---- */
 
-typedef struct { Complex derivative[3]; } Values;
+typedef struct {
+    Complex derivative[3];
+} Values;
 
 enum { BATCH = 512 }; /* places at a time: enough to fill the lanes of a few dozen cells */
 
@@ -140,5 +149,5 @@ const Start *good_start(const Inverse *inverse, Complex w);
 
 /* ---- search.c ---- */
 
-void search_preimages(const Inverse *inverse, int size, const Index *points, const Complex *w, const Complex *guesses,
-                      Complex *z);
+void search_preimages(const Inverse *inverse, int size, const Index *points, const Complex *w,
+                      const Complex *guesses, Complex *z);

@@ -15,7 +15,9 @@ enum { LANES = 2 }; /* SSE2, or Arm's NEON */
 
 typedef double Reals __attribute__((vector_size(8 * LANES)));
 typedef uint64_t Bits __attribute__((vector_size(8 * LANES)));
-typedef struct { Reals x, y; } Points;
+typedef struct {
+    Reals x, y;
+} Points;
 
 #define WHERE(comparison) ((Bits)(comparison))
 #define EACH_LANE(k) for (int k = 0; k < LANES; k++)
@@ -27,7 +29,7 @@ static const double ROUNDER = 0x1.8p52; /* adding it leaves the nearest whole nu
 INLINE Reals all(double a) { return a - (Reals){0}; }
 INLINE Reals pick(Bits where, Reals a, Reals b) { return (Reals)((where & (Bits)a) | (~where & (Bits)b)); }
 INLINE Reals absolute(Reals a) { return (Reals)((Bits)a & ~SIGN); }
-INLINE Reals larger(Reals a, Reals b) { return pick(WHERE(a < b), b, a); }  /* NaN in a stays */
+INLINE Reals larger(Reals a, Reals b) { return pick(WHERE(a < b), b, a); } /* NaN in a stays */
 INLINE Reals smaller(Reals a, Reals b) { return pick(WHERE(a > b), b, a); }
 INLINE bool anywhere(Bits where) {
     uint64_t some = 0;
@@ -38,7 +40,9 @@ INLINE bool anywhere(Bits where) {
 INLINE Points constant(Complex a) { return (Points){all(creal(a)), all(cimag(a))}; }
 INLINE Complex lane(Points a, int k) { return pair(a.x[k], a.y[k]); }
 INLINE void set_lane(Points *a, int k, Complex z) { a->x[k] = creal(z), a->y[k] = cimag(z); }
-INLINE Points choose(Bits where, Points a, Points b) { return (Points){pick(where, a.x, b.x), pick(where, a.y, b.y)}; }
+INLINE Points choose(Bits where, Points a, Points b) {
+    return (Points){pick(where, a.x, b.x), pick(where, a.y, b.y)};
+}
 INLINE Points plus(Points a, Points b) { return (Points){a.x + b.x, a.y + b.y}; }
 INLINE Points minus(Points a, Points b) { return (Points){a.x - b.x, a.y - b.y}; }
 INLINE Points scaled(Points a, Reals b) { return (Points){a.x * b, a.y * b}; }
@@ -74,11 +78,28 @@ INLINE Reals power_series(Reals x, const double *c, int stride, int terms) {
 static const double OVER_ODD[] = {1. / 3,  1. / 5,  1. / 7,  1. / 9,  1. / 11, 1. / 13, 1. / 15,
                                   1. / 17, 1. / 19, 1. / 21, 1. / 23, 1. / 25, 1. / 27, 1. / 29,
                                   1. / 31, 1. / 33, 1. / 35, 1. / 37, 1. / 39, 1. / 41};
-static const double OVER_FACTORIAL[] = {
-    1., 1., 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
-    1. / 39916800, 1. / 479001600, 1 / 6227020800., 1 / 87178291200., 1 / 1307674368000., 1 / 20922789888000.,
-    1 / 355687428096000., 1 / 6402373705728000., 1 / 121645100408832000., 1 / 2432902008176640000.,
-    1 / 51090942171709440000.};
+static const double OVER_FACTORIAL[] = {1.,
+                                        1.,
+                                        1. / 2,
+                                        1. / 6,
+                                        1. / 24,
+                                        1. / 120,
+                                        1. / 720,
+                                        1. / 5040,
+                                        1. / 40320,
+                                        1. / 362880,
+                                        1. / 3628800,
+                                        1. / 39916800,
+                                        1. / 479001600,
+                                        1 / 6227020800.,
+                                        1 / 87178291200.,
+                                        1 / 1307674368000.,
+                                        1 / 20922789888000.,
+                                        1 / 355687428096000.,
+                                        1 / 6402373705728000.,
+                                        1 / 121645100408832000.,
+                                        1 / 2432902008176640000.,
+                                        1 / 51090942171709440000.};
 
 /* atanh t if the sign is 1, and atan t if it is -1. */
 INLINE Reals arctangent(Reals t, double sign, int terms) {
@@ -86,7 +107,9 @@ INLINE Reals arctangent(Reals t, double sign, int terms) {
     return t + t * square * power_series(square, OVER_ODD, 1, terms);
 }
 
-INLINE Reals binary_exponent(Reals a) { return (Reals)(((Bits)a >> 52) + (Bits)all(ROUNDER)) - (ROUNDER + 1023); }
+INLINE Reals binary_exponent(Reals a) {
+    return (Reals)(((Bits)a >> 52) + (Bits)all(ROUNDER)) - (ROUNDER + 1023);
+}
 
 /* The principal branch. With |z|² = m 2^k and m near 1,  log |z| = k log 2 / 2 + atanh((m - 1) / (m + 1)).
    The angle is brought within π/8 of 0 by the symmetries of an octagon. */
@@ -112,18 +135,23 @@ INLINE Points exp_of(Points z) {
     Reals x = smaller(larger(z.x, all(-709)), all(709.5)); /* where 2^k becomes 0 and infinity */
     Reals doublings = x * 1.4426950408889634 + ROUNDER, k = doublings - ROUNDER;
     Reals r = x - k * 0.6931471803691238 - k * 1.9082149292705877e-10;
-    Reals size = (1 + r * power_series(r, OVER_FACTORIAL + 1, 1, 14)) * (Reals)(((Bits)doublings + 1023) << 52);
+    Reals size =
+        (1 + r * power_series(r, OVER_FACTORIAL + 1, 1, 14)) * (Reals)(((Bits)doublings + 1023) << 52);
 
     Reals half_turns = z.y * (1 / PI) + ROUNDER, n = half_turns - ROUNDER;
     Reals t = z.y - n * 3.1415926534682512 - n * 1.2154201013012384e-10, square = -t * t;
     Points turn = {1 + square * power_series(square, OVER_FACTORIAL + 2, 2, 10),
                    t + t * square * power_series(square, OVER_FACTORIAL + 3, 2, 10)};
-    return choose(WHERE(size == 0), constant(0), scaled(turn, (Reals)((Bits)size ^ ((Bits)half_turns << 63))));
+    return choose(WHERE(size == 0), constant(0),
+                  scaled(turn, (Reals)((Bits)size ^ ((Bits)half_turns << 63))));
 }
 
-/* ---- A function with its derivatives up to `order`, which the compiler knows wherever these are used ---- */
+/* ---- A function with its derivatives up to `order`, which the compiler knows wherever these are used ----
+ */
 
-typedef struct { Points d[3]; } Jet;
+typedef struct {
+    Points d[3];
+} Jet;
 
 #define EACH_ORDER(n) UNROLLED for (int n = 0; n <= order; n++)
 
@@ -151,7 +179,8 @@ INLINE Jet jet_over(int order, Jet a, Jet b) {
     Points over = reciprocal(b.d[0]);
     a.d[0] = times(a.d[0], over);
     if (order > 0) a.d[1] = times(minus(a.d[1], times(a.d[0], b.d[1])), over);
-    if (order > 1) a.d[2] = times(minus(a.d[2], times_plus(multiple(2, a.d[1]), b.d[1], times(a.d[0], b.d[2]))), over);
+    if (order > 1)
+        a.d[2] = times(minus(a.d[2], times_plus(multiple(2, a.d[1]), b.d[1], times(a.d[0], b.d[2]))), over);
     return a;
 }
 
@@ -190,11 +219,14 @@ typedef struct {
     int count; /* the lanes beyond it repeat the first */
 } Packet;
 
-INLINE Points seen_from(const Packet *p, Complex position) { return plus(minus(p->z, constant(position)), p->offset); }
+INLINE Points seen_from(const Packet *p, Complex position) {
+    return plus(minus(p->z, constant(position)), p->offset);
+}
 
 Jet cauchy_sum(int order, const Complex *nodes, const Complex *charges, Index count, Points s);
-Jet singular_sum(int order, const Terms *terms, Range sites, const Complex *coefficients, const Packet *packet);
+Jet singular_sum(int order, const Terms *terms, Range sites, const Complex *coefficients,
+                 const Packet *packet);
 
 /* Calls an inline function with the order as a constant, so that unwanted derivatives cost nothing. */
-#define BY_ORDER(function, ...) \
+#define BY_ORDER(function, ...)                                                                              \
     (order == 0 ? function(0, __VA_ARGS__) : order == 1 ? function(1, __VA_ARGS__) : function(2, __VA_ARGS__))

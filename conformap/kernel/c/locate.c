@@ -1,13 +1,16 @@
 /* The cell of a point.
 
-   Unless the raster knows it, the point descends a tree of boxes to the cells that may hold it. If none does but one is within the slack,
-   it counts as that cell's nearest point. A point on a slit belongs to the left bank. */
+   Unless the raster knows it, the point descends a tree of boxes to the cells that may hold it. If none does
+   but one is within the slack, it counts as that cell's nearest point. A point on a slit belongs to the left
+   bank. */
 #include "kernel.h"
 
 /* By the winding round z of the end's outline: out along one ray, round at infinity, and back. */
 static bool between_rays(const Ray *rays, double opening, Complex z) {
     Complex a = rays[0].anchor - z, b = rays[1].anchor - z;
-    return carg(quotient(a, b)) + carg(quotient(rays[0].bearing, a)) + opening + carg(b * conj(rays[1].bearing)) > PI;
+    return carg(quotient(a, b)) + carg(quotient(rays[0].bearing, a)) + opening +
+               carg(b * conj(rays[1].bearing)) >
+           PI;
 }
 
 bool holds(const Layout *layout, Index cell, Complex z) {
@@ -31,9 +34,11 @@ Foot foot_in_cell(const Layout *layout, Index cell, Complex z, double limit, int
         Complex seen = z - ray->anchor;
         bool beside = dot(seen, ray->bearing) >= 0;
         double height = dot(seen, ray->normal);
-        double distance = beside ? greater(fabs(height) - rounding_across(ray->normal, seen), 0) : modulus(seen);
+        double distance =
+            beside ? greater(fabs(height) - rounding_across(ray->normal, seen), 0) : modulus(seen);
         if (kinds >> ray->kind & 1 && distance <= best.distance)
-            best = (Foot){beside ? z - height * ray->normal : ray->anchor, ray->normal, distance, 0, ray->kind, -1};
+            best = (Foot){
+                beside ? z - height * ray->normal : ray->anchor, ray->normal, distance, 0, ray->kind, -1};
     }
     return best;
 }

@@ -1,8 +1,8 @@
 /* Whether closed rings of spans enclose a point, and their point nearest to it.
 
-   A point is inside if the ray to its right crosses an odd number of spans. A span is monotone, so the heights
-   of its ends say whether the ray's line meets it. Its chord says on which side, unless the point is within
-   its bulge. Neighbouring spans lie close together, so halving their range gives a tree of boxes. */
+   A point is inside if the ray to its right crosses an odd number of spans. A span is monotone, so the
+   heights of its ends say whether the ray's line meets it. Its chord says on which side, unless the point is
+   within its bulge. Neighbouring spans lie close together, so halving their range gives a tree of boxes. */
 #include "kernel.h"
 
 enum { FEW_SPANS = 12 }; /* up to here, testing each is quicker than the tree */
@@ -22,7 +22,9 @@ static Query query_of(const Outline *outline, const Span *span, Complex z) {
     return (Query){outline->curves, span, z - outline->curves->curves[span->curve].start};
 }
 
-static Complex gap_at(const Query *q, double t) { return motion_at(q->curves, q->span->curve, t).offset - q->seen; }
+static Complex gap_at(const Query *q, double t) {
+    return motion_at(q->curves, q->span->curve, t).offset - q->seen;
+}
 
 /* ---- The bounds ---- */
 
@@ -31,12 +33,14 @@ static double bulge_of(const Outline *outline, const Span *span) {
     if (span->curve < 0) return 0;
     Query from_a = query_of(outline, span, span->a);
     Complex chord = span->b - span->a, middle = quotient(gap_at(&from_a, (span->t0 + span->t1) / 2), chord);
-    double share = lesser(creal(middle), 1 - creal(middle)), height = share > 0 ? fabs(cimag(middle)) / share : 1;
+    double share = lesser(creal(middle), 1 - creal(middle)),
+           height = share > 0 ? fabs(cimag(middle)) / share : 1;
     return modulus(chord) * lesser(height, 1) + 4 * EPSILON * (modulus(span->a) + modulus(span->b)) + 1e-300;
 }
 
 static Box joined(Box a, Box b) {
-    return (Box){lesser(a.left, b.left), lesser(a.bottom, b.bottom), greater(a.right, b.right), greater(a.top, b.top)};
+    return (Box){lesser(a.left, b.left), lesser(a.bottom, b.bottom), greater(a.right, b.right),
+                 greater(a.top, b.top)};
 }
 
 static Box box_at(Complex z) { return (Box){creal(z), cimag(z), creal(z), cimag(z)}; }
@@ -86,7 +90,8 @@ bool encloses(const Outline *outline, Range ring, Complex z) {
 
 void enclose(Index begin, Index end, const Outline *outline, Index spans, const Complex *z, uint8_t *inside) {
     for (Index k = begin; k < end; k++)
-        inside[k] = spans && in_box(&outline->bounds[spans / 2].box, z[k], 0) && encloses(outline, (Range){0, spans}, z[k]);
+        inside[k] = spans && in_box(&outline->bounds[spans / 2].box, z[k], 0) &&
+                    encloses(outline, (Range){0, spans}, z[k]);
 }
 
 /* ---- The nearest point ---- */
@@ -135,11 +140,13 @@ static void search_arc(const Outline *outline, Index k, Complex z, Foot *best) {
     double low = lesser(span->t0, span->t1), high = greater(span->t0, span->t1);
     double t = low, rate = receding(&query, t);
     for (size_t n = 0; n < sizeof FRACTIONS / sizeof *FRACTIONS; n++) {
-        double next = FRACTIONS[n] < 1 ? low + (high - low) * FRACTIONS[n] : high, next_rate = receding(&query, next);
+        double next = FRACTIONS[n] < 1 ? low + (high - low) * FRACTIONS[n] : high,
+               next_rate = receding(&query, next);
         if (rate < 0 && next_rate >= 0) {
             double root = find_root(receding, &query, t, next);
             Complex offset = motion_at(query.curves, span->curve, root).offset;
-            offer(best, k, root, query.curves->curves[span->curve].start + offset, modulus(offset - query.seen));
+            offer(best, k, root, query.curves->curves[span->curve].start + offset,
+                  modulus(offset - query.seen));
         }
         t = next, rate = next_rate;
     }
@@ -168,15 +175,18 @@ static void search_ring(const Outline *outline, Range ring, Complex z, int kinds
     Range halves[] = {before_middle(ring), after_middle(ring)};
     double gaps[] = {distance_from_box(outline, halves[0], z), distance_from_box(outline, halves[1], z)};
     int nearer = gaps[1] < gaps[0], farther = !nearer;
-    if (halves[nearer].count && gaps[nearer] <= best->distance) search_ring(outline, halves[nearer], z, kinds, best);
+    if (halves[nearer].count && gaps[nearer] <= best->distance)
+        search_ring(outline, halves[nearer], z, kinds, best);
     if (kinds >> outline->spans[middle_of(ring)].kind & 1) search_span(outline, middle_of(ring), z, best);
-    if (halves[farther].count && gaps[farther] <= best->distance) search_ring(outline, halves[farther], z, kinds, best);
+    if (halves[farther].count && gaps[farther] <= best->distance)
+        search_ring(outline, halves[farther], z, kinds, best);
 }
 
 /* On the spans of these kinds, if there is one within the limit. */
 Foot nearest_foot(const Outline *outline, Range ring, Complex z, double limit, int kinds) {
     Foot best = {.z = nowhere(), .distance = limit, .t = (double)NAN, .kind = -1, .span = -1};
-    if (ring.count && is_finite(z) && distance_from_box(outline, ring, z) <= limit) search_ring(outline, ring, z, kinds, &best);
+    if (ring.count && is_finite(z) && distance_from_box(outline, ring, z) <= limit)
+        search_ring(outline, ring, z, kinds, &best);
     if (best.span >= 0) {
         best.normal = foot_at(outline, best.span, best.t).normal;
         best.kind = outline->spans[best.span].kind;

@@ -1,7 +1,7 @@
 /* A picture of the cells, which spares most points the exact tests.
 
-   Every pixel that a span comes near is marked as unsure. The pixels of a run between two such lie in one cell,
-   or all outside the domain, so one exact test settles the run. */
+   Every pixel that a span comes near is marked as unsure. The pixels of a run between two such lie in one
+   cell, or all outside the domain, so one exact test settles the run. */
 #include "kernel.h"
 
 static void mark_around(const Raster *raster, Complex a, Complex b, double margin) {
@@ -9,8 +9,10 @@ static void mark_around(const Raster *raster, Complex a, Complex b, double margi
     Index left = bin_of(lesser(creal(a), creal(b)) - margin, box->left, box->right, raster->side);
     Index right = bin_of(greater(creal(a), creal(b)) + margin, box->left, box->right, raster->side);
     Index top = bin_of(greater(cimag(a), cimag(b)) + margin, box->bottom, box->top, raster->side);
-    for (Index row = bin_of(lesser(cimag(a), cimag(b)) - margin, box->bottom, box->top, raster->side); row <= top; row++)
-        for (Index column = left; column <= right; column++) raster->bins[row * raster->side + column] = UNSURE;
+    for (Index row = bin_of(lesser(cimag(a), cimag(b)) - margin, box->bottom, box->top, raster->side);
+         row <= top; row++)
+        for (Index column = left; column <= right; column++)
+            raster->bins[row * raster->side + column] = UNSURE;
 }
 
 static void mark_span(const Layout *layout, Index k) {
@@ -20,7 +22,8 @@ static void mark_span(const Layout *layout, Index k) {
     double up = fabs(cimag(chord)) / (raster->box.top - raster->box.bottom);
     int parts = 1 + (int)(clamp(lesser(across, up), 0, 1) * (double)raster->side);
     double margin = layout->outline->bounds[k].bulge + 2 * layout->slack;
-    for (int n = 0; n < parts; n++) mark_around(raster, a + chord * n / parts, a + chord * (n + 1) / parts, margin);
+    for (int n = 0; n < parts; n++)
+        mark_around(raster, a + chord * n / parts, a + chord * (n + 1) / parts, margin);
 }
 
 /* The raster starts as zeros. */

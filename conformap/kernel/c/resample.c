@@ -20,7 +20,8 @@ static void add_level(const Pyramid *pyramid, const Level *level, Complex z, dou
     }
 }
 
-void resample(Index begin, Index end, const Pyramid *pyramid, const Complex *z, const double *depths, double *rgba) {
+void resample(Index begin, Index end, const Pyramid *pyramid, const Complex *z, const double *depths,
+              double *rgba) {
     bool has_alpha = pyramid->planes % 2 == 0, grey = pyramid->planes < 3;
     for (Index k = begin; k < end; k++) {
         double depth = clamp(depths[k], 0, (double)pyramid->count - 1), sums[4] = {0};

@@ -25,13 +25,15 @@ typedef struct {
     Place here;
     Complex misfit, slope;
     double size, damping;
-    bool wedged;      /* a wedge is a poor model of curved sides, so a poor step switches it */
+    bool wedged; /* a wedge is a poor model of curved sides, so a poor step switches it */
     int steps, crossings;
 } Search;
 
 typedef enum { GOING, STALLED, DONE } State;
 
-static double noise_at(const Inverse *inverse, Complex w) { return 16 * EPSILON * greater(modulus(w), inverse->typical); }
+static double noise_at(const Inverse *inverse, Complex w) {
+    return 16 * EPSILON * greater(modulus(w), inverse->typical);
+}
 
 static bool is_within(const Inverse *inverse, const Search *s, double error) {
     double scale = inverse->relative ? greater(1, modulus(s->w)) : 1;
@@ -41,7 +43,9 @@ static bool is_within(const Inverse *inverse, const Search *s, double error) {
 /* ---- Where to aim ---- */
 
 /* The change in log(z - corner), given that of a plain step. */
-static Complex in_power(Complex ratio, double power) { return power != 0 ? logarithm(1 + power * ratio) / power : ratio; }
+static Complex in_power(Complex ratio, double power) {
+    return power != 0 ? logarithm(1 + power * ratio) / power : ratio;
+}
 
 static Complex round_wedge(const Wedge *wedge, Complex z, Complex step, double radius) {
     Complex offset = z - wedge->position, change = in_power(quotient(step, offset), wedge->power);
@@ -73,7 +77,8 @@ static Complex aim_of(const Inverse *inverse, const Search *s, Complex step) {
     const Wedge *wedges = layout->wedges + cell->wedges.first, *nearest = NULL;
     Complex z = s->here.z;
     if (cell->kind == END)
-        return along_end(&basis->terms->sites[basis->expansions[s->here.cell].sites.first], wedges->power, s->here, step);
+        return along_end(&basis->terms->sites[basis->expansions[s->here.cell].sites.first], wedges->power,
+                         s->here, step);
     if (cell->kind == EXTERIOR) /* g is almost linear in z, or else in 1 / z */
         return z + (inverse->relative ? step : quotient(step, 1 - quotient(step, z - cell->center)));
 
@@ -82,7 +87,8 @@ static Complex aim_of(const Inverse *inverse, const Search *s, Complex step) {
         double gap = modulus(z - wedges[k].position);
         if (gap < distance) distance = gap, nearest = &wedges[k];
     }
-    if (nearest && distance > 0 && distance < 0.7 * nearest->reach) return round_wedge(nearest, z, step, cell->radius);
+    if (nearest && distance > 0 && distance < 0.7 * nearest->reach)
+        return round_wedge(nearest, z, step, cell->radius);
     return z + (length > 2 * cell->radius ? step * (2 * cell->radius / length) : step);
 }
 
@@ -104,8 +110,11 @@ static State propose(const Inverse *inverse, Search *s, Place *trial) {
     Complex z = s->here.z, step = quotient(s->misfit, s->slope);
     double length = modulus(step), grain = EPSILON * modulus(z);
     /* A tiny step that fails twice has met the rounding of the sum. */
-    double least_damping = length < 1e-9 * layout->cells[s->here.cell].radius && is_within(inverse, s, inverse->error) ? 0.1 : 1e-6;
-    if (s->damping < least_damping || ++s->steps > MOST_STEPS || !isfinite(length)) return at_stall(inverse, s, length);
+    double least_damping =
+        length < 1e-9 * layout->cells[s->here.cell].radius && is_within(inverse, s, inverse->error) ? 0.1
+                                                                                                    : 1e-6;
+    if (s->damping < least_damping || ++s->steps > MOST_STEPS || !isfinite(length))
+        return at_stall(inverse, s, length);
 
     Complex aim = aim_of(inverse, s, s->damping * step);
     Landing landing = advance(inverse->formula, s->here, aim);
@@ -125,7 +134,8 @@ static State judge(const Inverse *inverse, Search *s, Place trial, Complex image
     bool onward = isfinite(steepness) && steepness > 1e-14 * modulus(s->slope);
     /* Two cells disagree by up to the error, which must not bar the way between them. */
     bool crossed = trial.cell != s->here.cell;
-    bool better = size < before || (crossed && size < before + inverse->error && s->crossings++ < MOST_CROSSINGS);
+    bool better =
+        size < before || (crossed && size < before + inverse->error && s->crossings++ < MOST_CROSSINGS);
     if (!(size < 0.5 * before) && s->least <= noise_at(inverse, s->w) / 4 && !crossed) return DONE;
     if (!(size < 0.7 * before)) s->wedged = !s->wedged;
     if (better && onward) {
@@ -144,8 +154,8 @@ static void begin_attempt(Search *s) {
 
 /* ---- Attempts in turn ---- */
 
-/* First the nearest start. Then the nearest in each quadrant, from the one that lies beyond w as seen from the
-   first failure, and then the same further and further away. */
+/* First the nearest start. Then the nearest in each quadrant, from the one that lies beyond w as seen from
+   the first failure, and then the same further and further away. */
 static const Start *next_start(const Inverse *inverse, Search *s, Complex w) {
     int attempt = s->attempt++;
     if (!attempt) {
@@ -185,7 +195,8 @@ static Complex answer(const Inverse *inverse, const Search *s) {
     return found ? clear_of_bank(inverse->formula->layout, s->best) : nowhere();
 }
 
-static bool begin_search(const Inverse *inverse, Search *s, Index point, Complex w, Complex guess, Place *trial) {
+static bool begin_search(const Inverse *inverse, Search *s, Index point, Complex w, Complex guess,
+                         Place *trial) {
     *s = (Search){.point = point, .w = w, .best.cell = -1, .least = (double)INFINITY};
     if (!is_finite(guess)) return resume(inverse, s, STALLED, trial);
     begin_attempt(s);
@@ -194,15 +205,16 @@ static bool begin_search(const Inverse *inverse, Search *s, Index point, Complex
 }
 
 /* For some of a batch of points. */
-void search_preimages(const Inverse *inverse, int size, const Index *points, const Complex *w, const Complex *guesses,
-                      Complex *z) {
+void search_preimages(const Inverse *inverse, int size, const Index *points, const Complex *w,
+                      const Complex *guesses, Complex *z) {
     Search searches[SIDE_BY_SIDE];
     Place trials[SIDE_BY_SIDE];
     Values values[SIDE_BY_SIDE];
     for (int count = 0; size || count;) {
         while (size && count < SIDE_BY_SIDE) {
             Index k = points[--size];
-            if (begin_search(inverse, &searches[count], k, w[k], guesses ? guesses[k] : nowhere(), &trials[count]))
+            if (begin_search(inverse, &searches[count], k, w[k], guesses ? guesses[k] : nowhere(),
+                             &trials[count]))
                 count++;
             else
                 z[k] = answer(inverse, &searches[count]);

@@ -8,8 +8,8 @@
    once for each site. */
 #include "lanes.h"
 
-static const double TINY = 1e-150;  /* stands in for w = 0, where every positive power vanishes to rounding, */
-static const double FEEBLE = 0.2;   /* but for those below this */
+static const double TINY = 1e-150; /* stands in for w = 0, where every positive power vanishes to rounding, */
+static const double FEEBLE = 0.2;  /* but for those below this */
 
 typedef struct {
     Points log, slope, bend; /* L, its derivative L' by z, and L'' / L'² */
@@ -35,7 +35,9 @@ INLINE Variable variable_of(int order, const Terms *terms, const Site *site, con
         v.log.y += site->middle;
         if (order > 0) v.slope = times(reciprocal(w), constant(site->factor));
         for (int k = 0; site->kind != STRAIGHT_CUT && k < packet->count; k++)
-            v.log.y[k] += TAU * rint((rough_arg(terms, site, lane(seen, k), lane(packet->inward, k)) - v.log.y[k]) / TAU);
+            v.log.y[k] +=
+                TAU *
+                rint((rough_arg(terms, site, lane(seen, k), lane(packet->inward, k)) - v.log.y[k]) / TAU);
     }
     v.e = v.log;
     return v;
@@ -74,7 +76,8 @@ INLINE Jet site_sum(int order, const Terms *terms, const Site *site, const Compl
     double lowest = (double)INFINITY;
     for (Index k = 0; k < site->families.count; k++) {
         const Family *f = &terms->families[site->families.first + k];
-        Jet first = first_term(order, f, &v), series = horner(order, c + f->coefficients.first, f->coefficients.count, NULL, v.ratio);
+        Jet first = first_term(order, f, &v),
+            series = horner(order, c + f->coefficients.first, f->coefficients.count, NULL, v.ratio);
         if (order > 1) series.d[2] = times_plus(series.d[2], v.ratio, series.d[1]);
         if (order > 1) series.d[2] = multiple(f->step * f->step, times(series.d[2], v.ratio));
         if (order > 0) series.d[1] = multiple(f->step, times(series.d[1], v.ratio));
@@ -83,7 +86,8 @@ INLINE Jet site_sum(int order, const Terms *terms, const Site *site, const Compl
     }
     sum = jet_chained(order, sum, v.slope, v.bend);
     /* At the site itself, a derivative beyond the lowest power is infinite. */
-    EACH_ORDER(n) if (n > 0 && lowest < n - 1e-9) sum.d[n] = choose(v.at_site, constant(nowhere()), sum.d[n]);
+    EACH_ORDER(n)
+        if (n > 0 && lowest < n - 1e-9) sum.d[n] = choose(v.at_site, constant(nowhere()), sum.d[n]);
     return sum;
 }
 
@@ -94,11 +98,13 @@ INLINE Jet all_sites(int order, const Terms *terms, Range sites, const Complex *
     return sum;
 }
 
-Jet singular_sum(int order, const Terms *terms, Range sites, const Complex *coefficients, const Packet *packet) {
+Jet singular_sum(int order, const Terms *terms, Range sites, const Complex *coefficients,
+                 const Packet *packet) {
     return BY_ORDER(all_sites, terms, sites, coefficients, packet);
 }
 
-static void site_columns(const Terms *terms, const Site *site, const Packet *packet, Index count, Complex *columns) {
+static void site_columns(const Terms *terms, const Site *site, const Packet *packet, Index count,
+                         Complex *columns) {
     Variable v = variable_of(0, terms, site, packet);
     for (Index k = 0; k < site->families.count; k++) {
         const Family *f = &terms->families[site->families.first + k];

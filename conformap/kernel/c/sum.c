@@ -1,6 +1,7 @@
 /* A formula's value in a cell:  h = smooth part + singular terms + known terms,  and then a function of h.
 
-   Two formulas are arranged so that they hold at a source or a pole p too. With F the rest of factor h + shift,
+   Two formulas are arranged so that they hold at a source or a pole p too. With F the rest of factor h +
+   shift,
 
        exp(F + log(z - p)) = (z - p) exp F,     1 / (F + c / (z - p)) = (z - p) / ((z - p) F + c).
 
@@ -10,7 +11,8 @@
 enum { QUEUES = 128 }; /* cells that can wait at once for a packet to fill */
 
 INLINE Jet smooth_part(int order, const Formula *formula, const Expansion *e, Points s) {
-    const Complex *c = formula->coefficients + e->coefficients.first, *nodes = formula->basis->nodes + e->nodes;
+    const Complex *c = formula->coefficients + e->coefficients.first,
+                  *nodes = formula->basis->nodes + e->nodes;
     if (e->kind == CAUCHY) return cauchy_sum(order, nodes, c, e->coefficients.count, s);
     if (e->kind == NEWTON) return horner(order, c, e->coefficients.count, nodes, s);
     return horner(order, c, e->coefficients.count, NULL, s);
@@ -24,19 +26,25 @@ INLINE Jet fitted_part(int order, const Formula *formula, const Expansion *e, co
     }
     Jet h = jet_chained(order, smooth_part(order, formula, e, multiple(e->scale, s)), slope, bend);
     if (!e->sites.count) return h;
-    return jet_plus(order, h, singular_sum(order, formula->basis->terms, e->sites, formula->coefficients, packet));
+    return jet_plus(order, h,
+                    singular_sum(order, formula->basis->terms, e->sites, formula->coefficients, packet));
 }
 
-typedef struct { Reals value, slope, before, slope_before; } Chebyshev; /* T_n and T_(n-1), with their slopes */
+typedef struct {
+    Reals value, slope, before, slope_before;
+} Chebyshev; /* T_n and T_(n-1), with their slopes */
 
 INLINE Chebyshev first_chebyshev(Reals x) { return (Chebyshev){all(1), all(0), x, all(1)}; }
 INLINE Chebyshev next_chebyshev(Chebyshev t, Reals x) {
-    return (Chebyshev){2 * x * t.value - t.before, 2 * (t.value + x * t.slope) - t.slope_before, t.value, t.slope};
+    return (Chebyshev){2 * x * t.value - t.before, 2 * (t.value + x * t.slope) - t.slope_before, t.value,
+                       t.slope};
 }
 
-/* A particular solution U is not analytic. Its slope is U_x - i U_y, and it has no v and no second derivative. */
+/* A particular solution U is not analytic. Its slope is U_x - i U_y, and it has no v and no second
+ * derivative. */
 static Jet particular(const Known *known, const Complex *c, Points seen) {
-    Reals x = seen.x / known->half_width, y = seen.y / known->half_height, u = all(0), u_x = all(0), u_y = all(0);
+    Reals x = seen.x / known->half_width, y = seen.y / known->half_height, u = all(0), u_x = all(0),
+          u_y = all(0);
     Chebyshev across = first_chebyshev(x);
     for (Index i = 0; i < known->size; i++, across = next_chebyshev(across, x)) {
         Chebyshev up = first_chebyshev(y);
@@ -63,13 +71,15 @@ INLINE bool is_cleared(const Formula *formula, const Known *known) {
 }
 
 /* `residue` is the coefficient of the source or pole that was kept out of h, and `seen` is z - p. */
-INLINE Jet formula_of(int order, const Formula *formula, const Expansion *e, Jet h, const Complex *residue, Points seen) {
+INLINE Jet formula_of(int order, const Formula *formula, const Expansion *e, Jet h, const Complex *residue,
+                      Points seen) {
     if (formula->kind == FLOW) h.d[0].y = e->conductivity * h.d[0].y + creal(formula->coefficients[e->level]);
     if (formula->kind < LINEAR) return h;
     Jet f = jet_scaled(order, h, constant(formula->factor)), offset = variable_jet(seen);
     f.d[0] = plus(f.d[0], constant(formula->shift));
     if (formula->kind == LINEAR) return f;
-    if (formula->kind == EXPONENTIAL) return residue ? jet_times(order, jet_exp(order, f), offset) : jet_exp(order, f);
+    if (formula->kind == EXPONENTIAL)
+        return residue ? jet_times(order, jet_exp(order, f), offset) : jet_exp(order, f);
     if (!residue) return jet_over(order, constant_jet(constant(1)), f);
     f = jet_times(order, f, offset);
     f.d[0] = plus(f.d[0], constant(formula->factor * *residue));
@@ -92,11 +102,13 @@ INLINE Jet cell_sum(int order, const Formula *formula, const Expansion *e, const
     return formula_of(order, formula, e, h, residue, from_pole);
 }
 
-static void sum_packet(const Formula *formula, int order, int count, const int *chosen, const Place *places, Values *values) {
+static void sum_packet(const Formula *formula, int order, int count, const int *chosen, const Place *places,
+                       Values *values) {
     Packet packet = {.count = count};
     EACH_LANE(k) {
         const Place *place = &places[chosen[k < count ? k : 0]];
-        set_lane(&packet.z, k, place->z), set_lane(&packet.offset, k, place->offset), set_lane(&packet.inward, k, place->inward);
+        set_lane(&packet.z, k, place->z), set_lane(&packet.offset, k, place->offset),
+            set_lane(&packet.inward, k, place->inward);
     }
     Jet jet = BY_ORDER(cell_sum, formula, &formula->basis->expansions[places[*chosen].cell], &packet);
     for (int n = 0; n <= order; n++)
@@ -139,7 +151,8 @@ void sum_places(const Formula *formula, int order, int count, const Place *place
 
 /* ---- Arrays of points ---- */
 
-static void sum_into_rows(const Formula *formula, Index order, int size, const Place *places, Index count, Complex *rows) {
+static void sum_into_rows(const Formula *formula, Index order, int size, const Place *places, Index count,
+                          Complex *rows) {
     Values values[BATCH];
     sum_places(formula, (int)order, size, places, values);
     for (Index n = 0; n <= order; n++)

@@ -1,8 +1,9 @@
 /* A step that stays in the domain.
 
-   A step that leaves its cell is taken to the nearest point of the cell's outline. On a wall it ends there, so
-   it slides along the boundary and cannot leap an inlet. On a seam it goes on in the cell beyond. A cell round
-   the tip of a slit lies on both banks, and a step has crossed that slit if its arg about the tip has jumped. */
+   A step that leaves its cell is taken to the nearest point of the cell's outline. On a wall it ends there,
+   so it slides along the boundary and cannot leap an inlet. On a seam it goes on in the cell beyond. A cell
+   round the tip of a slit lies on both banks, and a step has crossed that slit if its arg about the tip has
+   jumped. */
 #include "kernel.h"
 
 enum { MOST_HOPS = 6 };
@@ -10,7 +11,8 @@ enum { MOST_HOPS = 6 };
 static bool crosses_slit(const Formula *formula, Place from, Place to) {
     const Terms *terms = formula->basis->terms;
     Range sites = formula->basis->expansions[from.cell].sites;
-    for (const Site *site = terms->sites + sites.first; site < terms->sites + sites.first + sites.count; site++) {
+    for (const Site *site = terms->sites + sites.first; site < terms->sites + sites.first + sites.count;
+         site++) {
         if (site->kind != SLIT_CUT && !(site->kind == FAR_END && site->opening.beta == 2)) continue;
         double before = rough_arg(terms, site, from.z - site->position, from.inward);
         double after = rough_arg(terms, site, to.z - site->position, to.inward);
@@ -52,13 +54,15 @@ Landing advance(const Formula *formula, Place from, Complex aim) {
         Foot foot = held ? (Foot){.z = aim, .kind = SEAM} : way_out(layout, from.cell, aim);
         if (foot.kind < 0) return (Landing){from, false};
         Place to = place_of(foot, from.cell);
-        if (layout->has_banks && crosses_slit(formula, from, to)) return (Landing){on_own_bank(formula, from, aim), true};
+        if (layout->has_banks && crosses_slit(formula, from, to))
+            return (Landing){on_own_bank(formula, from, aim), true};
         if (held || foot.kind != SEAM || hop == MOST_HOPS) return (Landing){to, foot.kind != SEAM};
 
         Index cell = layout->has_banks ? -1 : enclosing_cell(layout, aim);
         if (cell >= 0) return (Landing){{.z = aim, .cell = cell}, false};
         Place beyond = just_across(layout, foot);
-        if (beyond.cell < 0 || beyond.cell == from.cell || beyond.cell == left_behind) return (Landing){to, true};
+        if (beyond.cell < 0 || beyond.cell == from.cell || beyond.cell == left_behind)
+            return (Landing){to, true};
         left_behind = from.cell, from = beyond;
     }
 }

@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
-from scipy.sparse.linalg import splu
 
-from conformap.common import Floats
+from conformap.common import Floats, Indices
 from conformap.geometry import Edge
 from conformap.solver import tuning
 from conformap.solver.conditions import Conductor
@@ -105,10 +103,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
         diagonal[0] += mesh.cells[0].k
     every = np.arange(count)
     rows, columns = np.concatenate([every, left, right]), np.concatenate([every, right, left])
-    matrix = coo_array(
-        (np.concatenate([diagonal * (1 + 1e-13), -links, -links]), (rows, columns)), (count, count)
-    )
-    u = np.linalg.solve(matrix.toarray(), load) if count < _DENSE else splu(matrix.tocsc()).solve(load)
+    u = _solved(rows, columns, np.concatenate([diagonal * (1 + 1e-13), -links, -links]), load)
     u, source_error = u[:, :-1], float(np.abs(u[:, -1]).max())
     share = (radii[right] / (radii[left] + radii[right]))[:, None]
     on_seams = share * u[left] + (1 - share) * u[right]
@@ -128,3 +123,13 @@ def guess(mesh: Mesh, sets: int) -> Guess:
     return Guess(
         np.where(unknown | blind, np.inf, high - low), np.maximum(high, -low).max(axis=0), source_error
     )
+
+
+def _solved(rows: Indices, columns: Indices, entries: Floats, load: Floats) -> Floats:
+    if (count := len(load)) < _DENSE:
+        matrix = np.bincount(rows * count + columns, entries, count**2).reshape(count, count)
+        return np.asarray(np.linalg.solve(matrix, load), float)
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    return np.asarray(splu(csc_array((entries, (rows, columns)), (count, count))).solve(load))

@@ -17,10 +17,9 @@ cells stand in one array, and so do their unknowns.
 
 import math
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from conformap.common import Array, Floats, Indices
 from conformap.engine import lapack
@@ -115,7 +114,9 @@ class CoupledSystem:
         ]
         self.frontal = Frontal(counts + [1] * mesh.periods, groups, len(counts))
 
-    def _sparse_columns(self, periods: int) -> csr_array:
+    def _sparse_columns(self, periods: int) -> Any:
+        from scipy.sparse import csr_array
+
         values, rows, columns = [np.empty(0)], [np.empty(0, np.intp)], [np.empty(0, np.intp)]
         for element, at in zip(self._elements, self.rows):
             if element.periods:
