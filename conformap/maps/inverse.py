@@ -77,7 +77,7 @@ class Inverse:
         astray: Mask = misfits > self._error * (size if self._record["relative"] else 1) + 32 * EPSILON * size
         if len(wrong := np.flatnonzero(astray)):
             hairs = np.outer(
-                self._boundary.rounding * 8.0 ** np.arange(4), np.exp(2j * np.pi * np.arange(97) / 97)
+                self._boundary.rounding * np.array([0.5, 4, 32, 256]), np.exp(2j * np.pi * np.arange(97) / 97)
             )
             for some in np.array_split(wrong, len(wrong) // 1000 + 1):
                 trials = z[some, None] + hairs.ravel()

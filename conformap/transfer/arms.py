@@ -95,7 +95,7 @@ def arm_lines(
     chart: Chart, specks: list[Speck], limit: float, tolerance: Tolerance
 ) -> tuple[list[ArmLine], Indices]:
     """The lines, and the members of the crowd that they serve."""
-    crowd, tol = chart.g.crowd[0], float(np.clip(chart.g.error, 1e-8, 1e-6))
+    crowd = chart.g.crowd[0]
     pending, lines, served = (
         [(chart, cluster) for cluster in _clusters(chart, specks)],
         [],
@@ -105,7 +105,7 @@ def arm_lines(
     while pending and budget > 0:
         pending.sort(key=lambda job: len(job[1].members))
         parent, speck = pending.pop()
-        close_up = _close_up(parent, speck, crowd, tol)
+        close_up = _close_up(parent, speck, crowd)
         budget -= _OVERHEAD + len(boundary_of((close_up or parent).g.domain).edges)
         if close_up:
             found, further = _divide(close_up, speck, crowd, limit, tolerance)
@@ -130,7 +130,7 @@ def _clusters(chart: Chart, specks: list[Speck]) -> Iterator[Speck]:
         specks = [specks[k] for k in (~near).nonzero()[0]]
 
 
-def _close_up(parent: Chart, speck: Speck, crowd: Complexes, tol: float) -> Chart | None:
+def _close_up(parent: Chart, speck: Speck, crowd: Complexes) -> Chart | None:
     """A chart in which the speck is of size 1 at 0. None if the arm has a hole, or the two disagree."""
     size = abs(speck.diagonal)
     # The box may lie mostly outside the target, so try its middle and a point to each side of the boundary.
@@ -145,7 +145,7 @@ def _close_up(parent: Chart, speck: Speck, crowd: Complexes, tol: float) -> Char
     around = parent.g.inverse(parent.inner(probes))
     near = crowd[np.abs(parent.beside(parent.at(crowd)[0], feet[k])) < _REACH * size]
     try:
-        g = parent.g.close_up(parent.g.domain, np.concatenate([center, around, near]), tol)
+        g = parent.g.close_up(parent.g.domain, np.concatenate([center, around, near]))
     except GeometryError:
         return None
     turn = np.exp(1j * np.angle(parent.at(center)[1] / g.forward(center, 1)[1] / rise)).item()

@@ -85,7 +85,7 @@ class MapView:
     forward: Callable[[Complexes, int], Complexes]  # images, and derivatives up to an order
     backward: Callable[[Complexes], Complexes]
     # The map to the disk of as much of a domain as holds some points, about the first of them.
-    close_up: Callable[[Domain, Complexes, float], "MapView"]
+    close_up: Callable[[Domain, Complexes], "MapView"]
     # Points near which a short stretch can have a long image, and whether each goes to infinity.
     hot_spots: Sequence[tuple[complex, bool]] = ()
     # If the map passes through the disk, the maps of its two regions to it. Its error is then measured there.

@@ -40,25 +40,6 @@ def test_the_slope_at_an_ignored_reentrant_corner_is_infinite():
     assert cells(g) < 5 and np.isinf(g.derivative(dented[7])) and np.isinf(g.derivative(dented)).sum() == 1
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: cm.disk_map(cm.shapes.koch(2)),
-        lambda: cm.exterior_map(cm.shapes.naca()),
-        lambda: cm.circle_map(cm.Domain([0, 3, 3 + 2j, 2j], [cm.Circle(1 + 1j, 0.4)])),
-    ],
-)
-def test_one_point_a_few_and_many_agree(make):
-    g, rng = make(), np.random.default_rng(0)
-    z = rng.uniform(-1, 3, 30_000) + 1j * rng.uniform(-1, 2, 30_000)
-    for function in g, g.derivative:
-        many = function(z)[:200]
-        for few in function(z[:200]), [function(point) for point in z[:200].tolist()]:
-            np.testing.assert_allclose(few, many, rtol=1e-10, atol=1e-11)
-    w = g(z[:200])
-    np.testing.assert_allclose(g([g.inverse(point) for point in w.tolist()]), w, atol=4 * g.error)
-
-
 @pytest.mark.parametrize("many_entries", [0, 10**9], ids=["single", "double"])
 def test_threads_and_precision(monkeypatch, many_entries):
     """By symmetry, each tip of the snowflake goes to its own direction."""

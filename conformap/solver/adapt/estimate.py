@@ -55,7 +55,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     atlas = Atlas(plan.problem, mesh, tables, fitted.periods, check.samples)
     worst = complex(check.places[check.sizes.argmax()])
     blurred, resolution = np.zeros(len(mesh.cells), bool), error
-    if must_be_sharp(plan.problem, 10**-plan.digits):
+    if must_be_sharp(plan.problem, plan.goal):
         blurred = blurred_cells(plan.problem, mesh, Formula(tables, 0, KIND.PLAIN), check, scales[0])
         resolution = min(
             error, check.sizes[blurred].max(initial=RESOLUTION * max(1, sizes[0] / scales[0] / np.pi))

@@ -16,12 +16,12 @@ from conformap.solver.system.mesh import Mesh
 RESOLUTION = 90 * EPSILON  # a misfit this small is the rounding of an h of ordinary size
 _BLUR = 2e-4  # of the domain's size: how far apart two points with one image may lie
 _SMALL = 0.005  # likewise, the radius of a cell that is not worth another pass
-_LOOSEST = 1e-7  # a looser tolerance asks for a quick answer
-_AT_TIPS = 0.25  # of the points on a cell's walls may be blurred: at a convex corner the slope is 0
+_AT_TIPS = 0.03  # likewise, how much of a cell's walls may be blurred: at a convex corner the slope is 0
+LOOSEST_SHARP = 1e-7  # a looser tolerance asks for a quick answer
 
 
 def must_be_sharp(problem: Problem, tol: float) -> bool:
-    return problem.conjugate_counts and tol <= _LOOSEST
+    return problem.conjugate_counts and tol <= LOOSEST_SHARP
 
 
 def harmless_misfit(problem: Problem, slopes: Floats, sizes: Floats | float, scale: float) -> Floats:
@@ -36,9 +36,8 @@ def blurred_cells(problem: Problem, mesh: Mesh, h: Formula, check: Check, scale:
     misfits, z, cells, on_seam = (column[::3] for column in check.points)
     sizes, slopes = np.abs(h.in_cells(cells, z, 1))
     too_flat = misfits > harmless_misfit(problem, slopes, sizes, scale)
-    seams, walls, all_walls = (
-        np.bincount(cells, each, len(check.sizes))
-        for each in (too_flat & on_seam, too_flat & ~on_seam, ~on_seam)
-    )
+    steps = np.abs(np.diff(z, prepend=np.inf, append=np.inf))
+    lengths = np.where(on_seam, np.inf, np.minimum(steps[:-1], steps[1:]))
+    blurred_length = np.bincount(cells[too_flat], lengths[too_flat], len(check.sizes))
     large = np.array([cell.node.region.radius for cell in mesh.cells]) > _SMALL * problem.boundary.size
-    return np.asarray(large & ((seams > 0) | (walls > _AT_TIPS * all_walls)))
+    return np.asarray(large & (blurred_length > _AT_TIPS * problem.boundary.size))
