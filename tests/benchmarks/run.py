@@ -4,13 +4,20 @@ import argparse
 
 import comparisons
 import contest
+import reading
 import report
 import scaling
 
 COMPARISONS = [comparisons.fem, comparisons.lightning, comparisons.nystrom, comparisons.fits]
-SECTIONS = {
-    s.__name__: s for s in [*COMPARISONS, scaling.vertices, scaling.digits, scaling.holes, scaling.evaluation]
-}
+COSTS = [
+    scaling.vertices,
+    scaling.digits,
+    scaling.holes,
+    reading.evaluation,
+    reading.kernel,
+    reading.pictures,
+]
+SECTIONS = {section.__name__: section for section in COMPARISONS + COSTS}
 
 
 def main():

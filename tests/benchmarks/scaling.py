@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from domains import BLOBS, POLYGONS, coast, disk_points
+from domains import BLOBS, POLYGONS
 from fresh_process import measure
 from references import blob_reference, polygon_reference
 from report import heading, paragraph, table
@@ -72,32 +72,6 @@ def digits():
         converged Nyström solution for the blob. Both are good to about 1e-13. {MEMORY}
     """)
     table(digit_rows())
-
-
-def evaluation_rows():
-    shapes = {name: (POLYGONS | BLOBS)[name] for name in ("L", INLET, BLOB)}
-    shapes |= {"Koch snowflake, 192 vertices": cm.shapes.koch(3), "fractal coast, 768 vertices": coast(768)}
-    w = disk_points(1_000_000)
-    for name, domain in shapes.items():
-        g = cm.disk_map(domain, 0, tol=1e-10, progress=False)
-        z = g.inverse(w)
-        row = {"Shape": name}
-        for direction, function, points in [("Forward", g, z), ("Inverse", g.inverse, w)]:
-            row[f"{direction}, 1"] = duration(best_seconds(partial(function, points[0])))
-            for count in (1000, len(w)):
-                seconds = best_seconds(partial(function, points[:count]))
-                row[f"{direction}, {count:,}"] = duration(seconds / count)
-        yield row | {"Round trip": scientific(abs(g(z) - w).max())}
-
-
-def evaluation():
-    heading("Cost of evaluation")
-    paragraph("""
-        The time a point, by the number of points in a call, for disk maps at `tol=1e-10`. The images are
-        uniform in the disk, and set-up on the first call is left out. The round trip is the largest
-        `abs(g(g.inverse(w)) - w)`.
-    """)
-    table(evaluation_rows())
 
 
 def plate(columns, rows):

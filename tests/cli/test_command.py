@@ -61,6 +61,33 @@ def test_map_with_a_negative_center_and_back(run):
     assert table("back.csv") == pytest.approx(np.array([z, w]), abs=1e-7)
 
 
+@pytest.mark.parametrize(
+    ("line", "point", "on_boundary"),
+    [
+        ("map square.csv", -0.9 - 2j, lambda z, w: abs(w - 1)),
+        ("map square.csv --inverse", 1.1 + 0j, lambda z, w: abs(z + 1 + 2j)),
+        ("laplace square.csv --data x", -0.9 - 2j, lambda z, w: abs(w.real + 1)),
+    ],
+)
+def test_snap_moves_points_onto_the_boundary(run, line, point, on_boundary):
+    Path("in.csv").write_text(f"{point.real},{point.imag}\n")
+    run(f"{line} --points in.csv --output out.csv")
+    assert np.isnan(on_boundary(*table()))
+    assert not run(f"{line} --points in.csv --output out.csv --snap")[1] and on_boundary(*table()) < 1e-7
+    assert "--points" in run(f"{line} --snap", 2)[1][0]
+
+
+def test_a_grid_is_traced_once_for_a_file_and_a_plot(run, monkeypatch):
+    from conformap.transfer import grid_lines
+
+    calls, draw = [], grid_lines._drawn
+    monkeypatch.setattr(grid_lines, "_drawn", lambda *arguments: calls.append(1) or draw(*arguments))
+    run("map square.csv --plot g.png")
+    alone = len(calls)
+    run("map square.csv --plot g.png --grid g.svg")
+    assert len(calls) == 2 * alone > 0
+
+
 def test_other_targets(run):
     assert run("map square.csv --to exterior --json")[0]["capacity"] == pytest.approx(
         SQUARE_CAPACITY, abs=1e-8

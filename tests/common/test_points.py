@@ -123,7 +123,8 @@ def test_boundary_points_with_fifteen_digits(shape, shift):
 def test_the_boundary_is_a_trillionth_thick(owners):
     z = np.array([1 - 1e-12j, 1 - 1e-11j])
     assert cm.Polygon(L).contains(z).tolist() == [True, False]
-    assert np.allclose(owners["g"](z), [owners["g"](1), np.nan], rtol=0, atol=1e-13, equal_nan=True)
+    with pytest.warns(UserWarning, match="just outside"):
+        assert np.allclose(owners["g"](z), [owners["g"](1), np.nan], rtol=0, atol=1e-13, equal_nan=True)
 
 
 @pytest.mark.parametrize("make", [cm.shapes.blob, cm.shapes.star, cm.Circle, lambda: cm.shapes.text("S")])

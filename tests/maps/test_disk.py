@@ -153,7 +153,8 @@ def test_evaluation_conventions():
     assert g(g.center) == 0 and abs(g.derivative(g.center) * g.conformal_radius - 1) < 1e-12
     assert np.ndim(g(0.5j)) == 0 and g(np.full((2, 3), 0.5j)).shape == (2, 3) and g([]).shape == (0,)
     assert g.inverse(np.zeros((0, 2))).shape == (0, 2)
-    assert np.isnan(g([1.5 + 1.5j, -1e-11, np.nan, np.inf])).all()
+    with pytest.warns(UserWarning, match="just outside"):
+        assert np.isnan(g([1.5 + 1.5j, -1e-11, np.nan, np.inf])).all()
     assert np.isnan(g.inverse([1.001, np.nan, np.inf])).all()
     assert np.isinf(g.derivative(1 + 1j)) and abs(g.derivative(0)) < 1e-5 and np.isnan(g.derivative(5))
     assert np.max(abs(g.inverse(g(L)) - L)) < 1e-3
@@ -227,6 +228,8 @@ def test_progress_bar(capsys):
     assert capsys.readouterr().err == ""
     cm.disk_map(L, progress=True)
     assert "solving" in capsys.readouterr().err
+    cm.disk_map(L).warp(np.ones((9, 9)), (0, 2, 0, 2), size=20, progress=True)
+    assert "warping" in capsys.readouterr().err
 
 
 def test_import_leaves_matplotlib_alone():

@@ -1,6 +1,10 @@
 """Compare a result with the exact answer, and a map with its own inverse."""
 
+import warnings
+
 import numpy as np
+
+import conformap as cm
 
 from .precision import POINT_ROUNDING, VALUE_ROUNDING
 from .problem import INTEGRAL_WRONG, INVERSE_MISSED, NAN, TOO_LOW, Outcome
@@ -36,9 +40,14 @@ def _note_nans(outcome, name, points, values):
         outcome.faults.setdefault(NAN, f"{lost.sum()} of {len(points)}, first at {name} = {points[lost][0]}")
 
 
+def any_preimage(g, w):
+    with warnings.catch_warnings(action="ignore", category=cm.CrowdingWarning):
+        return g.inverse(w)
+
+
 def note_inverse(outcome, g, w, ends=()):
     """`ends` are the points of the wall that go to infinity."""
-    back = g.inverse(w)
+    back = any_preimage(g, w)
     _note_nans(outcome, "w of the inverse", w, back)
     # Far out, the end itself is the nearest point that has a double.
     rounding = 2 * POINT_ROUNDING * max(map(abs, g.domain.bounds))

@@ -6,7 +6,7 @@ import conformap as cm
 from conformap.geometry.shape import boundary_of
 
 from .domains import domain_on_left
-from .measures import compare, error_scale, inverse_excess, note_inverse
+from .measures import any_preimage, compare, error_scale, inverse_excess, note_inverse
 from .probes import probe_points
 from .problem import Case
 
@@ -41,7 +41,7 @@ def distance(result, reference, z):
 
 def round_trip_excess(g, z):
     w = g(z)
-    return inverse_excess(g, w, g.inverse(w)).max()
+    return inverse_excess(g, w, any_preimage(g, w)).max()
 
 
 def against_tighter(domain, marks_seed=None):
