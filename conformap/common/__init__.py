@@ -37,5 +37,5 @@ from conformap.common.points import (
     unmasked,
 )
 from conformap.common.progress import progress_bar
-from conformap.common.results import infinite_where_undefined, met
+from conformap.common.results import Shortfall, infinite_where_undefined, met
 from conformap.common.threads import allowed_threads, in_parallel, in_threads, one_blas_thread

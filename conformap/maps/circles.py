@@ -221,6 +221,6 @@ def circle_map(
     circles = tuple(Circle(c, max(r, 1e-14 * max(size, abs(c)))) for c, r in disks)
     target, converged = (
         Perforated(not boundary.exterior, circles, error),
-        met(error / size, tol, field.worst_place),
+        met(error / size, tol, field.shortfall),
     )
     return CircleMap(domain, error, converged, target, field, formula, center, circles)

@@ -98,7 +98,7 @@ def disk_map(
         gain = 1.0 if boundary_point is None else 1.5
         (field,) = solve(problem, tol / gain, progress=progress)
         formula, error = _normalized(field, center, anchor), gain * field.error
-        converged = met(error, tol, field.worst_place)
+        converged = met(error, tol, field.shortfall)
     else:
         (field,) = solve(
             problem, tol, progress=progress, degree=as_integer(degree, "degree", 0, _MOST_DEGREE)

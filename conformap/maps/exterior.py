@@ -94,7 +94,7 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     (field,) = solve(Problem.green(boundary_of(domain), math.inf), tol, progress=progress)
     at_infinity = field.fitted_at(math.inf)
     formula = field.formula(KIND.EXPONENTIAL, 1, -1j * at_infinity.imag)
-    converged = met(field.error, tol, field.worst_place)
+    converged = met(field.error, tol, field.shortfall)
     return ExteriorMap(
         domain, field.error, converged, Round(1, math.inf), field, formula, math.exp(-at_infinity.real)
     )
@@ -126,7 +126,7 @@ def capacity(*curves: Any, tol: float = 1e-8, progress: bool | None = None) -> f
     domain = outside_of(*curves)
     problem = Problem.green(boundary_of(domain), math.inf, conjugate_counts=False)
     (field,) = solve(problem, tol, progress=progress)
-    met(field.error, tol, field.worst_place)
+    met(field.error, tol, field.shortfall)
     return math.exp(-field.fitted_at(math.inf).real)
 
 

@@ -85,4 +85,4 @@ def half_plane_map(
         domain, marked, 2, lambda field: field.on_edge(marked.arcs[1][0]), tol / _GAIN, progress
     )
     error = _GAIN * strip.error
-    return HalfPlaneMap(domain, error, met(error, tol, strip._field.worst_place), Box(), strip)
+    return HalfPlaneMap(domain, error, met(error, tol, strip._field.shortfall), Box(), strip)

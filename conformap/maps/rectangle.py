@@ -71,6 +71,6 @@ def rectangle_map(
     (field,) = solve(marked.problem(conditions), tol / _GAIN, progress=progress)
     low, high = (field.on_edge(marked.arcs[k][0]).imag for k in (0, 3))
     error, modulus = _GAIN * field.error, high - low
-    converged = met(error, tol, field.worst_place)
+    converged = met(error, tol, field.shortfall)
     formula = field.formula(KIND.LINEAR, 1, -1j * low)
     return RectangleMap(domain, error, converged, Box(0, 1, modulus), field, formula, modulus)

@@ -194,6 +194,6 @@ def slit_map(
     slits = tuple(image.slit(size) for image in images)
     target, converged = (
         Perforated(not boundary.exterior, slits, error),
-        met(error / size, tol, field.worst_place),
+        met(error / size, tol, field.shortfall),
     )
     return SlitMap(domain, error, converged, target, field, formula, center, slits, images)

@@ -112,7 +112,7 @@ def strip_map(
         left, right = find_ends(domain).tips
     marked = Marked(domain, {"left": left, "right": right}, [center])
     strip = solve_strip(domain, marked, 1, lambda field: field.h.at_point(center), tol, progress)
-    return replace(strip, converged=met(strip.error, tol, strip._field.worst_place))
+    return replace(strip, converged=met(strip.error, tol, strip._field.shortfall))
 
 
 def solve_strip(

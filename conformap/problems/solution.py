@@ -136,7 +136,8 @@ class Solution(Caching):
         """The integral of ``k abs(grad u)**2`` over the domain.
 
         It is infinite if the data jump, or with a point source, a stream or a net flux to infinity.
-        For a sum of solutions whose jumps cancel, it is NaN.
+        In a sum these may cancel. It is NaN if they do so only with a jump at infinity, or with a jump
+        in a solution whose source is a function.
 
         Examples
         --------

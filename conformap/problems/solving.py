@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common import EPSILON, Complexes, Floats, as_tolerance, met
+from conformap.common import EPSILON, Complexes, Floats, Shortfall, as_tolerance, met
 from conformap.geometry import Edge
 from conformap.problems.boundary_data import BoundaryData, at_vertices
 from conformap.problems.data import Given
@@ -16,6 +16,7 @@ from conformap.problems.posing import conditions_of
 from conformap.problems.solution import HarmonicFunction, Solution
 from conformap.problems.sums import Sum, Term
 from conformap.solver.adapt.loop import solve
+from conformap.solver.adapt.plan import UnlikeData
 from conformap.solver.conditions import Condition, GivenFlux
 from conformap.solver.field.field import Field
 from conformap.solver.known import Source
@@ -46,13 +47,16 @@ def solutions(
     )
     steps = _steps_in_values(conditions, len(sets))
     gauges = [_Gauge(setting, data, steps[:, k], tol) for k, data in enumerate(sets)]
-    fields = solve(
-        problem,
-        max(gauge.goal for gauge in gauges),
-        judge=lambda field: gauges[field.index].relative_error(field),
-        scales=[gauge.scale for gauge in gauges],
-        progress=progress,
-    )
+    try:
+        fields = solve(
+            problem,
+            max(gauge.goal for gauge in gauges),
+            judge=lambda field: gauges[field.index].relative_error(field),
+            scales=[gauge.scale for gauge in gauges],
+            progress=progress,
+        )
+    except UnlikeData:
+        return [solutions(setting, [by_side], tol, progress)[0] for by_side in datasets]
     return [gauge.solution(field, growth) for gauge, field, growth in zip(gauges, fields, growths.tolist())]
 
 
@@ -96,13 +100,20 @@ class _Gauge:
 
     def relative_error(self, field: Field) -> float:
         _, error, largest = self._measure(field)
-        return error / (max(largest, self._floor) or 1.0)
+        return max(error, field.flux_error * largest) / (max(largest, self._floor) or 1.0)
 
     def solution(self, field: Field, growth: float) -> Solution:
         setting, level, (excess, error, largest) = self._setting, self._data.level, self._measure(field)
         error += self._rounding + EPSILON * abs(level)
-        where = field.worst_place if self._wild is None or field.error > self._doubt else self._wild
-        converged = met(error / (largest + abs(level) or 1.0), self._tol, where)
+        shortfall = field.shortfall
+        if self._wild is not None and field.error <= self._doubt:
+            shortfall = Shortfall(self._wild, "the given flux cannot be integrated any better")
+        converged = met(error / (largest + abs(level) or 1.0), self._tol, shortfall) and met(
+            field.flux_error * largest / (max(largest, self._floor) or 1.0),
+            self._tol,
+            shortfall,
+            " by the fluxes",
+        )
         densities = {
             key: None if callable(medium.source) else medium.source for key, medium in setting.media.items()
         }

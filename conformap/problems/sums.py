@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from itertools import combinations_with_replacement
-from operator import add, itemgetter
+from operator import add, attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,11 +29,36 @@ class Term:
     def harmonic(self) -> bool:
         return all(density == 0 for density in self.densities.values())
 
-    def values(self, z: Complexes) -> Floats:
-        return np.asarray(self.field.h(z)[0].real)
+    @property
+    def has_function(self) -> bool:
+        return None in self.densities.values()
 
-    def work_of_source(self, other: "Term") -> float:
+    @property
+    def singularities(self) -> dict[Any, complex]:
+        """The strengths of all that would make its energy infinite."""
+        return {**self.field.atlas.integrals.jumps(self.field.index), **self.sources, "stream": self.stream}
+
+    @property
+    def jumps_at_infinity(self) -> bool:
+        return self.field.atlas.integrals.jumps_at_infinity(self.field.index)
+
+    def work_on(self, others: Mapping["Term", float] | None) -> float:
+        """∮ u k dv + ∫∫ f u, with its own v and f. u is a sum of multiples of terms, or else its own."""
+        integrals, index = self.field.atlas.integrals, self.field.index
+        if others is None:
+            return integrals.work(index) + self._work_of_source(self)
+
+        def u(z: Complexes) -> Floats:
+            return np.asarray(sum(a * term.field.h(z)[0].real for term, a in others.items()))
+
+        breaks = [z for term in others if term is not self for z in term.field.atlas.integrals.vertices]
+        of_source = math.fsum(a * self._work_of_source(term) for term, a in others.items())
+        return integrals.work(index, u, breaks) + of_source
+
+    def _work_of_source(self, other: "Term") -> float:
         """The integral of this term's source times the other's field."""
+        if self.harmonic:
+            return 0.0
         field = other.field
         if self is other:
             return weighted_integral(field, None)
@@ -81,28 +105,22 @@ class Sum(NamedTuple):
         return {key: sum(each) for key, each in parts.items() if abs(sum(each)) > 1e-13 * sum(map(abs, each))}
 
     def energy(self) -> float:
-        """By Green's identity, each pair of terms gives ∮ u k dv + ∫∫ f u. The levels drop out of that."""
-        terms = [(term, a) for term, a in self.terms.items() if a]
-        jumps = {term: term.field.atlas.integrals.jumps(term.field.index) for term in self.terms}
-        if self.net(lambda term: {**jumps[term], **term.sources, "stream": term.stream}):
+        """By Green's identity it is ∮ u k dv + ∫∫ f u, from which the levels drop out.
+
+        Two regular terms give the same with their parts exchanged, so one order serves. Terms with sources,
+        streams or jumps do not, and are regular only when taken together.
+        """
+        if self.net(attrgetter("singularities")):
             return math.inf
-        if any(jumps[term] for term, _ in terms):
+        singular = {term: a for term, a in self.terms.items() if a and any(term.singularities.values())}
+        regular = [(term, a) for term, a in self.terms.items() if a and term not in singular]
+        if any(term.jumps_at_infinity or term.has_function for term in singular):
             return math.nan
-        parts = []
-        for (one, a), (other, b) in combinations_with_replacement(terms, 2):
-            if (not one.harmonic, None in one.densities.values()) > (
-                not other.harmonic,
-                None in other.densities.values(),
-            ):
-                one, other = other, one
-            integrals, index = one.field.atlas.integrals, one.field.index
-            if one is other:
-                work = integrals.work(index)
-            else:
-                work = integrals.work(index, other.values, other.field.atlas.integrals.vertices)
-            parts.append(
-                (2 - (one is other)) * a * b * (work + (0 if one.harmonic else one.work_of_source(other)))
-            )
+        parts = [a * term.work_on(singular | {t: 2 * b for t, b in regular}) for term, a in singular.items()]
+        regular.sort(key=lambda pair: (not pair[0].harmonic, pair[0].has_function))
+        for k, (term, a) in enumerate(regular):
+            parts.append(a * a * term.work_on(None))
+            parts += [2 * a * b * term.work_on({other: 1.0}) for other, b in regular[k + 1 :]]
         return max(0.0, math.fsum(parts))
 
     def corner_term(self, point: complex) -> tuple[float, float]:

@@ -33,11 +33,14 @@ class Profile:
 
 
 class Equations(NamedTuple):
-    """On one wall: `left(h)` equals `right` plus each of the wall's steps times its weights."""
+    """On one wall: `left(h)` equals `right` plus each of the wall's steps times its weights.
+
+    The first step is a level of u, so its weights are `left(1)`.
+    """
 
     left: Callable[[Complexes], Floats]  # real-linear in h, which has the wall's points on its last axis
     right: Floats
-    weights: Sequence[float | Floats] = ()
+    weights: Sequence[float | Floats] = (1.0,)
     points: Indices | slice = slice(None)  # at which point each row stands
     firmness: float | Floats = 1.0  # a row's misfit is expected to be this many times less than others'
 
@@ -120,7 +123,7 @@ class GivenValue(Condition):
         self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
     ) -> list[Step]:
         network.ground(a, b)
-        return []
+        return [Step()]
 
     def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
         return conductance, conductance / 2 * (ends[0] + ends[1])
@@ -132,13 +135,13 @@ class GivenFlux(Condition):
     phase = 1
 
     def equations(self, piece: Piece, points: Points, k: float) -> Equations:
-        return Equations(_IMAGINARY, self.values(points.t, points.z) / k, [1 / k])
+        return Equations(_IMAGINARY, self.values(points.t, points.z) / k, [0.0, 1 / k])
 
     def join(
         self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
     ) -> list[Step]:
         values, known = ends()
-        return [network.link(a, b, *(values - known))]
+        return [Step(), network.link(a, b, *(values - known))]
 
     def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
         return 0.0, ends[1] - ends[0]

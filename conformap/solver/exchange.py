@@ -63,15 +63,16 @@ class Exchange(Condition):
 
         last = np.arange(len(decay) + 1) == len(decay)
         places = np.append(np.arange(0, len(z), stride), len(z) // 2)
-        weights = [np.append(of_start, 0) / k, -weight / k * last]
-        return Equations(
-            left, left(self.values(points.t, z)), weights, places, np.where(last, max(weight, 1), 1.0)
-        )
+        # A constant ambient value must cancel exactly against an equal level.
+        ambient, of_level = self.values(points.t, z), left(np.ones((1, len(z))))[0]
+        right = left(ambient - ambient[:, :1]) + ambient[:, :1] * of_level
+        weights = [of_level, np.append(of_start, 0) / k, -weight / k * last]
+        return Equations(left, right, weights, places, np.where(last, max(weight, 1), 1.0))
 
     def join(
         self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
     ) -> list[Step]:
-        return [network.link(a, b, *-ends()[1]), network.supply(b)]
+        return [Step(), network.link(a, b, *-ends()[1]), network.supply(b)]
 
     def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
         in_series = 1 / (1 / conductance + 1 / (self._largest * length)) if length else 0.0

@@ -16,14 +16,17 @@ the stream function k v, which is continuous from one material to the next.
 A constant may be added to v in each cell, so a tree of seams can join a group of cells with no step. Most
 meshes are one group. A second tree joins the vertices along the remaining links, and the law gives its steps.
 Each link that is in neither brings one unknown, a period. So no flux is lost to the misfits, however many
-cells there are.
+cells there are. The second tree prefers the links that carry most, so that the tiny steps in a poor conductor
+are never differences of large ones.
 
 This is the tree-cotree decomposition: D. Eppstein, Dynamic generators of topologically embedded graphs.
 """
 
-from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable, Sequence
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple, TypeVar
 
 from conformap.common import Floats
@@ -46,7 +49,18 @@ class Step:
         )
 
     def value(self, periods: Floats) -> Known:
-        return sum((multiple * periods[k] for k, multiple in self.periods.items()), self.constant)
+        return self.constant + self.unknown_part(periods)
+
+    def unknown_part(self, periods: Floats) -> Known:
+        return sum((multiple * periods[k] for k, multiple in self.periods.items()), 0.0)
+
+    def __add__(self, other: "Step") -> "Step":
+        (total := Step(self.constant, dict(self.periods))).add(other, 1)
+        return total
+
+    def __sub__(self, other: "Step") -> "Step":
+        (rest := Step(self.constant, dict(self.periods))).add(other, -1)
+        return rest
 
     def add(self, other: "Step", sign: int) -> None:
         self.constant = self.constant + sign * other.constant
@@ -113,8 +127,11 @@ class Network:
         self._links.append(_Link(a, b, at_a, at_b, step := Step()))
         return step
 
-    def resolve(self, roots: Sequence[int] = (0,)) -> int:
-        """Fill in every step, and return the number of periods. `roots` has a cell of each group."""
+    def resolve(self, roots: Sequence[int] = (0,), sizes: Mapping[Step, float] | None = None) -> int:
+        """Fill in every step, and return the number of periods.
+
+        `roots` has a cell of each group, and `sizes` the order of magnitude of each step.
+        """
         merged = self._merged
         links = [
             _Link(merged.get(a, a), merged.get(b, b), at_a, at_b, step)
@@ -127,7 +144,8 @@ class Network:
         used = {k for root in roots for _, _, k in spanning_tree(root, self._between_cells)}
         used.update(self._on_walls[:1] if len(roots) == 1 else ())  # it fixes the constant in v
         root = links[0].a if self.free_constants[0] else _GROUND
-        tree = spanning_tree(root, ((link.a, link.b, k) for k, link in enumerate(links) if k not in used))
+        free = ((link.a, link.b, k) for k, link in enumerate(links) if k not in used)
+        tree = spanning_tree(root, free, lambda k: sizes[links[k].step] if sizes else 0)
         used |= {k for _, _, k in tree}
         unknown = [link for k, link in enumerate(links) if k not in used]
 
@@ -145,18 +163,24 @@ class Network:
         return len(self._unknowns) + len(unknown)
 
 
-def spanning_tree(root: Name, links: Iterable[tuple[Name, Name, int]]) -> list[tuple[Name, Name, int]]:
-    """(vertex, parent, link) in breadth-first order, which keeps the cuts short."""
+def spanning_tree(
+    root: Name, links: Iterable[tuple[Name, Name, int]], strength: Callable[[int], float] = lambda k: 0
+) -> list[tuple[Name, Name, int]]:
+    """(vertex, parent, link) of the strongest tree, by Prim's method.
+
+    Among equal links it goes breadth first, which keeps the cuts short.
+    """
     neighbours = defaultdict(list)
     for a, b, k in links:
         neighbours[a].append((b, k))
         neighbours[b].append((a, k))
-    tree, seen, queue = [], {root}, deque([root])
+    tree, seen, arrivals = [], set(), count(1)
+    queue = [(0.0, 0, (root, root, -1))]
     while queue:
-        parent = queue.popleft()
-        for vertex, k in neighbours[parent]:
-            if vertex not in seen:
-                seen.add(vertex)
-                queue.append(vertex)
-                tree.append((vertex, parent, k))
-    return tree
+        if (parent := (branch := heapq.heappop(queue)[2])[0]) not in seen:
+            seen.add(parent)
+            tree.append(branch)
+            for vertex, k in neighbours[parent]:
+                if vertex not in seen:
+                    heapq.heappush(queue, (-strength(k), next(arrivals), (vertex, parent, k)))
+    return tree[1:]

@@ -42,3 +42,7 @@ class Problem:
     @property
     def has_functions(self) -> bool:
         return any(condition.varies for condition in self.conditions.values())
+
+    @property
+    def conductivities(self) -> list[float]:
+        return [self.media[zone.material].k for zone in self.zones]

@@ -25,6 +25,7 @@ KNOB_HALO = 1.5  # which stays this far from the centre of a region that is larg
 HOLE_CLEARANCE = 1.3  # a round hole is a site if all else is this many of its radii from its centre;
 HOLE_RATIO = 1.5  # a cell that carries it is at most this many times that distance
 EXCHANGE_RATIO = 1.0  # at a corner with Robin's condition, so many times k / coefficient count as its sides
+PINCH_RATIO = 0.02  # and at a cusp between materials, this share of the length over which it matters
 HOOK_RATIO = 2.5  # a corner's terms serve up to this many times the size of a bend beside it
 OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
 ROOM = 0.12  # a cut gains nothing by staying further than this from a corner, in widths of the region

@@ -17,6 +17,7 @@ from . import (
     open_shapes,
     physics,
     potentials,
+    sections,
     tighter_solves,
 )
 from .precision import rounded
@@ -462,6 +463,49 @@ def smooth_source(rng, tol):
     return Recipe(physics.smooth_source, domain, waves=_scale(rng, 0.5, 20), seed=_whole(rng, 0, 999))
 
 
+# High contrasts, thin parts and sums
+
+
+def _contrasting(rng, count):
+    contrast = _pick(rng, [1e3, 1e6, 1e9, 1e12])
+    return [_pick(rng, [1.0, contrast, _scale(rng, 1, contrast)]) for _ in range(count)]
+
+
+def _widths(rng, count):
+    return [_pick(rng, [_uniform(rng, 0.1, 0.7), _scale(rng, 1e-5, 0.5)]) for _ in range(count)]
+
+
+def layers_in_series(rng, tol):
+    ks = _contrasting(rng, count := _whole(rng, 2, 4))
+    if rng.random() < 0.5:
+        core = _pick(rng, ["held", "floating"])
+        return Recipe(sections.sleeves, _widths(rng, count), ks, offset=_uniform(rng, 0, 0.6), core=core)
+    coefficient = _pick(rng, [0, min(ks) * _scale(rng, 1e-2, 1e4)])
+    return Recipe(sections.bend, _widths(rng, count), ks, _uniform(rng, 0.1, 0.9), coefficient)
+
+
+def high_contrast(rng, tol):
+    sign, sizes = _pick(rng, [1, -1]), [_uniform(rng, 0.3, 3) for _ in range(_whole(rng, 1, 3))]
+    parts = [
+        (size, _pick(rng, [min(size, 1.2), _uniform(rng, 0.1, 1)]), k**sign)
+        for size, k in zip(sizes, _contrasting(rng, len(sizes)))
+    ]
+    return Recipe(sections.scattered_parts, parts, seed=_whole(rng, 0, 99999))
+
+
+def foils(rng, tol):
+    thicknesses = [_scale(rng, 1e-5, 1e-2) for _ in range(_whole(rng, 1, 2))]
+    parts = [
+        (_uniform(rng, 0.3, 3), t, _scale(rng, 0.01 / t, 100 / t) ** _pick(rng, [1, -1])) for t in thicknesses
+    ]
+    return Recipe(sections.scattered_parts, parts, seed=_whole(rng, 0, 99999))
+
+
+def sums(rng, tol):
+    place, kind = complex(*rng.uniform(-0.6, 0.6, 2).round(3)), _pick(rng, ["source", "stream", "jump"])
+    return Recipe(sections.cancelling_sum, kind, _whole(rng, 1, 5), place, k=_scale(rng, 1e-6, 1e6))
+
+
 # Maps of domains with several holes
 
 
@@ -511,10 +555,11 @@ EXACT_POTENTIALS = [
 ]  # fmt: skip
 OPEN_SHAPES = [slit, unbounded_polygon, set_operation]
 PHYSICS = [layered_rod, strata, sectors, patchwork, cooled_fin, wells, smooth_source]
+SECTIONS = [layers_in_series, high_contrast, foils, sums]
 WITHOUT_EXACT_ANSWER = [tighter_solve, cracks]
 FAMILIES = {
     family.__name__: family
-    for family in EXACT_MAPS + EXACT_POTENTIALS + OPEN_SHAPES + PHYSICS + WITHOUT_EXACT_ANSWER
+    for family in EXACT_MAPS + EXACT_POTENTIALS + OPEN_SHAPES + PHYSICS + SECTIONS + WITHOUT_EXACT_ANSWER
 }
 
 # The families that hold many kinds of shape get more turns.

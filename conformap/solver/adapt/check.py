@@ -66,12 +66,20 @@ class Check:
         wall, condition, z = cell.walls[k], cell.conditions[k], points.z
         piece = wall.edge.piece
         equations = condition.equations(piece, points, cell.k)
-        misfits = equations.left(h) - equations.right
-        for weights, step in zip(equations.weights, cell.steps[k]):
-            misfits -= np.reshape(step.value(self._periods), (-1, 1)) * weights
-        self._misfits.append((np.abs(misfits), z[equations.points], np.full(misfits.shape[1], cell.index)))
+        # The large parts cancel first.
+        steps = [(weights, step) for weights, step in zip(equations.weights, cell.steps[k]) if step]
+        right = sum(
+            (np.reshape(step.constant, (-1, 1)) * weights for weights, step in steps), equations.right
+        )
+        misfits = equations.left(h) - right
+        for weights, step in steps:
+            misfits -= np.reshape(step.unknown_part(self._periods), (-1, 1)) * weights
+        self._misfits.append(
+            (cell.weight * np.abs(misfits), z[equations.points], np.full(misfits.shape[1], cell.index))
+        )
         if piece.stray or not piece.straight:
-            mean, largest = _shifts(wall, points, h / self._scales * (-1j if condition.phase == 1j else -1))
+            turn = cell.weight * (-1j if condition.phase == 1j else -1)
+            mean, largest = _shifts(wall, points, h / self._scales * turn)
             self.wall_shifts.append((cell.index, k, mean))
             self.largest_shift = max(self.largest_shift, largest)
         if wall.edge.bank:  # a point on a slit would mean its left bank
@@ -89,11 +97,15 @@ class Check:
         self._samples.append(Samples(z[kept], sides[side, :, kept].T, cells[side, kept]))
         gaps = sides[0] - sides[1]
         for seam, at in zip(mesh.seams, paths.places):
+            gap = gaps[:, at]
             if seam.wall:
-                left, right = (mesh.cells[cell].k / seam.k for cell in (seam.left, seam.right))
-                gaps[:, at].imag = left * sides[0, :, at].imag - right * sides[1, :, at].imag
+                left, right = (mesh.cells[cell].k / seam.unit for cell in (seam.left, seam.right))
+                gap.imag = left * sides[0, :, at].imag - right * sides[1, :, at].imag
+                gap.real = seam.weight * (gap.real + np.reshape(seam.rise.value(self._periods), (-1, 1)))
+            elif seam.weight > 1:
+                gap *= seam.weight
             if seam.step:
-                gaps[:, at].imag -= np.reshape(seam.step.value(self._periods), (-1, 1)) / seam.k
+                gap.imag -= np.reshape(seam.step.value(self._periods), (-1, 1)) / seam.unit
         misfits = np.abs(gaps)
         self._misfits += [(misfits, z, each) for each in cells]
 

@@ -63,11 +63,13 @@ def _difficulty(node: Node) -> float:
 class Guess(NamedTuple):
     ranges: Floats  # of u in each cell, in a column for each set of data
     largest: Floats  # |u|
+    flows: Floats  # the largest flux through any cell
     source_error: float  # the largest |u| that the misfits in the source could cause
 
 
 def guess(mesh: Mesh, sets: int) -> Guess:
     count, (left, right) = len(mesh.cells), mesh.pairs.T
+    zoned = any(seam.wall for seam in mesh.seams)
     radii = np.array([cell.node.region.radius / cell.k for cell in mesh.cells])
     lengths = np.array(
         [seam.wall.length if seam.wall else abs(seam.leg.b - seam.leg.a) for seam in mesh.seams]
@@ -75,7 +77,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
     links = lengths / (0.7 * (radii[left] + radii[right]))
     diagonal = np.bincount(np.concatenate([left, right]), np.tile(links, 2), count) + 1e-300
     load, unknown = np.zeros((count, sets + 1)), np.zeros((count, 1), bool)
-    holders, given = [], []
+    holders, given, flows = [], [], np.zeros((count, sets))
     for k, cell in enumerate(mesh.cells):
         node = cell.node
         for wall, condition in zip(cell.walls, cell.conditions):
@@ -88,12 +90,17 @@ def guess(mesh: Mesh, sets: int) -> Guess:
             if conductance:
                 holders += [k, k]
                 given.append(ends)
+            if condition.varies and zoned:  # what enters on one part of it and leaves on another
+                spread = np.ptp(wall.sample_values(condition), axis=1)
+                flows[k] += spread * (min(conductance, cell.k) or 1.0)
         unknown[k] = bool(cell.known or node.end) or any(len(c.details) for c in cell.conditions)
         for term in cell.known:
             if isinstance(term, Source):
                 load[k, :-1] += (
                     math.tau * cell.k * np.ravel(term.strength) * (1 if node.outer else -(term in node.own))
                 )
+            elif isinstance(term, Stream):
+                flows[k] += abs(term.gradient) * node.region.radius
             elif isinstance(term, Particular):
                 load[k, :-1] += (
                     cell.k * node.region.area * term.peak(np.array([leg.a for leg in node.region.rings[0]]))
@@ -103,8 +110,10 @@ def guess(mesh: Mesh, sets: int) -> Guess:
         diagonal[0] += mesh.cells[0].k
     every = np.arange(count)
     rows, columns = np.concatenate([every, left, right]), np.concatenate([every, right, left])
-    u = _solved(rows, columns, np.concatenate([diagonal * (1 + 1e-13), -links, -links]), load)
+    u = _solved(rows, columns, np.concatenate([diagonal * (1 + 1e-15), -links, -links]), load)
     u, source_error = u[:, :-1], float(np.abs(u[:, -1]).max())
+    currents = np.abs(links[:, None] * (u[left] - u[right]))
+    np.add.at(flows, mesh.pairs, currents[:, None] / 2)
     share = (radii[right] / (radii[left] + radii[right]))[:, None]
     on_seams = share * u[left] + (1 - share) * u[right]
     low, high = u.copy(), u.copy()
@@ -120,9 +129,8 @@ def guess(mesh: Mesh, sets: int) -> Guess:
         for cell in mesh.cells
         for item in (*cell.known, *cell.conditions)
     )
-    return Guess(
-        np.where(unknown | blind, np.inf, high - low), np.maximum(high, -low).max(axis=0), source_error
-    )
+    ranges = np.where(unknown | blind, np.inf, high - low)
+    return Guess(ranges, np.maximum(high, -low).max(axis=0), flows.max(axis=0), source_error)
 
 
 def _solved(rows: Indices, columns: Indices, entries: Floats, load: Floats) -> Floats:

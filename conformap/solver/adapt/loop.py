@@ -1,28 +1,96 @@
-"""Solve, measure, refine the worst cells, and solve again."""
+"""Solve, measure, refine the worst cells, and solve again.
 
+What is measured. Each pass has the misfits at the points of its fit, which cost nothing. The full estimate
+costs a third of a pass, and is made if the pass may meet the goal, or if it gained nothing.
+
+What is done. `refinement` gives each cell that misses a remedy. If the flows turn out far from the guess,
+the rows are weighted anew. A solve that stalls with few digits starts once more with many.
+
+When it stops. `Stop` lists the reasons, and `_Record.stop` tries them in turn.
+"""
+
+import logging
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import Enum
 from operator import attrgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import collector_paused, one_blas_thread, progress_bar
-from conformap.solver.adapt.estimate import estimate
-from conformap.solver.adapt.passes import Fitter
+from conformap.common import collector_paused, one_blas_thread, place, progress_bar
+from conformap.solver.adapt.check import Misfits
+from conformap.solver.adapt.estimate import Estimate, estimate
+from conformap.solver.adapt.passes import Fitter, Pass
 from conformap.solver.adapt.plan import Plan
-from conformap.solver.adapt.refinement import refine, sharpen
+from conformap.solver.adapt.refinement import GAIN, refine, sharpen
 from conformap.solver.adapt.smooth import solve_smooth
 from conformap.solver.field.field import Field
 from conformap.solver.problem import Problem
 
 MOST_PASSES = 30
-_TYPICAL_GAIN = 3.5  # the error, in largest misfits
+_PATIENCE = 5  # passes with no gain,
+_PATIENCE_AT_ROUNDING = 3  # and those within a factor of 20 of rounding, which mostly shuffle it
+_SHARPENINGS = 2
 _SECOND_TRY = 1e-10
-_OUT_OF_REACH = 2e-14
 
+_log = logging.getLogger("conformap")
 
 Judge = Callable[[Field], float]
+
+
+class Stop(Enum):
+    MET = "the goal was met"
+    UNCERTAIN = "the rest comes from the rounding of the curves, or from a source that cannot be fitted"
+    ROUNDING = "the misfit is near the limit of floating point"
+    NOISE = "four times as many cells gained nothing, as with noise in the data"
+    STALLED = f"{_PATIENCE} passes gained nothing"
+    NO_REMEDY = "no remedy is left for the cells that miss"
+    SIZE = "more digits would take too much memory or too many cells"
+    PASSES = "the passes ran out"
+
+
+@dataclass
+class _Record:
+    """What the passes on one plan have reached."""
+
+    plan: Plan
+    goal: float
+    judge: Judge
+    best: list[Field] = field(default_factory=list)
+    error: float = math.inf  # of those
+    ratio: float = 3.5  # of the error to the largest misfit
+    uncertain: bool = False  # whether most of the error is out of the reach of refinement
+    lowest: float = math.inf  # misfit of the last pass that gained,
+    cells: int = 0  # its cells,
+    stalls: int = 0  # and the passes since
+
+    def note_estimate(self, found: Estimate) -> None:
+        error, worst = max(map(self.judge, found.fields)), float(found.misfits.sizes.max())
+        if not self.best:
+            self.lowest = math.inf  # gains count from here, since this is a stricter measure
+        if not self.best or error < max(self.error, self.goal):
+            self.best, self.error = found.fields, error
+        if 0 < worst < math.inf and error < math.inf:
+            self.ratio = error / worst
+        self.uncertain = found.stuck * error > max(self.goal, 0.7 * error)
+
+    def note_misfits(self, misfits: Misfits) -> None:
+        self.stalls += 1
+        if (worst := float(misfits.sizes.max())) < GAIN * self.lowest:
+            self.lowest, self.cells, self.stalls = worst, len(misfits.sizes), 0
+
+    def stop(self, current: Pass) -> Stop | None:
+        cells = len(current.mesh.cells)
+        reasons = {
+            Stop.MET: self.error <= self.goal,
+            Stop.UNCERTAIN: self.uncertain,
+            Stop.ROUNDING: self.stalls >= _PATIENCE_AT_ROUNDING and self.lowest < 20 * current.rounding,
+            Stop.NOISE: self.plan.problem.has_functions and self.stalls > 2 and cells > 4 * self.cells + 100,
+            Stop.STALLED: self.stalls >= _PATIENCE,
+        }
+        return next((reason for reason, holds in reasons.items() if holds), None)
 
 
 def solve(
@@ -49,66 +117,70 @@ def solve(
         np.errstate(under="ignore"),
     ):
         smooth = solve_smooth(problem, tol, sizes) if degree is None else []
-        if smooth and max(map(judge, smooth)) <= tol:
+        if smooth and (error := max(map(judge, smooth))) <= tol:
+            _log.debug("stopped at an error of %.1e: a Cauchy integral met the goal, with no cells", error)
             return smooth
         plan = Plan(problem, tol, sizes, degree)
-        best, error, hopeless = _improve(Fitter(plan, advance), plan.goal, judge, passes)
-        hopeless |= any(condition.noisy for condition in problem.conditions.values())
-        if error <= plan.goal or hopeless or passes < MOST_PASSES or tol <= 10 * _SECOND_TRY:
-            return best
+        record = _Record(plan, plan.goal, judge)
+        stop = _improve(record, Fitter(plan, advance), passes if degree is None else 1)
+        noisy = any(condition.noisy for condition in problem.conditions.values())
         # Few digits can mislead the refinement, and a loose tolerance must not fail where a tight one is met.
-        second, second_error, _ = _improve(
-            Fitter(Plan(problem, _SECOND_TRY, sizes, None), advance), tol, judge, passes
+        if stop in (Stop.STALLED, Stop.NO_REMEDY, Stop.ROUNDING) and tol > 10 * _SECOND_TRY and not noisy:
+            _log.debug("starting again, with cells for %.0e", _SECOND_TRY)
+            second = _Record(Plan(problem, _SECOND_TRY, sizes, None), tol, judge)
+            second_stop = _improve(second, Fitter(second.plan, advance), passes)
+            record, stop = (second, second_stop) if second.error < record.error else (record, stop)
+        if stop is Stop.MET and record.error > tol:  # the plan had to give up digits
+            stop = Stop.UNCERTAIN if plan.source_error else Stop.SIZE
+        reason = "" if stop is Stop.MET else stop.value
+        return [replace(each, shortfall=each.shortfall._replace(reason=reason)) for each in record.best]
+
+
+def _improve(record: _Record, fitter: Fitter, passes: int) -> Stop:
+    plan, sharpenings, number = record.plan, 0, 0
+    while True:
+        current, found, number = fitter.fit(), None, number + 1
+        misfits = current.misfits
+        if record.ratio * misfits.largest <= record.goal or misfits.largest > GAIN * record.lowest:
+            record.note_estimate(found := estimate(plan, current))
+            misfits = found.misfits
+        record.note_misfits(misfits)
+        _log_pass(number, current, misfits, found and max(map(record.judge, found.fields)))
+        stop = record.stop(current)
+        if number == passes:
+            stop = stop or Stop.PASSES
+        elif found and stop is Stop.MET and found.blurred.any() and sharpenings < _SHARPENINGS:
+            sharpen(plan, current.mesh, found.blurred)
+            sharpenings, stop = sharpenings + 1, None
+        elif found and stop is not Stop.MET and plan.reweigh(found.flows):
+            record.lowest, stop = math.inf, None
+        elif not stop:
+            target = max(0.9 * plan.goal / record.ratio, current.rounding)
+            if not refine(plan, current, misfits, target):
+                stop = _why_unchanged(plan, current, misfits)
+        if stop:
+            if not found:
+                record.note_estimate(estimate(plan, current))
+            stop = Stop.MET if record.error <= record.goal else stop
+            _log.debug("stopped at an error of %.1e: %s", record.error, stop.value)
+            return stop
+        del current, found, misfits  # its factors would double the memory of the next pass
+
+
+def _why_unchanged(plan: Plan, current: Pass, misfits: Misfits) -> Stop:
+    if 2 * len(current.mesh.cells) > plan.most_cells or plan.spare_bytes(current.mesh) < 0:
+        return Stop.SIZE
+    return Stop.ROUNDING if misfits.sizes.max() < 20 * current.rounding else Stop.NO_REMEDY
+
+
+def _log_pass(number: int, current: Pass, misfits: Misfits, error: float | None) -> None:
+    if _log.isEnabledFor(logging.DEBUG):
+        _log.debug(
+            "pass %d: %d cells, %d unknowns, misfit %.1e near %s, error %s",
+            number,
+            len(current.mesh.cells),
+            len(current.fitted.unknowns),
+            misfits.largest,
+            place(misfits.place(int(misfits.sizes.argmax()))),
+            "not estimated" if error is None else f"{error:.1e}",
         )
-        return second if second_error < error else best
-
-
-def _improve(fitter: Fitter, enough: float, judge: Judge, passes: int) -> tuple[list[Field], float, bool]:
-    """The best fields, their error, and whether a limit stopped the refinement towards the plan's goal."""
-    plan, gain, best_error = fitter.plan, _TYPICAL_GAIN, math.inf
-    best: list[Field] = []
-    lowest, stalled, cells_then, hopeless = math.inf, 0, 0, plan.degree is not None
-    sharpenings = 2
-    for passes_left in reversed(range(passes)):
-        current = fitter.fit()
-        misfits, cells, finished = current.misfits, len(current.mesh.cells), False
-        worst = float(misfits.sizes.max())
-        error = gain * worst
-        # An estimate costs a third of a pass. It is worth that if this pass may be the last or the best.
-        if error <= enough or worst > 0.5 * lowest or not passes_left or hopeless:
-            fields, misfits, stuck, blurred = estimate(plan, current)
-            error, worst, finished = max(map(judge, fields)), float(misfits.sizes.max()), True
-            if not best:
-                lowest = math.inf  # progress counts from here, since this is a stricter measure
-            if not best or error < max(best_error, enough):
-                best, best_error = fields, error
-            gain = error / worst if 0 < worst < math.inf and error < math.inf else gain
-            hopeless |= stuck * error > max(enough, 0.7 * error)
-        lowest, stalled, cells_then = (
-            (worst, 0, cells) if worst < 0.5 * lowest else (lowest, stalled + 1, cells_then)
-        )
-        # Noise from the data or from a high contrast makes every cell miss, and each pass costs four of the
-        # last.
-        noisy = plan.problem.has_functions or len(plan.problem.zones) > 1
-        hopeless |= stalled > 2 and cells > 4 * cells_then + 100 and noisy
-        patience = _patience(enough, best_error, at_rounding=worst < 20 * current.rounding)
-        if error <= enough and finished and blurred.any() and sharpenings and passes_left:
-            sharpenings -= 1
-            sharpen(plan, current.mesh, blurred)
-            continue
-        done = error <= enough or hopeless or stalled >= patience or not passes_left
-        if done or not refine(plan, current, misfits, max(0.9 * plan.goal / gain, current.rounding)):
-            if not finished:
-                fields = estimate(plan, current).fields
-                if (error := max(map(judge, fields))) < best_error or not best:
-                    best, best_error = fields, error
-            break
-        del current, misfits  # its factors would double the memory of the next pass
-    return best, best_error, hopeless or 2 * cells > plan.most_cells
-
-
-def _patience(tol: float, best_error: float, at_rounding: bool) -> int:
-    """How many passes without real gain to allow."""
-    if at_rounding:
-        return 3 if tol > _OUT_OF_REACH else 1
-    return 10 if best_error < 2 * tol else 5

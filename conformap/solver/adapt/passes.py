@@ -41,8 +41,8 @@ class Fitter:
     @one_blas_thread()  # again for each pass, in case another thread held the limit at first
     def fit(self) -> Pass:
         plan, mesh = self.plan, self._mesh
-        if not all(cell.current for cell in mesh.cells):
-            self._mesh = mesh = Mesh(plan.problem, plan.partition, mesh)
+        if mesh.unit != plan.unit or not all(cell.current for cell in mesh.cells):
+            self._mesh = mesh = Mesh(plan.problem, plan.partition, mesh, plan.unit)
         system = CoupledSystem(mesh, self._local_systems(mesh))
         loads = [local.load for local in system.systems]
         while True:

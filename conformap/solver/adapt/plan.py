@@ -17,6 +17,12 @@ FEWEST_DIGITS, MOST_DIGITS = 2.5, 14.0
 MOST_BYTES = 7e9
 _FIRST_SHARE = 0.8  # the rest is for refinement
 _LEAST_DAMPING = 1.5e-15  # any less buys accuracy with coefficients so large that rounding takes it back
+_WEIGHT_SLACK = 5  # a flux is an integral, and so is better than k times the largest misfit
+_UNLIKE = 30
+
+
+class UnlikeData(Exception):
+    """The sets of data drive such different flows that no one set of weights suits them all."""
 
 
 def settled_scales(scales: Floats, largest: Floats) -> Floats:
@@ -43,6 +49,7 @@ class Plan:
         self.goal = max(tol if self.digits == wanted else 10**-self.digits, 2 * self.source_error)
         self.most_cells = 3 * len(self.first_mesh.cells) + 1500
         self.negligible = 0.01 * 10**-self.digits
+        self.tried: dict[Node, dict[str, float]] = {}  # the remedies that each cell has had
 
     def _choose(self, digits: float, scales: Floats) -> float:
         """The memory that so many digits would take, over what a first pass may have."""
@@ -68,9 +75,12 @@ class Plan:
         fit_sources(self.partition, digits)
         mesh = Mesh(problem, self.partition)
         while True:
-            ranges, largest, source_error = guess(mesh, len(scales))
+            ranges, largest, flows, source_error = guess(mesh, len(scales))
             self.scales: Floats = settled_scales(scales, largest)
-            variations = np.log10((ranges / self.scales).max(axis=1).clip(1e-30, 1))
+            self.unit = self._unit_for(flows, min(problem.conductivities))
+            weights = np.maximum(1, np.array([cell.k for cell in mesh.cells]) / self.unit)
+            shares = (ranges / self.scales).max(axis=1)
+            variations = np.log10(np.where(np.isinf(shares), 1, shares.clip(1e-30, 1) * weights))
             nodes = zip((cell.node for cell in mesh.cells), (digits + variations).tolist())
             waiting = [
                 (node, needed)
@@ -85,6 +95,23 @@ class Plan:
         self.first_mesh = mesh
         self.source_error = 4 * source_error / float(self.scales.min())
         return np.asarray(variations)
+
+    def _unit_for(self, flows: Floats, least: float) -> float:
+        """The k above which rows are weighted, for the largest flux through a cell in each set of data."""
+        most = max(self.problem.conductivities)
+        units = np.clip(_WEIGHT_SLACK * (flows / self.scales)[flows > 0], least, most).tolist() or [most]
+        if max(units) > _UNLIKE * min(units):
+            raise UnlikeData
+        return max(units) if 2 * max(units) <= most else math.inf
+
+    def reweigh(self, flows: Floats) -> bool:
+        """Say whether these flows, which were measured, are so far from the guess that the weights change."""
+        if self.problem.conjugate_counts:
+            return False
+        unit, most = self._unit_for(flows, 0.0), max(self.problem.conductivities)
+        if changes := abs(math.log(min(unit, most) / min(self.unit, most))) > math.log(_UNLIKE) / 2:
+            self.unit, self.tried = unit, {}
+        return changes
 
     @property
     def keeps_matrices(self) -> bool:

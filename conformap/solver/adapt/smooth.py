@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from conformap.common import EPSILON, Array, Complexes, Floats
+from conformap.common import EPSILON, Array, Complexes, Floats, Shortfall
 from conformap.geometry import Edge, Span
 from conformap.kernel import KIND
 from conformap.solver.adapt.estimate import SAFETY
@@ -146,7 +146,7 @@ class _Trial:
         )
         atlas = Atlas(problem, mesh, tables, no_periods, samples)
         return [
-            Field(atlas, k, self.error * scale, self._worst, self.error * scale)
+            Field(atlas, k, self.error * scale, Shortfall(self._worst), self.error * scale)
             for k, scale in enumerate(self._scales.tolist())
         ]
 

@@ -92,6 +92,15 @@ def smooth_joint(smoothness: float, forced: bool, digits: float) -> tuple[Family
     return tuple(families)
 
 
+@lru_cache(maxsize=64)
+def exchange_joint(digits: float) -> tuple[Family, ...]:
+    """Where Robin's coefficient jumps along a smooth wall, each power of w brings one more logarithm."""
+    top = int(tuning.TOP_CURVED_POWER * digits + 1)
+    return tuple(
+        Family(logs, 1, tuple(range(max(1, top - 2 * logs + 2))), logs) for logs in range(1, (top + 4) // 2)
+    )
+
+
 def rough_data(power: float, digits: float) -> tuple[Family, ...]:
     """For data like a power of the distance. The logarithms serve a resonance or an inexact power."""
     count = int(tuning.TOP_CURVED_POWER * digits) + 1

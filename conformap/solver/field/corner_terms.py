@@ -9,6 +9,7 @@ import numpy as np
 from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Outline, spans_of
 from conformap.kernel import KIND, rows_in
+from conformap.solver.basis.junctions import Sectors
 from conformap.solver.field.formula import Tables
 from conformap.solver.partition.corners import Corner
 
@@ -18,10 +19,10 @@ class CornerRecord(NamedTuple):
     cell: int
     before: Edge
     after: Edge
-    angle: float
+    sectors: Sectors
     power: float
     phase: complex | None  # of the wall that leaves it, if the corner is on a wall and the data do not jump
-    plain: bool  # whether u is a plain Fourier series in the angle round it
+    plain: bool  # whether u is a plain series of the sectors' eigenfunctions round it
 
     @classmethod
     def of(cls, corner: Corner, cell: int) -> "CornerRecord":
@@ -31,9 +32,9 @@ class CornerRecord(NamedTuple):
             if junction.walls and junction.jump is None and not corner.after.twin
             else None
         )
-        plain = corner.straight and not junction.forced
+        plain = junction.straight and not junction.forced
         return cls(
-            corner.position, cell, corner.before, corner.after, corner.angle, corner.power, phase, plain
+            corner.position, cell, corner.before, corner.after, junction.sectors, corner.power, phase, plain
         )
 
     def coefficient(self, tables: Tables, index: int) -> float | None:
@@ -57,28 +58,32 @@ class CornerRecord(NamedTuple):
         return float((sum(parts) * self.phase).real) if parts else None
 
     def clearance(self, edges: Iterable[Edge], sources: Sequence[complex]) -> float:
-        """How far it is from any source, any other edge, or the other end of its own two."""
-        at = np.array([self.position])
-        others = [
-            span
-            for edge in edges
-            if edge not in (self.before, self.after) and not edge.piece.endless
-            for span in spans_of(edge.piece)
-        ]
+        """How far it is from any source, any other edge, or the other end of those that meet there."""
+        ends, spans = list(sources), []
+        for edge in (edge for edge in edges if not edge.piece.endless):
+            if self.after.start in (edge.start, edge.end):
+                ends.append(edge.piece.end if edge.start is self.after.start else edge.piece.start)
+            else:
+                spans += spans_of(edge.piece)
         # The far bank of a slit passes through the corner, but cannot be seen from it.
-        seen = [span for span in others if self.position not in (span.a, span.b) or not self.after.bank]
-        ends = [self.before.piece.start, self.after.piece.end, *sources]
-        return float(
-            min([*(abs(end - self.position) for end in ends), *(Outline(seen).distances(at) if seen else ())])
-        )
+        seen = [span for span in spans if self.position not in (span.a, span.b) or not self.after.bank]
+        to_edges = Outline(seen).distances(np.array([self.position])) if seen else ()
+        return float(min([*(abs(end - self.position) for end in ends), *to_edges]))
 
     def projection(self, u: Callable[[Complexes], Floats], radius: float) -> float:
-        """Fourier's coefficient on an arc, which is as good as u itself."""
+        """On an arc, where the eigenfunctions are orthogonal with the weight k. It is as good as u itself."""
         nodes, weights = np.polynomial.legendre.leggauss(48)
-        angles = self.angle * (nodes + 1) / 2
-        values = u(self.position + np.append(radius * self.after.piece.tangents[0] * np.exp(1j * angles), 0))
-        wave = (np.cos if self.phase == 1 else np.sin)(self.power * angles)
-        return float(weights @ ((values[:-1] - values[-1]) * wave) / radius**self.power)
+        value, flux = (1.0, 0.0) if self.phase == 1 else (0.0, self.sectors[0][1])  # f, and k f' / power
+        start, product, norm = radius * self.after.piece.tangents[0], 0.0, 0.0
+        for angle, k in self.sectors:
+            angles = angle * np.append((nodes + 1) / 2, 1)
+            cos, sin = np.cos(self.power * angles), np.sin(self.power * angles)
+            wave = value * cos + flux / k * sin
+            values = u(self.position + np.append(start * np.exp(1j * angles[:-1]), 0))
+            product += k * angle * weights @ ((values[:-1] - values[-1]) * wave[:-1])
+            norm += k * angle * weights @ wave[:-1] ** 2
+            value, flux, start = wave[-1], flux * cos[-1] - k * value * sin[-1], start * np.exp(1j * angle)
+        return float(product / norm / radius**self.power)
 
 
 def _share(start: float, excess: float, logs: int, power: float) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Caching, Complexes, Floats, Indices, place
+from conformap.common import Caching, Complexes, Floats, Indices, Shortfall, place
 from conformap.geometry import Edge
 from conformap.kernel import KIND
 from conformap.solver.basis.expansion import Expansion, tabulated
@@ -68,8 +68,9 @@ class Field(Caching):
     atlas: Atlas
     index: int  # of its set of data
     error: float  # of h
-    worst_place: complex
+    shortfall: Shortfall
     resolution: float  # the error far down an arm, where h hardly varies, apart from a constant
+    flux_error: float = 0.0  # relative to the largest flux through a cell
 
     @property
     def samples(self) -> tuple[Complexes, Complexes, Indices]:

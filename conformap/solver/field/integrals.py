@@ -176,6 +176,9 @@ class Integrals(Caching):
         traces = (trace for loop in self._loops for trace in loop if trace.jump(index, 0))
         return {(trace.edge.piece.start, trace.edge.bank): trace.jump(index, 0) for trace in traces}
 
+    def jumps_at_infinity(self, index: int) -> bool:
+        return any(trace.edge.piece.endless and trace.jump(index, 0) for trace in self._traces)
+
     def flux(self, chosen: Callable[[Edge], bool], index: int) -> float:
         parts, infinite, fitted = [], [], Formula(self._tables, index, KIND.FITTED)
         for loop in self._loops:

@@ -32,6 +32,10 @@ class Junction(NamedTuple):
     jump: Floats | None  # by which u rises across it, in each set of data
 
     @property
+    def exchanges(self) -> bool:
+        return any(wall.plain_length(1) < math.inf for wall in self.walls or ())
+
+    @property
     def fixed(self) -> Fixed:
         return (self.walls[0].phase == 1j, self.walls[1].phase == 1j) if self.walls else None
 
@@ -121,6 +125,8 @@ class Corner:
             families = exponents.far_end(power, after.angle, digits)
         elif self.straight:
             families = exponents.straight_corner(power, power * (1 + mixed), True, digits)
+        elif self.junction.exchanges and after.smoothness and unit == 1 and len(sectors) == 1 and not mixed:
+            families = exponents.exchange_joint(digits)
         elif after.smoothness and unit == 1 and not mixed and len(sectors) == (1 if walls else 2):
             families = exponents.smooth_joint(after.smoothness, forced, digits)
         elif len(sectors) > 1:
@@ -179,6 +185,21 @@ def find_corners(problem: Problem) -> dict[Edge, Corner]:
     return corners
 
 
+def _pinch(fan: list[tuple[Edge, Edge, Medium]], walls: tuple[Condition, Condition] | None, n: int) -> float:
+    """The distance within which a cusp of material is too thin to matter.
+
+    A better conductor than both its neighbours carries flux along, and a poorer one bars it. Either effect
+    fades where the cusp's angle, seen from its tip, falls below the ratio of the conductivities.
+    """
+    (after, before, medium), ks = fan[n], [medium.k for _, _, medium in fan]
+    beyond = [math.inf if wall.phase == 1j else 0.0 for wall in walls] if walls else [ks[-1], ks[0]]
+    low, high = sorted([beyond[0], *ks, beyond[1]][n : n + 3 : 2])
+    ratio = high / medium.k if high < medium.k else medium.k / low if medium.k < low else math.inf
+    distance = 0.1 * min(after.piece.length, before.piece.length)
+    opening = abs(_turn(after.piece, distance) - _turn(before.piece.reversed(), distance))
+    return tuning.PINCH_RATIO * ratio * distance / opening if opening else math.inf
+
+
 def _corners_at(fan: list[tuple[Edge, Edge, Medium]], problem: Problem) -> dict[Edge, Corner]:
     """The fan holds the edge that leaves, the one that arrives and the medium of each sector."""
     first, last = fan[0][0], fan[-1][1]
@@ -208,6 +229,7 @@ def _corners_at(fan: list[tuple[Edge, Edge, Medium]], problem: Problem) -> dict[
     junction = Junction(sectors, walls, straight and length == math.inf, forced, power, jump)
     if len(fan) > 1:
         junction = junction._replace(power=junction_powers(sectors, junction.fixed, 4)[0])
+        length = min([length, *(_pinch(fan, walls, n) for n, angle in enumerate(angles) if angle < 1e-6)])
     corners = {}
     for angle, (after, before, medium) in zip(angles, fan):
         reach = min(

@@ -26,7 +26,7 @@ from conformap.solver.partition.regions import Cut, Region
 from conformap.solver.partition.sites import SLIGHT_TURN, Bay, Echo, Hole, Knob, Site
 
 _MOST_LEGS = 1500
-_ANY, _SEAM, _WALL, _INTERFACE = range(4)
+_SEAM, _WALL, _INTERFACE = range(3)
 
 
 class Carried(NamedTuple):
@@ -133,7 +133,7 @@ class Surveyor:
             return Survey(False)
         near = [site for site in foreign if self._in_halo(site)]
         wanted: list[tuple[Corner | Bay | Hole, bool, float | None]] = []  # with the arg of the nearest point
-        sources = []
+        sources, echoes = [], []
         for site, approach in [
             *((site, site.position) for site in self.own),
             *zip(near, self._approaches(near)),
@@ -141,13 +141,13 @@ class Surveyor:
             is_own = approach is site.position
             if isinstance(site, Source):
                 # Within its depth it cannot be behind a wall, and a known term costs next to nothing.
-                if approach is not None or self._gap(site.position, _ANY) < site.depth:
+                if approach is not None or self._gap(site.position) < site.depth:
                     sources.append(site)
                 if approach is not None:
                     ratio = tuning.SOURCE_RATIO if is_own else tuning.FOREIGN_SOURCE_RATIO
                     simple &= self._caution * radius <= ratio * site.depth
             elif isinstance(site, Echo):
-                simple &= radius <= tuning.ECHO_RATIO * self._gap(site.position, _INTERFACE)
+                echoes.append(site.position)
             elif isinstance(site, Knob):
                 simple &= radius <= 3 * site.radius or approach is None
             elif isinstance(site, Bay):
@@ -162,6 +162,9 @@ class Surveyor:
                 simple &= size <= tuning.EDGE_RATIO * reach
                 wanted.append((site, is_own, None if is_own else arg))
         simple &= sum(site.weight for site, _, _ in wanted) <= self._most_weight
+        heard = {site.position for site in (*sources, *self.own, *(site for site, _, _ in wanted))}
+        if simple and (echoes := [z for z in echoes if z not in heard]):
+            simple = radius <= tuning.ECHO_RATIO * self._gap_to_echoes(echoes)
         carried = []
         for place, is_own, arg in wanted:
             if hasty and not simple:
@@ -195,11 +198,16 @@ class Surveyor:
         a, b, kind = np.array([(leg.a, leg.b, kind) for leg, kind in zip(self._ring, kinds)]).T
         return a, b, kind.real
 
-    def _gap(self, z: complex, kind: int) -> float:
+    def _gap(self, z: complex) -> float:
+        a, b, _ = self._chords
+        return float(foot_on_chord(np.array(z), a, b)[1].min())
+
+    def _gap_to_echoes(self, echoes: list[complex]) -> float:
+        """To the nearest that is not behind a wall."""
         a, b, kinds = self._chords
-        return float(
-            foot_on_chord(np.array(z), a, b)[1].min(initial=math.inf, where=kind == _ANY or kinds == kind)
-        )
+        gaps = foot_on_chord(np.array(echoes)[:, None], a, b)[1]
+        to_walls, to_rest = (gaps.min(1, initial=np.inf, where=(kinds == _WALL) == k) for k in (True, False))
+        return float(to_rest.min(initial=np.inf, where=to_walls > 0.9 * to_rest))
 
     def _approaches(self, sites: list[Site]) -> list[complex | None]:
         """The point of a seam by which each reaches the region; None if it is far, or behind a wall."""

@@ -262,7 +262,7 @@ def _add_echoes(zones: list[Node]) -> None:
         dict.fromkeys(Echo(s.position) for zone in zones for s in zone.own if strong(s))
     )
     for zone in zones:
-        zone.foreign = _within_reach(zone.region, echoes, {Echo(site.position) for site in zone.own})
+        zone.foreign = _within_reach(zone.region, echoes, set())
 
 
 def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Site]:

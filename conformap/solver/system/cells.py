@@ -49,7 +49,8 @@ class Seam:
     leg: Leg  # from end to end
     left: int
     right: int
-    k: float  # the larger conductivity of the two
+    weight: float  # of its rows for u: the lesser of the two cells'
+    unit: float  # of its rows for k v: the greater of theirs
     wall: Wall | None = None  # if it is on an interface
     count: int = 0  # of the points of the fit
     sampling: tuple[float, float] = (
@@ -59,7 +60,8 @@ class Seam:
     grading: tuple[Floats, Floats] | None = (
         None  # beside a small hole: values of t, and the measure up to each
     )
-    step: Step = field(default_factory=Step)
+    step: Step = field(default_factory=Step)  # of k v
+    rise: Step = field(default_factory=Step)  # the level on its left, less that on its right
     known_steps: tuple[Known, Known] = (0.0, 0.0)  # of the known terms, at its two ends
 
     @property
@@ -107,6 +109,8 @@ class Cell:
     interfaces: list[Wall]
     known: Sequence[KnownTerm]
     survey: Survey  # which the node may since have replaced
+    weight: float = 1.0  # of its rows
+    level: Step = field(default_factory=Step)  # which its fit leaves out of u
     basis: CellBasis = field(init=False)
     steps: list[list[Step]] = field(default_factory=list)  # of each wall
     seams: list[Seam] = field(default_factory=list)
@@ -136,6 +140,11 @@ class Cell:
     @property
     def k(self) -> float:
         return self.node.medium.k
+
+    @property
+    def unit(self) -> float:
+        """The misfit in k v that counts as 1 in its rows."""
+        return self.k / self.weight
 
     def paths(self, seams: Paths, check: bool) -> Paths:
         """The points of each wall and then of each seam, given those of all the mesh's seams."""

@@ -38,13 +38,15 @@ class _Element:
 
     def __init__(self, cell: Cell, local: LocalSystem) -> None:
         self.local = local
-        self.steps: list[tuple[slice, float | Floats, Step]] = [
-            (slice(rows.start + 1, rows.stop, 2), 1 / seam.k, seam.step)
-            for seam, rows in zip(cell.seams, local.rows_by_seam)
-            if seam.left == cell.index and seam.step
-        ]
+        self.steps: list[tuple[slice, float | Floats, Step]] = []
+        for seam, rows in zip(cell.seams, local.rows_by_seam):
+            if seam.left == cell.index and seam.rise:
+                self.steps.append((slice(rows.start, rows.stop, 2), -seam.weight, seam.rise))
+            if seam.left == cell.index and seam.step:
+                self.steps.append((slice(rows.start + 1, rows.stop, 2), 1 / seam.unit, seam.step))
         for at, equations, steps in zip(local.wall_rows, local.equations, cell.steps):
-            self.steps += [(at, weights, step) for weights, step in zip(equations.weights, steps) if step]
+            pairs = zip(equations.weights, steps)
+            self.steps += [(at, cell.weight * weights, step) for weights, step in pairs if step]
         self.periods = sorted({period for _, _, step in self.steps for period in step.periods})
 
     def period_columns(self) -> Floats:
@@ -136,10 +138,10 @@ class CoupledSystem:
 
     def solve(self, loads: list[Floats], scales: Floats, negligible: float, conjugate_counts: bool) -> Fitted:
         residuals = np.ascontiguousarray(np.concatenate(loads))
-        magnitude = float(np.abs(residuals / scales).max())
         for element, at in zip(self._elements, self.rows):
             for rows, weights, step in element.steps:
                 residuals[at][rows] += step.constant * np.reshape(weights, (-1, 1))
+        magnitude = float(np.abs(residuals / scales).max())
         unknowns = np.zeros((self.unknowns[-1].stop, len(scales)))
         shared, size, on_seams = np.zeros((self.frontal.size, len(scales))), 0.0, self.twin_rows.shape[1]
         watched = slice(0, on_seams or None, 1 if conjugate_counts or not on_seams else 2)

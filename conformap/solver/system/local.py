@@ -1,15 +1,16 @@
 """One cell's least-squares problem.
 
-Let Φ hold the cell's terms at its points, so that h = Φ x + known terms, with x real. The rows are
+Let Φ hold the cell's terms at its points, so that h = Φ x + known terms + level, with x real. The rows are
 
-    C(Φ) x = right - C(known) + steps        on each wall, as the condition's `Equations` say,
-    Re Φ x = U - Re known                    on each seam, at each of its points in turn,
-    κ Im Φ x = V - κ Im known + step / K     with the step only in the cell on the seam's left,
-    Re Φ x = 0,  Im Φ x = 0                  at one point of one cell, if nothing else fixes that constant.
+    w C(Φ) x = w (right - C(known) + steps)         on each wall, as the condition's `Equations` say,
+    W Re Φ x = U - W (Re known + rise)              on each seam, at each of its points in turn,
+    (k / K) Im Φ x = V - (k Im known - step) / K    with rise and step only in the cell on the seam's left,
+    w Re Φ x = 0,  w Im Φ x = 0                     at one point, if nothing else fixes that constant.
 
-U and V are unknowns that the seam's two cells share. K is the larger of their conductivities, and κ is this
-cell's over K. Matching u and k v gives a continuous flux across the seam, with no rows for derivatives. The
-matrix A on the left is factored as Q R, with damping, and depends on no data.
+U and V are unknowns that the seam's two cells share. Matching u and k v gives a continuous flux across the
+seam, with no rows for derivatives. The cell's weight w is 1, unless it conducts so well that a misfit in h
+matters more as a flux than as a value. W is the lesser weight of the two cells, and K the greater k / w. The
+matrix A on the left is factored as Q R, with Tikhonov's damping, and depends on no data.
 
 P. D. Brubeck, Y. Nakatsukasa and L. N. Trefethen, Vandermonde with Arnoldi, SIAM Review 63 (2021).
 """
@@ -48,14 +49,20 @@ class LocalSystem:
         shift = stops[-1] - 2 * first
         self.seam_rows = slice(stops[-1], 2 * len(paths.points.t) + shift)
         self.rows_by_seam = [slice(2 * at.start + shift, 2 * at.stop + shift) for at in paths.places[walls:]]
-        self._shares = [
-            (at, cell.k / seam.k) for at, seam in zip(self.rows_by_seam, cell.seams) if cell.k < seam.k
-        ]
+        self._weight, self._seam_weights = (
+            cell.weight,
+            [
+                (at, seam.weight / cell.weight, cell.unit / seam.unit)
+                for at, seam in zip(self.rows_by_seam, cell.seams)
+                if seam.wall
+            ],
+        )
         self.height = self.seam_rows.stop + sum(pins)
 
     @staticmethod
     def key_of(cell: Cell, pins: tuple[bool, bool]) -> object:
-        return cell.basis, pins, [(seam.leg.a, seam.leg.b, seam.count, seam.sampling) for seam in cell.seams]
+        seams = [(*seam.leg[:2], seam.count, seam.sampling, seam.weight, seam.unit) for seam in cell.seams]
+        return cell.basis, cell.weight, pins, seams
 
     def build(self, cell: Cell, watch_v: bool, sets: int, store: Store) -> None:
         """The matrix, in the place of Q, and the load."""
@@ -67,7 +74,7 @@ class LocalSystem:
         # The right sides without steps and shared unknowns, in a column for each set of data.
         self.load = np.zeros((self.height, sets))
         for equations, at in zip(self.equations, self.wall_rows):
-            self.load[at] = equations.right.T
+            self.load[at] = self._weight * equations.right.T
         for known in [*jumps, *([cell.known_on(self._paths)] if cell.known else [])]:
             self.load -= self._rows(known, np.empty((len(known), self.height))).T
 
@@ -75,7 +82,7 @@ class LocalSystem:
         """This is nearly all LAPACK, so it gains from a second thread."""
         self._matrix = self.q.copy(order="F") if keep_matrix else None
         # A damped constant would spread over the other terms, and swamp a cell in which h hardly varies.
-        dampings = np.full(self.q.shape[1], damping * self.height**0.5)
+        dampings = np.full(self.q.shape[1], damping * self._weight * self.height**0.5)
         dampings[self.sampled.basis.constants] *= _CONSTANT_DAMPING
         r = damped_qr(self.q, dampings, overwrite=True)[1]
         self._r[:] = dtrttf(r)[0]
@@ -89,8 +96,10 @@ class LocalSystem:
         if any(self._pins):
             parts += compress([h[:, -1:].real, h[:, -1:].imag], self._pins)
         np.concatenate(parts, axis=1, out=out)
-        for rows, share in self._shares:
-            out[:, rows.start + 1 : rows.stop : 2] *= share
+        if self._weight > 1:
+            out *= self._weight
+        for rows, *weights in self._seam_weights:
+            out[:, rows] *= np.tile(weights, (rows.stop - rows.start) // 2)
         return out
 
     def absorb(self, residual: Floats) -> Floats:
@@ -112,7 +121,8 @@ class LocalSystem:
         corners = (points.offset[: self._first_seam_point] == 0).nonzero()[0]
         watched = terms.take(np.concatenate([corners, np.arange(0, len(points.t), _WATCH_STRIDE)]), axis=1)
         watched[:, : len(corners)] *= _CORNER_EMPHASIS
-        return (watched.view(float) if watch_v else watched.real).T
+        watched.imag *= self._weight
+        return (watched.view(float) if watch_v or self._weight > 1 else watched.real).T
 
     def probes(self) -> Floats:
         """Random shifts of the rows. They are the same in every pass, so that no error changes by chance."""

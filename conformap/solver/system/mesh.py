@@ -1,24 +1,24 @@
 """The cells of one pass, the seams between them, and the steps in v across both."""
 
+import math
 from collections import defaultdict
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from conformap.common import Floats, Indices, Mask, slices_of
+from conformap.common import Floats, Indices, slices_of
 from conformap.geometry import Edge, connected
 from conformap.solver.conditions import Condition
 from conformap.solver.known import Paths, Points
 from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Cut, Leg
 from conformap.solver.partition.tree import Partition
-from conformap.solver.periods import Network, spanning_tree
+from conformap.solver.periods import Network, Step, spanning_tree
 from conformap.solver.problem import Problem
 from conformap.solver.system.cells import Cell, Seam
-from conformap.solver.system.walls import (
-    Wall,
-)
+from conformap.solver.system.levels import Levels
+from conformap.solver.system.walls import Wall
 
 _NOTHING = np.zeros((2, 1))
 
@@ -26,73 +26,73 @@ _NOTHING = np.zeros((2, 1))
 class Mesh:
     """The leaves of a partition. It takes over the walls of an earlier mesh where it can."""
 
-    def __init__(self, problem: Problem, partition: Partition, earlier: "Mesh | None" = None) -> None:
+    def __init__(
+        self, problem: Problem, partition: Partition, earlier: "Mesh | None" = None, unit: float = math.inf
+    ) -> None:
+        """A cell whose k is above `unit` has its rows weighted, so that they measure flux in that unit."""
+        self.unit = unit
         old = {cell.node: cell for cell in earlier.cells if cell.current} if earlier else {}
         self.cells: list[Cell] = []
         for index, node in enumerate(partition.cells()):
             cell = old.get(node) or Cell.of(node, problem, partition.corners)
+            weight = 2.0 ** int(math.log2(max(1, cell.k / unit)))  # a power of 2 rounds nothing
             self.cells.append(
-                Cell(index, node, cell.walls, cell.conditions, cell.interfaces, cell.known, cell.survey)
+                Cell(
+                    index, node, cell.walls, cell.conditions, cell.interfaces, cell.known, cell.survey, weight
+                )
             )
         self.seams = _connect(self.cells, partition.corners)
         self.pairs: Indices = np.array([(seam.left, seam.right) for seam in self.seams], np.intp).reshape(
             -1, 2
         )
-        tied = self._tied() if problem.zones[1:] else np.ones(len(self.seams), bool)
-        self._groups = [list(range(len(self.cells)))] if tied.all() else self._joined(tied)
+        self.weights: Floats = np.array([cell.weight for cell in self.cells])
+        # Each zone has its own constant in v. A shared one would be huge in a poor conductor.
+        self._groups = [list(range(len(self.cells)))]
+        if problem.zones[1:]:
+            self._groups = connected(len(self.cells), [(s.left, s.right) for s in self.seams if not s.wall])
+        numbers = {cell: k for k, group in enumerate(self._groups) for cell in group}
+        self._zones = [numbers[cell.index] for cell in self.cells]
         network = self._network()
-        self.periods, self.free_constants = (
-            network.resolve([group[0] for group in self._groups]),
-            network.free_constants,
-        )
+        levels = Levels(self.cells, self.seams, self._zones, network) if self.weights.max() > 1 else None
+        self._loose_zones, self.free_constants = levels.loose if levels else set(), network.free_constants
+        self.periods = network.resolve([group[0] for group in self._groups], self._step_sizes())
+        if levels:
+            levels.subtract()
 
-    def _joined(self, seams: Mask) -> list[list[int]]:
-        return connected(len(self.cells), [(left, right) for left, right in self.pairs[seams].tolist()])
-
-    def _tied(self) -> Mask:
-        """The seams that may have no step. They join the cells into groups, each with its own constant in v.
-
-        An inclusion whose k is far less than its host's starts a group, or its v would be huge.
-        """
-        tied = np.array([not seam.wall for seam in self.seams])
-        zones = self._joined(tied)
-        walled = {cell for zone in zones if any(self.cells[k].walls for k in zone) for cell in zone}
-        for cell, parent, k in self._crossings(zones):
-            tied[k] = cell in walled or self.cells[cell].k > 0.01 * self.cells[parent].k
-        return tied
-
-    def _crossings(self, groups: list[list[int]]) -> list[tuple[int, int, int]]:
-        """A tree of the groups, from that of the last cell: a cell, its parent, and their seam."""
-        number = {cell: k for k, group in enumerate(groups) for cell in group}
-        links = [(number[seam.left], number[seam.right], seam.index) for seam in self.seams if seam.wall]
-        tree = ((group, self.seams[k]) for group, _, k in spanning_tree(number[len(self.cells) - 1], links))
-        return [
-            (s.left, s.right, s.index) if number[s.left] == group else (s.right, s.left, s.index)
-            for group, s in tree
-        ]
+    def _step_sizes(self) -> dict[Step, float] | None:
+        if not self._groups[1:]:
+            return None
+        on_walls = {step: cell.unit for cell in self.cells for steps in cell.steps for step in steps}
+        return on_walls | {seam.step: seam.unit for seam in self.seams}
 
     def pins(self) -> list[tuple[bool, bool]]:
-        """For each cell, whether it fixes the constant in u, and that in its group's v."""
-        firsts = {group[0] for group in self._groups if self._groups[1:] or self.free_constants[1]}
-        return [(k == 0 and self.free_constants[0], k in firsts) for k in range(len(self.cells))]
+        """For each cell, whether it fixes the constant in its zone's u, and that in its zone's v."""
+        pins = [(False, False)] * len(self.cells)
+        for zone, (first, *_) in enumerate(self._groups):
+            pins[first] = (
+                zone in self._loose_zones or (not first and self.free_constants[0]),
+                len(self._groups) > 1 or self.free_constants[1],
+            )
+        return pins
 
     def stream_levels(self, periods: Floats) -> Floats:
         """For each cell and set of data, what makes k v continuous across the interfaces."""
-        levels = np.zeros((len(self.cells), periods.shape[1]))
-        for cell, parent, k in self._crossings(self._groups) if self._groups[1:] else ():
-            step = self.seams[k].step.value(periods) * (1 if self.seams[k].right == cell else -1)
-            levels[next(group for group in self._groups if cell in group)] = levels[parent] + step
-        return levels
+        levels, zones = np.zeros((len(self._groups), periods.shape[1])), self._zones
+        links = [(zones[seam.left], zones[seam.right], seam.index) for seam in self.seams if seam.wall]
+        for zone, parent, k in spanning_tree(zones[-1], links):
+            sign = 1 if zones[self.seams[k].right] == zone else -1
+            levels[zone] = levels[parent] + sign * self.seams[k].step.value(periods)
+        return levels[zones]
 
     def _network(self) -> Network:
-        network, group_of = Network(), {cell: k for k, group in enumerate(self._groups) for cell in group}
+        network = Network()
         known = [cell.known_at_ends() if cell.known else {} for cell in self.cells]
         for seam in self.seams:
             (_, _, owner, t0, t1), left, right = seam.leg, seam.left, seam.right
             if known[left] or known[right]:
                 at_a, at_b = known[right].get(id(seam), _NOTHING) - known[left].get(id(seam), _NOTHING)
                 seam.known_steps = at_a, at_b
-            cells = (left, right) if group_of[left] == group_of[right] else None
+            cells = None if seam.wall else (left, right)
             seam.step = network.link(owner.place(t0), owner.place(t1), *seam.known_steps, cells)
         for cell, own in zip(self.cells, known):
             for wall, condition in zip(cell.walls, cell.conditions):
@@ -149,18 +149,14 @@ def _connect(cells: list[Cell], corners: dict[Edge, Corner]) -> list[Seam]:
             (left_start, left_end, left), (right_start, right_end, right) = lefts[-1], rights[-1]
             start, end = max(left_start, right_start), min(left_end, right_end)
             if start < end:
-                k = max(cells[left].k, cells[right].k)
                 if isinstance(owner, Cut):
-                    seam = Seam(
-                        len(seams),
-                        Leg(owner.point(start), owner.point(end), owner, start, end),
-                        left,
-                        right,
-                        k,
-                    )
+                    leg, interface = Leg(owner.point(start), owner.point(end), owner, start, end), None
                 else:
-                    wall = _interface_wall(owner, start, end, corners)
-                    seam = Seam(len(seams), Leg(*wall.span[:2], owner, start, end), left, right, k, wall)
+                    interface = _interface_wall(owner, start, end, corners)
+                    leg = Leg(*interface.span[:2], owner, start, end)
+                one, other = cells[left], cells[right]
+                weight, unit = min(one.weight, other.weight), max(one.unit, other.unit)
+                seam = Seam(len(seams), leg, left, right, weight, unit, interface)
                 for group in seams, cells[left].seams, cells[right].seams:
                     group.append(seam)
             (lefts if left_start > right_start else rights).pop()

@@ -142,6 +142,12 @@ class Wall(NamedTuple):
         first, last = self.legs[0], self.legs[-1]
         return condition.values(np.array([first.t0, last.t1]), np.array([first.a, last.b])).T
 
+    def sample_values(self, condition: Condition) -> Floats:
+        """A row for each set of data, for a wall on one edge."""
+        t0, t1, marks = self.legs[0].t0, self.legs[-1].t1, condition.landmarks
+        t = np.append(t0 + (t1 - t0) * chebyshev_fractions(9, False), marks[(marks > t0) & (marks < t1)])
+        return condition.values(t, self.edge.piece(t))
+
 
 def _count(length: float, order: float) -> int:
     return point_count(length, order, tuning.WALL_DENSITY)
