@@ -93,7 +93,9 @@ class _Gauge:
             )
             excess = field.fitted_at(math.inf).real if from_afar else field.atlas.integrals.mean(field.index)
         values = field.samples[1].real
-        if setting.poisson:  # u need not be largest on the cells' outlines
+        if setting.poisson or (
+            setting.sources and len(field.atlas.rings) == 1
+        ):  # u need not be largest on the cells' outlines
             values = np.append(values, field.h(self._inner_points)[0].real)
         largest = max(data.largest, float(np.nanmax(np.abs(values - excess), initial=0)))
         return excess, field.error * (2 - data.anchored) + self._doubt + self._blur * largest, largest

@@ -46,7 +46,7 @@ def sleeves(widths, ks, offset, core):
 
 
 def bend(angles, ks, radius, coefficient):
-    """A curved bar of wedges in series. Its ends are held, or cooled by a coefficient that falls like 1 / r."""
+    """A curved bar of wedges in series. Its ends are held, or cooled in proportion to 1 / r."""
     bounds = np.append(0, np.cumsum(angles))
     turn = np.exp(1j * bounds[-1] * np.array([0, 0.5, 1]))
     sides = [

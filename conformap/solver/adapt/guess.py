@@ -77,7 +77,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
     links = lengths / (0.7 * (radii[left] + radii[right]))
     diagonal = np.bincount(np.concatenate([left, right]), np.tile(links, 2), count) + 1e-300
     load, unknown = np.zeros((count, sets + 1)), np.zeros((count, 1), bool)
-    holders, given, flows = [], [], np.zeros((count, sets))
+    holders, given, grounds, flows = [], [], [], np.zeros((count, sets))
     for k, cell in enumerate(mesh.cells):
         node = cell.node
         for wall, condition in zip(cell.walls, cell.conditions):
@@ -90,6 +90,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
             if conductance:
                 holders += [k, k]
                 given.append(ends)
+                grounds.append((k, conductance, current))
             if condition.varies and zoned:  # what enters on one part of it and leaves on another
                 spread = np.ptp(wall.sample_values(condition), axis=1)
                 flows[k] += spread * (min(conductance, cell.k) or 1.0)
@@ -114,6 +115,8 @@ def guess(mesh: Mesh, sets: int) -> Guess:
     u, source_error = u[:, :-1], float(np.abs(u[:, -1]).max())
     currents = np.abs(links[:, None] * (u[left] - u[right]))
     np.add.at(flows, mesh.pairs, currents[:, None] / 2)
+    for k, conductance, current in grounds if zoned else ():
+        flows[k] += np.abs(current - conductance * u[k]) / 2
     share = (radii[right] / (radii[left] + radii[right]))[:, None]
     on_seams = share * u[left] + (1 - share) * u[right]
     low, high = u.copy(), u.copy()

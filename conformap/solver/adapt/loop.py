@@ -65,6 +65,7 @@ class _Record:
     lowest: float = math.inf  # misfit of the last pass that gained,
     cells: int = 0  # its cells,
     stalls: int = 0  # and the passes since
+    sharpenings: int = 0
 
     def note_estimate(self, found: Estimate) -> None:
         error, worst = max(map(self.judge, found.fields)), float(found.misfits.sizes.max())
@@ -137,34 +138,38 @@ def solve(
 
 
 def _improve(record: _Record, fitter: Fitter, passes: int) -> Stop:
-    plan, sharpenings, number = record.plan, 0, 0
-    while True:
-        current, found, number = fitter.fit(), None, number + 1
-        misfits = current.misfits
-        if record.ratio * misfits.largest <= record.goal or misfits.largest > GAIN * record.lowest:
-            record.note_estimate(found := estimate(plan, current))
-            misfits = found.misfits
-        record.note_misfits(misfits)
-        _log_pass(number, current, misfits, found and max(map(record.judge, found.fields)))
-        stop = record.stop(current)
-        if number == passes:
-            stop = stop or Stop.PASSES
-        elif found and stop is Stop.MET and found.blurred.any() and sharpenings < _SHARPENINGS:
-            sharpen(plan, current.mesh, found.blurred)
-            sharpenings, stop = sharpenings + 1, None
-        elif found and stop is not Stop.MET and plan.reweigh(found.flows):
-            record.lowest, stop = math.inf, None
-        elif not stop:
-            target = max(0.9 * plan.goal / record.ratio, current.rounding)
-            if not refine(plan, current, misfits, target):
-                stop = _why_unchanged(plan, current, misfits)
-        if stop:
-            if not found:
-                record.note_estimate(estimate(plan, current))
-            stop = Stop.MET if record.error <= record.goal else stop
-            _log.debug("stopped at an error of %.1e: %s", record.error, stop.value)
-            return stop
-        del current, found, misfits  # its factors would double the memory of the next pass
+    for number in range(1, passes + 1):
+        if stop := _one_pass(record, fitter.fit(), number, last=number == passes):
+            break
+    _log.debug("stopped at an error of %.1e: %s", record.error, (stop or Stop.PASSES).value)
+    return stop or Stop.PASSES
+
+
+def _one_pass(record: _Record, current: Pass, number: int, last: bool) -> Stop | None:
+    """Measure it, and change the plan for the next, unless there is a reason to stop."""
+    plan, misfits, found = record.plan, current.misfits, None
+    hopeful = misfits.largest <= max(record.goal / record.ratio, current.rounding)
+    if hopeful or last or not misfits.largest < GAIN * record.lowest:
+        record.note_estimate(found := estimate(plan, current))
+        misfits = found.misfits
+    record.note_misfits(misfits)
+    _log_pass(number, current, misfits, found and max(map(record.judge, found.fields)))
+    stop = record.stop(current)
+    if last:
+        return stop
+    if found and stop is Stop.MET and found.blurred.any() and record.sharpenings < _SHARPENINGS:
+        record.sharpenings += 1
+        sharpen(plan, current.mesh, found.blurred)
+        return None
+    if found and stop is not Stop.MET and plan.reweigh(found.flows):
+        _log.debug("remedies: new weights")
+        record.lowest = math.inf
+        return None
+    if stop or refine(plan, current, misfits, max(0.9 * plan.goal / record.ratio, current.rounding)):
+        return stop
+    if not found:
+        record.note_estimate(estimate(plan, current))
+    return record.stop(current) or _why_unchanged(plan, current, misfits)
 
 
 def _why_unchanged(plan: Plan, current: Pass, misfits: Misfits) -> Stop:

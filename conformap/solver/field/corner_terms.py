@@ -37,6 +37,10 @@ class CornerRecord(NamedTuple):
             corner.position, cell, corner.before, corner.after, junction.sectors, corner.power, phase, plain
         )
 
+    @property
+    def angle(self) -> float:
+        return sum(angle for angle, _ in self.sectors)
+
     def coefficient(self, tables: Tables, index: int) -> float | None:
         """From the cell's own terms.
 

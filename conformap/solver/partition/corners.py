@@ -1,14 +1,16 @@
 """Corners: where the boundary or its conditions are not analytic, and the terms that h has there."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from conformap.common import Complexes, Floats
-from conformap.geometry import Edge, Piece, Vertex
+from conformap.common import Complexes, Floats, as_pairs
+from conformap.geometry import Edge, Piece, Vertex, spans_of
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import LOGARITHM, Family
@@ -182,7 +184,28 @@ def find_corners(problem: Problem) -> dict[Edge, Corner]:
             while (twin := wedges[fan[-1]][0].twin) and twin is not first:
                 fan.append(twin)
             corners |= _corners_at([(after, *wedges[after]) for after in fan], problem)
+    _share_reaches([corner for corner in corners.values() if corner.junction.sectors[1:]], wedges)
     return corners
+
+
+def _share_reaches(corners: list[Corner], edges: Iterable[Edge]) -> None:
+    """Where materials meet, a short side or a neck in one of them shows in all."""
+    if not corners:
+        return
+    reaches: dict[Vertex, float] = {}
+    for corner in corners:
+        reaches[corner.after.start] = min(corner.reach, reaches.get(corner.after.start, math.inf))
+    chords = [(edge, span) for edge in edges if not edge.piece.endless for span in spans_of(edge.piece)]
+    lines = shapely.linestrings(as_pairs(np.array([span[:2] for _, span in chords])))
+    points = shapely.points(as_pairs(np.array([corner.position for corner in corners])))
+    ratio = tuning.NECK_RATIO / tuning.EDGE_RATIO
+    near = shapely.STRtree(lines).query(points, "dwithin", [reaches[c.after.start] / ratio for c in corners])
+    for k, n, gap in zip(*near.tolist(), shapely.distance(points[near[0]], lines[near[1]]).tolist()):
+        vertex, (edge, _) = corners[k].after.start, chords[n]
+        if vertex not in (edge.start, edge.end) and not edge.bank:
+            reaches[vertex] = min(reaches[vertex], ratio * gap)
+    for corner in corners:
+        corner.reach = reaches[corner.after.start]
 
 
 def _pinch(fan: list[tuple[Edge, Edge, Medium]], walls: tuple[Condition, Condition] | None, n: int) -> float:

@@ -69,7 +69,7 @@ class Knob:
 
 
 class Echo(NamedTuple):
-    """A corner, a knob or a source in another zone, which shows through the interface between them."""
+    """A corner, a knob or a source that shows through an interface."""
 
     position: complex
 

@@ -262,7 +262,9 @@ def _add_echoes(zones: list[Node]) -> None:
         dict.fromkeys(Echo(s.position) for zone in zones for s in zone.own if strong(s))
     )
     for zone in zones:
-        zone.foreign = _within_reach(zone.region, echoes, set())
+        # A corner on an interface may show in its own zone too, from behind a thin layer.
+        inner = (s for s in zone.own if not (isinstance(s, Corner) and s.junction.sectors[1:]))
+        zone.foreign = _within_reach(zone.region, echoes, {Echo(site.position) for site in inner})
 
 
 def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Site]:
