@@ -60,18 +60,30 @@ class Profiler:
         return dict(zip(found, profiles))
 
     def _mark(self, piece: Piece, t: float) -> tuple[float, complex]:
-        """Bisection finds a break only roughly. If a round x or y is that near, the user meant it."""
+        """Bisection in t finds a break only roughly. If a round x or y is that near, the user meant it."""
         z, velocity = complex(piece(t)), complex(piece.derivative(t))
+        jump = self._jump_near(z, velocity / abs(velocity)) if velocity else None
+        if jump is not None:
+            t, z = t + ((jump - z) / velocity).real, jump
         for axis in (1, 1j):
             coordinate, speed = (z / axis).real, (velocity / axis).real
             tidy = round(coordinate, -math.ceil(math.log10(1e7 * self._ulp)))
-            if abs(tidy - coordinate) * abs(velocity) < 2000 * self._ulp * abs(speed):
-                moved = t + (tidy - coordinate) / speed
-                point = complex(tidy, (complex(piece(moved)) / axis).imag) * axis
-                step = np.ptp(self._function(np.array([complex(piece(2 * t - moved)), point])))
-                if abs(point - z) <= 16 * self._ulp or step < 1e-3 * self.largest:  # a jump is found exactly
-                    t, z = moved, point
+            reach = 2000 if jump is None else 4
+            if abs(tidy - coordinate) * abs(velocity) < reach * self._ulp * abs(speed):
+                t += (tidy - coordinate) / speed
+                z = complex(tidy, (complex(piece(t)) / axis).imag) * axis
         return t, z
+
+    def _jump_near(self, z: complex, tangent: complex) -> complex | None:
+        """The place of a step in the values, to the rounding of z, which is finer than that of t."""
+        for stride in 64, 1:
+            points = z + tangent * stride * self._ulp / 2 * np.arange(-64, 65)
+            rises = np.diff(self._function(points, allow_nan=True))
+            steps = np.abs(rises - np.median(rises))
+            if not steps.max() > max(self.noise, 8 * np.sort(steps)[-4]):
+                return None
+            z = complex(points[steps.argmax() + 1])
+        return z
 
     def _gauge(self, edges: list[Edge]) -> None:
         """Find the size of the values, and of the noise that rounding the points puts into them."""

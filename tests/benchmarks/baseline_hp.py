@@ -5,6 +5,7 @@ import itertools
 import ngsolve
 import numpy as np
 from netgen.geom2d import SplineGeometry
+from ngsolve.meshes import MakeStructured2DMesh
 
 ngsolve.ngsglobals.msg_level = 0
 ngsolve.SetNumThreads(1)
@@ -55,3 +56,44 @@ def microstrip(k, order, layers):
     lines += [(a, b, name, 2, 1) for a, b, name in zip(across, across[1:], ["open", "strip", "open"])]
     mesh = _mesh(lines, across[1:3], layers)
     return _solved(mesh, order, {"box": 0, "strip": 1}, ngsolve.CF([k, 1]))[1]
+
+
+def _graded(places, singular, layers):
+    """The places, and geometric steps from each singular one to halfway to its neighbours."""
+    lines = list(places)
+    for a, b in itertools.pairwise(places):
+        steps = (b - a) / 2 * 0.2 ** np.arange(30)
+        steps = steps[steps > 0.3 * 0.2 ** (layers + 1)]
+        lines += [*(a + steps if a in singular else ()), *(b - steps if b in singular else ())]
+    return np.unique(np.round(lines, 14))
+
+
+def wall_section(parts, outside, inside, order, layers):
+    """The heat flow up a unit square with boxes of (left, bottom, right, top, k), between (h, ambient) pairs.
+
+    The mesh is a tensor product, whose long thin elements suit foils.
+    """
+    corners = np.array([part[:4] for part in parts])
+    x, y = (
+        _graded(np.union1d(own, [0, 1]), set(own.ravel()) - {0, 1}, layers)
+        for own in (corners[:, ::2], corners[:, 1::2])
+    )
+    nx, ny = len(x) - 1, len(y) - 1
+    mesh = MakeStructured2DMesh(nx=nx, ny=ny, mapping=lambda s, t: (x[round(s * nx)], y[round(t * ny)]))
+    conductivity, k = ngsolve.CF(1), ngsolve.GridFunction(ngsolve.L2(mesh, order=0))
+    for left, bottom, right, top, value in parts:
+        across, up = (ngsolve.x - left) * (right - ngsolve.x), (ngsolve.y - bottom) * (top - ngsolve.y)
+        conductivity = ngsolve.IfPos(across, ngsolve.IfPos(up, value, conductivity), conductivity)
+    k.Set(conductivity)
+    space = ngsolve.H1(mesh, order=order)
+    trial, test = space.TnT()
+    form, load = k * ngsolve.grad(trial) * ngsolve.grad(test) * ngsolve.dx, ngsolve.LinearForm(space)
+    for name, (h, ambient) in ("bottom", outside), ("top", inside):
+        form += h * trial * test * ngsolve.ds(name)
+        if ambient:
+            load += h * ambient * test * ngsolve.ds(name)
+    stiffness = ngsolve.BilinearForm(form, symmetric=True, condense=True).Assemble()
+    u = ngsolve.GridFunction(space)
+    u.vec.data = stiffness.mat.Inverse(space.FreeDofs(True), "sparsecholesky") * load.Assemble().vec
+    lost = outside[0] * (u - outside[1])
+    return ngsolve.Integrate(lost, mesh, ngsolve.BND, order=order, definedon=mesh.Boundaries("bottom"))

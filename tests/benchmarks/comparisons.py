@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from itertools import product
 
 import numpy as np
+import shapely
 from baseline_lightning import LightningMap, pole_counts
 from baseline_nystrom import NystromMap
 from contest import contest, tolerances
@@ -17,6 +18,8 @@ import conformap as cm
 
 L_SHAPE = [0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]
 L_POINT, L_VALUE = np.array([0.99 + 0.99j]), 1.0267919261073
+TIE = [(0, 0.3, 1, 0.6, 0.03), (0.5, 0.1, 0.5005, 0.8, 50), (0.45, 0.8, 0.55, 0.8005, 50)]
+OUTSIDE, INSIDE = (25, 0), (7.7, 20)
 TIMED_POINTS = 20_000
 MOST_LIGHTNING_TERMS = 700
 
@@ -54,6 +57,12 @@ def microstrip(tol):
     return cm.capacitance_matrix(box, materials=[cm.Material([-5, 5, 5 + 1j, -5 + 1j], 9.8)], tol=tol).item()
 
 
+def steel_tie(tol):
+    boxes = [cm.Material(shapely.box(*bounds), k) for *bounds, k in TIE]
+    data = [cm.Robin(*OUTSIDE), cm.Neumann(), cm.Robin(*INSIDE), cm.Neumann()]
+    return cm.solve_laplace([0, 1, 1 + 1j, 1j], data, materials=boxes, tol=tol).flux(0, 2)
+
+
 def fem():
     heading("Against finite elements")
     if not (find_spec("skfem") and find_spec("ngsolve")):
@@ -88,6 +97,18 @@ def fem():
     table(
         contest(
             "microstrip", tolerances(microstrip), "NGSolve", theirs, lambda c: abs(c / right - 1), targets
+        )
+    )
+    section = partial(baseline_hp.wall_section, TIE, OUTSIDE, INSIDE)
+    flow = section(9, 7)
+    paragraph(f"""
+        The heat flow through an insulated wall with a steel tie 1/2000 of its thickness across. The error is
+        relative to {flow:.8f}, from NGSolve at order 9 on a graded tensor-product mesh.
+    """)
+    theirs = hp_ladders(section)
+    table(
+        contest(
+            "steel tie", tolerances(steel_tie), "NGSolve", theirs, lambda q: abs(q / flow - 1), targets[:2]
         )
     )
 

@@ -83,6 +83,6 @@ def test_lapack_works_in_place_on_a_block(dtype):
 
 @pytest.mark.parametrize("seed", [40186, 40438])
 def test_the_inverse_in_a_cell_with_the_tips_of_two_slits(seed):
-    problem = draw(seed, None)
+    problem = draw(seed, "cracks")
     case = problem.recipe()
-    assert problem.family == "cracks" and not case.measure(case.solve(problem.tol), problem.tol).faults
+    assert not case.measure(case.solve(problem.tol), problem.tol).faults

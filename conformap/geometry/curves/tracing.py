@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from conformap.common import EPSILON, Complexes, Floats, GeometryError, Indices, Mask, place
-from conformap.geometry.approximation.capture import Search, capture
+from conformap.geometry.approximation.capture import PanelSeries, Search, capture
 from conformap.geometry.approximation.panels import interpolate, panel_points, tail
 from conformap.geometry.curves.user_function import UserFunction
 from conformap.geometry.pieces.joints import Joint, measure_joint
@@ -75,13 +75,28 @@ def _capture(
         offsets, len(low), np.where(as_graph, f.tolerance, tolerance), np.ceil(3 * (high - low)), search
     )
     for a, b, (series, _, resolved, _) in zip(low, high, found):
+        if not resolved and f.allow_more_noise():
+            return _capture(f, cuts, max(tolerance, f.tolerance), graphs)
         if not resolved:
             raise f.too_rough(a + (b - a) * series.breaks[series.widths.argmin()])
     arcs, ends = [], f(cuts % 1).tolist()
+    for k in range(1, len(found)):
+        ends[k] = _crossing(found[k - 1].series, found[k].series, ends[k], f)
     for a, b, part in zip(ends, ends[1:], found):
         series, moved = pinned(part.series, a - f.origin, b - f.origin, f.tolerance)
         arcs.append(SeriesPiece(a, b, series, f.tolerance, part.errors + moved))
     return arcs, _in_whole(cuts, [part.singular for part in found])
+
+
+def _crossing(before: PanelSeries, after: PanelSeries, near: complex, f: UserFunction) -> complex:
+    """Where two arcs meet at a corner. f takes a value there only to the rounding of its parameter."""
+    arriving, leaving = before.derivative().at(1), after.derivative().at(0)
+    turn, on_before = (leaving * arriving.conjugate()).imag, before.at(1)
+    if not abs(turn) > 0.2 * abs(leaving * arriving):
+        return near
+    along = (leaving * (after.at(0) - on_before).conjugate()).imag / turn
+    crossing = f.origin + (on_before + along * arriving)
+    return crossing if 3 * EPSILON * abs(near) < abs(crossing - near) < 4 * f.tolerance else near
 
 
 def _in_whole(cuts: Floats, places: Iterable[Iterable[float]]) -> Floats:

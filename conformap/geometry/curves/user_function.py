@@ -11,6 +11,7 @@ from conformap.geometry.approximation.panels import interpolate, panel_points, t
 from conformap.geometry.scales import bounds_of, check_scale, extent, widest_gap
 
 _NOISIEST = 1e-6  # of the curve's size
+_LOCAL_NOISE = 1e-11
 _PROBES = (np.arange(1, 16) * (math.sqrt(5) - 1) / 2) % 1
 
 
@@ -68,6 +69,12 @@ class UserFunction:
             except Exception:  # scalar code fails on arrays in many ways; a real fault shows again below
                 self._vectorized = False
         return _as_points([self._f(value) for value in t.tolist()], len(t), rows=True)
+
+    def allow_more_noise(self) -> bool:
+        """Cancellation may make it noisier in one place than where it was probed. Say if that is credible."""
+        if credible := 30 * self.tolerance < _LOCAL_NOISE * self._size:
+            self.tolerance *= 30
+        return credible
 
     def too_rough(self, s: float) -> GeometryError:
         return GeometryError(

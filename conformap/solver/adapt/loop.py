@@ -60,6 +60,7 @@ class _Record:
     judge: Judge
     best: list[Field] = field(default_factory=list)
     error: float = math.inf  # of those
+    runner_up: list[Field] = field(default_factory=list)  # the best before them, or any after
     ratio: float = 3.5  # of the error to the largest misfit
     uncertain: bool = False  # whether most of the error is out of the reach of refinement
     lowest: float = math.inf  # misfit of the last pass that gained,
@@ -72,7 +73,9 @@ class _Record:
         if not self.best:
             self.lowest = math.inf  # gains count from here, since this is a stricter measure
         if not self.best or error < max(self.error, self.goal):
-            self.best, self.error = found.fields, error
+            self.runner_up, self.best, self.error = self.best, found.fields, error
+        else:
+            self.runner_up = found.fields
         if 0 < worst < math.inf and error < math.inf:
             self.ratio = error / worst
         self.uncertain = found.stuck * error > max(self.goal, 0.7 * error)
@@ -134,7 +137,21 @@ def solve(
         if stop is Stop.MET and record.error > tol:  # the plan had to give up digits
             stop = Stop.UNCERTAIN if plan.source_error else Stop.SIZE
         reason = "" if stop is Stop.MET else stop.value
-        return [replace(each, shortfall=each.shortfall._replace(reason=reason)) for each in record.best]
+        fields = [replace(each, shortfall=each.shortfall._replace(reason=reason)) for each in record.best]
+        if stop in (Stop.MET, Stop.PASSES) or not record.runner_up:
+            return fields
+        return list(map(_cross_checked, fields, record.runner_up))
+
+
+def _cross_checked(best: Field, other: Field) -> Field:
+    """The least of many estimates may be the luckiest. It must cover the distance to another pass too."""
+    z = np.append(best.samples[0], other.samples[0])
+    gaps = best.h(z)[0].real - other.h(z)[0].real
+    gaps = gaps[np.isfinite(gaps)]
+    # A pass with a far larger error of its own says little about this one.
+    share = min(1.0, 4 * best.error / other.error) if other.error else 1.0
+    distance = share * float(np.abs(gaps - np.median(gaps)).max())
+    return replace(best, error=max(best.error, 2 * distance))
 
 
 def _improve(record: _Record, fitter: Fitter, passes: int) -> Stop:

@@ -202,10 +202,8 @@ class Integrals(Caching):
 
         The value of u at each end of a wall takes the part where dv may be unbounded.
         """
-        terms, fitted, whole_h = (
-            [],
-            *(Formula(self._tables, index, kind) for kind in (KIND.FITTED, KIND.PLAIN)),
-        )
+        fitted, whole_h = (Formula(self._tables, index, kind) for kind in (KIND.FITTED, KIND.PLAIN))
+        terms, excesses = [], self._excesses(fitted, index)
         for trace in (part for loop in self._loops for whole in loop for part in whole.divided(breaks)):
             (start, end), piece = trace.ends(fitted), trace.edge.piece
             if piece.endless:  # one of u and v is constant
@@ -225,7 +223,21 @@ class Integrals(Caching):
             parts = [weights @ ((u - level) * (slope * velocity).imag + u * (known[1] * velocity).imag)]
             parts += [ends[0] * (middle - start).imag, ends[1] * (end - middle).imag]
             terms += [trace.k * part for part in parts]
+            if excess := excesses.get((trace.edge, trace.t1)):
+                terms.append(-ends[1] * excess)
         return math.fsum(terms)
+
+    def _excesses(self, fitted: Formula, index: int) -> dict[tuple[Edge, float], float]:
+        """Where each wall ends, the misfit in the step of k v. Left in, it would act as a point source."""
+        excesses = {}
+        for loop in self._loops:
+            ends = [trace.k * trace.ends(fitted).imag for trace in loop]
+            for trace, after, (_, here), (there, _) in zip(
+                loop, loop[1:] + loop[:1], ends, ends[1:] + ends[:1]
+            ):
+                if not after.edge.piece.endless:
+                    excesses[trace.edge, trace.t1] = here - there - _of_set(trace.step, index)
+        return excesses
 
     def _hair(self, trace: _Trace, t: Floats) -> Complexes:
         """What moves its points onto their own bank."""

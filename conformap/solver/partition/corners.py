@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from conformap.common import Complexes, Floats, as_pairs
 from conformap.geometry import Edge, Piece, Vertex, spans_of
@@ -192,6 +191,8 @@ def _share_reaches(corners: list[Corner], edges: Iterable[Edge]) -> None:
     """Where materials meet, a short side or a neck in one of them shows in all."""
     if not corners:
         return
+    import shapely
+
     reaches: dict[Vertex, float] = {}
     for corner in corners:
         reaches[corner.after.start] = min(corner.reach, reaches.get(corner.after.start, math.inf))
