@@ -33,6 +33,7 @@ MOST_PASSES = 30
 _PATIENCE = 5  # passes with no gain,
 _PATIENCE_AT_ROUNDING = 3  # and those within a factor of 20 of rounding, which mostly shuffle it
 _SHARPENINGS = 2
+_WEIGHINGS = 3
 _SECOND_TRY = 1e-10
 
 _log = logging.getLogger("conformap")
@@ -44,11 +45,15 @@ class Stop(Enum):
     MET = "the goal was met"
     UNCERTAIN = "the rest comes from the rounding of the curves, or from a source that cannot be fitted"
     ROUNDING = "the misfit is near the limit of floating point"
-    NOISE = "four times as many cells gained nothing, as with noise in the data"
+    ILL_CONDITIONED = "the shape or its materials magnify the rounding of the linear solve"
+    NOISE = "four times as many cells gained nothing, as with noise in the data or from a high contrast"
     STALLED = f"{_PATIENCE} passes gained nothing"
     NO_REMEDY = "no remedy is left for the cells that miss"
     SIZE = "more digits would take too much memory or too many cells"
     PASSES = "the passes ran out"
+
+
+_WORTH_A_SECOND_TRY = {Stop.ROUNDING, Stop.STALLED, Stop.NO_REMEDY}
 
 
 @dataclass
@@ -67,6 +72,7 @@ class _Record:
     cells: int = 0  # its cells,
     stalls: int = 0  # and the passes since
     sharpenings: int = 0
+    weighings: int = 0
 
     def note_estimate(self, found: Estimate) -> None:
         error, worst = max(map(self.judge, found.fields)), float(found.misfits.sizes.max())
@@ -86,12 +92,14 @@ class _Record:
             self.lowest, self.cells, self.stalls = worst, len(misfits.sizes), 0
 
     def stop(self, current: Pass) -> Stop | None:
-        cells = len(current.mesh.cells)
+        problem, cells = self.plan.problem, len(current.mesh.cells)
+        may_be_noisy = problem.has_functions or len(problem.zones) > 1
         reasons = {
             Stop.MET: self.error <= self.goal,
             Stop.UNCERTAIN: self.uncertain,
             Stop.ROUNDING: self.stalls >= _PATIENCE_AT_ROUNDING and self.lowest < 20 * current.rounding,
-            Stop.NOISE: self.plan.problem.has_functions and self.stalls > 2 and cells > 4 * self.cells + 100,
+            Stop.ILL_CONDITIONED: self.stalls > 0 and current.fitted.drift > max(self.goal, self.lowest),
+            Stop.NOISE: may_be_noisy and self.stalls > 2 and cells > 4 * self.cells + 100,
             Stop.STALLED: self.stalls >= _PATIENCE,
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
@@ -129,7 +137,7 @@ def solve(
         stop = _improve(record, Fitter(plan, advance), passes if degree is None else 1)
         noisy = any(condition.noisy for condition in problem.conditions.values())
         # Few digits can mislead the refinement, and a loose tolerance must not fail where a tight one is met.
-        if stop in (Stop.STALLED, Stop.NO_REMEDY, Stop.ROUNDING) and tol > 10 * _SECOND_TRY and not noisy:
+        if stop in _WORTH_A_SECOND_TRY and tol > 10 * _SECOND_TRY and not noisy:
             _log.debug("starting again, with cells for %.0e", _SECOND_TRY)
             second = _Record(Plan(problem, _SECOND_TRY, sizes, None), tol, judge)
             second_stop = _improve(second, Fitter(second.plan, advance), passes)
@@ -178,9 +186,9 @@ def _one_pass(record: _Record, current: Pass, number: int, last: bool) -> Stop |
         record.sharpenings += 1
         sharpen(plan, current.mesh, found.blurred)
         return None
-    if found and stop is not Stop.MET and plan.reweigh(found.flows):
+    if found and stop is not Stop.MET and record.weighings < _WEIGHINGS and plan.reweigh(found.flows):
         _log.debug("remedies: new weights")
-        record.lowest = math.inf
+        record.weighings, record.lowest = record.weighings + 1, math.inf
         return None
     if stop or refine(plan, current, misfits, max(0.9 * plan.goal / record.ratio, current.rounding)):
         return stop

@@ -100,6 +100,7 @@ class CoupledSystem:
         )
         self._elements = [_Element(cell, local) for cell, local in zip(mesh.cells, systems)]
         counts = [2 * seam.count for seam in mesh.seams]
+        self._weights = np.repeat([seam.weight for seam in mesh.seams], [seam.count for seam in mesh.seams])
         firsts = np.zeros((2, len(counts)), np.intp)
         for cell, local, start in zip(mesh.cells, systems, self.row_starts.tolist()):
             for seam, rows in zip(cell.seams, local.rows_by_seam):
@@ -144,13 +145,17 @@ class CoupledSystem:
         magnitude = float(np.abs(residuals / scales).max())
         unknowns = np.zeros((self.unknowns[-1].stop, len(scales)))
         shared, size, on_seams = np.zeros((self.frontal.size, len(scales))), 0.0, self.twin_rows.shape[1]
-        watched = slice(0, on_seams or None, 1 if conjugate_counts or not on_seams else 2)
+        # What counts is u itself, and v where it is asked for or stands for a flux.
+        of_values = np.stack([1 / self._weights, conjugate_counts | (self._weights > 1)], axis=1).reshape(
+            -1, 1
+        )
+        watched, emphasis = slice(0, on_seams or None), (of_values if on_seams else 1) / scales
         # An error that a cell has absorbed in its damped directions is slow to leave, so absorb none.
         absorbing, drift = not self._compact, math.inf
         for _ in range(_MOST_CORRECTIONS):
             shared += (change := self._add_best_shared(residuals))
             # The corrections shrink geometrically, which tells how much is left.
-            size, previous = float(np.abs(change[watched] / scales).max(initial=0)), size
+            size, previous = float(np.abs(change[watched] * emphasis).max(initial=0)), size
             drift = size * min(1.0, (100 if absorbing else 5) * size / previous) if previous else size
             done = (previous or not size) and (drift < negligible or not size < 0.5 * previous)
             if absorbing or done:
