@@ -9,6 +9,7 @@ from conformap.geometry.shape import boundary_of
 from conformap.solver.adapt.loop import solve
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import Family
+from conformap.solver.basis.junctions import junction_powers
 from conformap.solver.basis.logarithms import Branch
 from conformap.solver.basis.term_tables import columns, logarithm
 from conformap.solver.conditions import GivenValue, Profile
@@ -82,3 +83,13 @@ def test_several_sets_of_data_share_one_operator():
         np.array([0.3 + 1.7j, 1 + 1j]),
     )
     assert all(np.max(abs(f.h(z)[0].real - (z**k).real)) <= f.error <= 1e-10 for f, k in zip(fields, (1, 3)))
+
+
+@pytest.mark.parametrize("k", [1e-12, 1e-6, 7, 1e12])
+def test_exponents_at_any_contrast(k):
+    """Kellogg's checkerboard, and a thin cusp, which leaves the half-plane's whole powers as they are."""
+    quarter = np.pi / 2
+    first = junction_powers(((quarter, k), (quarter, 1.0)) * 2, None, 4)[0]
+    assert first == pytest.approx(4 / np.pi * np.arctan(min(k, 1 / k) ** 0.5), 1e-9)
+    cusps = ((1e-9, 1.0), (np.pi - 2e-9, k), (1e-9, 1.0))
+    assert junction_powers(cusps, (k < 1, k < 1), 3.5) == pytest.approx([1, 2, 3], 1e-8)

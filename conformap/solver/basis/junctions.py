@@ -2,8 +2,8 @@
 
 There u is a sum of terms r^λ f(θ), where -(k f')' = λ² k f round the point: f is periodic inside the domain,
 and on a wall it vanishes or is level. One Legendre element for each sector turns that into a symmetric
-eigenproblem, which finds double roots too. Rayleigh's quotient then restores the digits of a tiny λ, which a
-high contrast brings.
+eigenproblem, which finds double roots too. It is solved without forming its matrices, which are squares, and
+so keeps the digits of the tiny λ that a high contrast brings.
 
 R. B. Kellogg, On the Poisson equation with intersecting interfaces, Applicable Analysis 4 (1974).
 """
@@ -14,6 +14,7 @@ from functools import lru_cache
 from itertools import accumulate, compress, pairwise
 
 import numpy as np
+from scipy.linalg import qr
 
 from conformap.solver import tuning
 from conformap.solver.basis.families import Family
@@ -26,8 +27,6 @@ _CLOSE = 0.02
 @lru_cache(maxsize=256)
 def junction_powers(sectors: Sectors, fixed: Fixed, top: float) -> tuple[float, ...]:
     """The positive exponents up to `top`, and at least one."""
-    from scipy.linalg import eigh
-
     count, blocks = len(sectors) + (fixed is not None), []
     degrees = [int(0.62 * max(top, 2) * angle + 4 * angle**0.5) + 8 for angle, _ in sectors]
     size = count + sum(degrees) - len(sectors)
@@ -48,10 +47,14 @@ def junction_powers(sectors: Sectors, fixed: Fixed, top: float) -> tuple[float, 
         blocks.append((values * norms * math.sqrt(angle / 2), slopes * norms * math.sqrt(2 / angle)))
     free = np.setdiff1d(np.arange(size), list(compress([0, count - 1], fixed or ())))
     values, slopes = (np.concatenate(part)[:, free] for part in zip(*blocks))
-    # Solving for 1 / (λ² + 1) keeps the smallest roots accurate beside the huge ones of a thin sector.
-    mass = values.T @ values
-    vectors = eigh(mass, slopes.T @ slopes + mass)[1][:, ::-1][:, not (fixed and any(fixed)) :]
-    powers = np.sort(np.linalg.norm(slopes @ vectors, axis=0) / np.linalg.norm(values @ vectors, axis=0))
+    # The roots are the generalized singular values of this pair. Sorted rows and pivots keep the QR accurate
+    # for the rows of a poor conductor too, beside those of a good one or of a thin sector.
+    stacked = np.concatenate([slopes, values])
+    order = np.argsort(-np.abs(stacked).max(axis=1))
+    slopes, values = np.split(qr(stacked[order], mode="economic", pivoting=True)[0][order.argsort()], 2)
+    vectors = np.linalg.svd(slopes, full_matrices=False)[2][::-1][not (fixed and any(fixed)) :].T
+    with np.errstate(divide="ignore"):
+        powers = np.sort(np.linalg.norm(slopes @ vectors, axis=0) / np.linalg.norm(values @ vectors, axis=0))
     return tuple(powers[: max(1, int((powers <= top).sum()))].tolist())
 
 
