@@ -28,6 +28,8 @@ EXCHANGE_RATIO = 1.0  # at a corner with Robin's condition, so many times k / co
 PINCH_RATIO = 0.02  # and at a cusp between materials, this share of the length over which it matters
 HOOK_RATIO = 2.5  # a corner's terms serve up to this many times the size of a bend beside it
 OUTER_BOX = 1.8  # half the width of the box round an unbounded domain's curves, in their radii
+PINPOINT = 20  # if the radius is this many of a corner's shortest sides, a cut peels off a part
+PEEL = 0.68  # that stays this many of its own radii from the corner
 ROOM = 0.12  # a cut gains nothing by staying further than this from a corner, in widths of the region
 
 # How those limits loosen where few digits are needed: by powers of a region's laxity, which is at least 1.

@@ -76,7 +76,7 @@ def test_the_flux_along_a_long_bend_is_relative_to_itself(tol):
 
 
 def test_fluxes_that_rounding_spoils_get_a_warning():
-    with pytest.warns(cm.ConvergenceWarning, match="by the fluxes|not met"):
+    with pytest.warns(cm.ConvergenceWarning, match="not met"):
         u = cm.solve_laplace(np.exp(0.3j) * np.array(box(0, 0, 1, 1e-7)), [WALL, 1, WALL, 0], tol=1e-12)
     assert not u.converged and u.flux(0, 1) == pytest.approx(1e-7, 1e-6)
 

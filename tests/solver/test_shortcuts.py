@@ -81,8 +81,18 @@ def test_lapack_works_in_place_on_a_block(dtype):
         lapack.cholesky(np.ascontiguousarray(block))
 
 
-@pytest.mark.parametrize("seed", [40186, 40438])
-def test_the_inverse_in_a_cell_with_the_tips_of_two_slits(seed):
-    problem = draw(seed, "cracks")
+FOUND_BY_CHANCE = {
+    "the inverse in a cell with the tips of two slits": (40186, "cracks"),
+    "another such cell": (40438, "cracks"),
+    "the inverse along a slit of the target": (60409, "slit_domain"),
+    "rounded fluxes that leave through a poor conductor": (60885, "strata"),
+    "a thin layer against a cooled wall": (61431, "strata"),
+    "a curve that is noisy in one place": (81148, "logarithm"),
+}
+
+
+@pytest.mark.parametrize("name", FOUND_BY_CHANCE)
+def test_hard_random_problems(name):
+    problem = draw(*FOUND_BY_CHANCE[name])
     case = problem.recipe()
     assert not case.measure(case.solve(problem.tol), problem.tol).faults

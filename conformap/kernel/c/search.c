@@ -104,6 +104,15 @@ static State at_stall(const Inverse *inverse, const Search *s, double length) {
     return is_within(inverse, s, inverse->error) && length < 1e-5 * radius ? DONE : STALLED;
 }
 
+/* A step that grazes a wall may be stopped by it. One that is turned a little still goes downhill. */
+static bool swerve(const Inverse *inverse, const Search *s, Complex step, Place *trial) {
+    for (int side = -1; side <= 1; side += 2) {
+        Landing landing = advance(inverse->formula, s->here, s->here.z + step * pair(0.5, 0.25 * side));
+        if (!landing.at_wall) return *trial = landing.place, true;
+    }
+    return false;
+}
+
 static State propose(const Inverse *inverse, Search *s, Place *trial) {
     const Layout *layout = inverse->formula->layout;
     if (s->size <= EPSILON / 4 * modulus(s->w)) return DONE;
@@ -123,7 +132,10 @@ static State propose(const Inverse *inverse, Search *s, Place *trial) {
     if (trial->cell != s->here.cell) return GOING;
     /* Next to a logarithm, Newton's step may be some hundred times the distance to the corner. */
     s->settled |= s->damping == 1 && greater(reach, 1e-3 * length) <= layout->rounding + 4 * grain;
-    if (landing.at_wall && moved <= 0.01 * reach) return at_stall(inverse, s, length);
+    if (landing.at_wall && moved <= 0.01 * reach) {
+        State state = at_stall(inverse, s, length);
+        return state == STALLED && swerve(inverse, s, s->damping * step, trial) ? GOING : state;
+    }
     return s->settled && moved <= grain / 2 ? DONE : GOING;
 }
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import Floats, Indices
+from conformap.common import EPSILON, Floats, Indices
 from conformap.geometry import Edge
 from conformap.solver import tuning
 from conformap.solver.conditions import Conductor
@@ -64,7 +64,9 @@ class Guess(NamedTuple):
     ranges: Floats  # of u in each cell, in a column for each set of data
     largest: Floats  # |u|
     flows: Floats  # the largest flux through any cell
-    source_error: float  # the largest |u| that the misfits in the source could cause
+    source_error: (
+        float  # the largest |u| that misfits in the source, and the rounding of given fluxes, could cause
+    )
 
 
 def guess(mesh: Mesh, sets: int) -> Guess:
@@ -91,6 +93,8 @@ def guess(mesh: Mesh, sets: int) -> Guess:
                 holders += [k, k]
                 given.append(ends)
                 grounds.append((k, conductance, current))
+            elif zoned:  # the rounding of a good conductor's fluxes may have to leave through a poor one
+                load[k, -1] += EPSILON * np.abs(current).max()
             if condition.varies and zoned:  # what enters on one part of it and leaves on another
                 spread = np.ptp(wall.sample_values(condition), axis=1)
                 flows[k] += spread * (min(conductance, cell.k) or 1.0)
@@ -106,7 +110,7 @@ def guess(mesh: Mesh, sets: int) -> Guess:
                 load[k, :-1] += (
                     cell.k * node.region.area * term.peak(np.array([leg.a for leg in node.region.rings[0]]))
                 )
-                load[k, -1] = cell.k * term.misfit * node.region.area
+                load[k, -1] += cell.k * term.misfit * node.region.area
     if mesh.free_constants[0] or not holders:
         diagonal[0] += mesh.cells[0].k
     every = np.arange(count)

@@ -43,7 +43,9 @@ Judge = Callable[[Field], float]
 
 class Stop(Enum):
     MET = "the goal was met"
-    UNCERTAIN = "the rest comes from the rounding of the curves, or from a source that cannot be fitted"
+    UNCERTAIN = (
+        "the rest comes from the rounding of the curves or fluxes, or from a source that cannot be fitted"
+    )
     ROUNDING = "the misfit is near the limit of floating point"
     ILL_CONDITIONED = "the shape or its materials magnify the rounding of the linear solve"
     NOISE = "four times as many cells gained nothing, as with noise in the data or from a high contrast"
@@ -135,15 +137,15 @@ def solve(
         plan = Plan(problem, tol, sizes, degree)
         record = _Record(plan, plan.goal, judge)
         stop = _improve(record, Fitter(plan, advance), passes if degree is None else 1)
-        noisy = any(condition.noisy for condition in problem.conditions.values())
+        patient = passes == MOST_PASSES and not any(each.noisy for each in problem.conditions.values())
         # Few digits can mislead the refinement, and a loose tolerance must not fail where a tight one is met.
-        if stop in _WORTH_A_SECOND_TRY and tol > 10 * _SECOND_TRY and not noisy:
+        if stop in _WORTH_A_SECOND_TRY and tol > 10 * _SECOND_TRY and patient:
             _log.debug("starting again, with cells for %.0e", _SECOND_TRY)
             second = _Record(Plan(problem, _SECOND_TRY, sizes, None), tol, judge)
             second_stop = _improve(second, Fitter(second.plan, advance), passes)
             record, stop = (second, second_stop) if second.error < record.error else (record, stop)
         if stop is Stop.MET and record.error > tol:  # the plan had to give up digits
-            stop = Stop.UNCERTAIN if plan.source_error else Stop.SIZE
+            stop = Stop.UNCERTAIN if plan.goal <= 2 * plan.source_error else Stop.SIZE
         reason = "" if stop is Stop.MET else stop.value
         fields = [replace(each, shortfall=each.shortfall._replace(reason=reason)) for each in record.best]
         if stop in (Stop.MET, Stop.PASSES) or not record.runner_up:

@@ -1,13 +1,16 @@
 """Where to divide a region."""
 
+import math
 from bisect import bisect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, product
 
 from conformap.solver import tuning
+from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Region
-from conformap.solver.partition.sites import Bay, Hole, Site
+from conformap.solver.partition.sites import Bay, Echo, Hole, Site
 
+_MIDDLE = 0.5013  # which keeps lines off the axes of symmetric shapes, where curves have nodes
 _SPREAD = [(0.15 + 0.7 * (0.6180339887 * k % 1), 0.01) for k in range(1, 17)]
 
 
@@ -28,6 +31,7 @@ def dividing_lines(region: Region, own: list[Site], foreign: list[Site]) -> Iter
     obstacles += [site.position + site.tangent * site.depth for site in own if isinstance(site, Bay)]
     whole = {ring[0].owner for ring in region.rings[1:]}
     holes = [site for site in own if isinstance(site, Hole) and site.edge in whole] if whole else []
+    pinpoints = [site.position for site in (*own, *foreign) if _is_pinpoint(site, region)]
     longer = int(top - bottom > right - left)
     # Splitting a needle lengthwise gains nothing, and would never end.
     axes = [axis for axis in (longer, 1 - longer) if bounds[axis + 2] - bounds[axis] >= 0.05 * region.radius]
@@ -46,12 +50,36 @@ def dividing_lines(region: Region, own: list[Site], foreign: list[Site]) -> Iter
             (((hole.position.imag if axis else hole.position.real) - low) / width, hole.radius / width)
             for hole in holes
         ]
+        aim = _peeling_fraction(pinpoints, bounds, axis)
         for fraction, room in (
-            _SPREAD if desperate else [*_through_holes(through, places), *_clear_fractions(places)]
+            _SPREAD if desperate else [*_through_holes(through, places), *_clear_fractions(places, aim)]
         ):
             # Midway between two turning points of a symmetric curve lies one of its nodes.
             tries = (float(low + (fraction + share * room) * width) for share in (0, 0.0731, -0.1127))
             yield from islice(((axis, value) for value in tries if value not in vertices), 1)
+
+
+def _is_pinpoint(site: Site, region: Region) -> bool:
+    """Such as the end of a thin layer or of a cooled wall. A polygon's short sides come in crowds instead."""
+    if isinstance(site, Corner):
+        lone = len(site.junction.sectors) > 1 or site.junction.exchanges
+        if not (lone and tuning.PINPOINT * site.reach < region.radius):
+            return False
+    return isinstance(site, Corner | Echo) and region.gap(site.position) < tuning.PEEL * region.radius
+
+
+def _peeling_fraction(pinpoints: list[complex], bounds: Sequence[float], axis: int) -> float:
+    """Where to cut off the largest part that is clear of the points towards which the cells must shrink."""
+    if not pinpoints:
+        return _MIDDLE
+    low, width, height = bounds[axis], bounds[axis + 2] - bounds[axis], bounds[3 - axis] - bounds[1 - axis]
+    places = [((z.imag if axis else z.real) - low) / width for z in pinpoints]
+    room, gap = max(min(places), 1 - max(places)), 0.0
+    for _ in range(4):
+        gap = tuning.PEEL * math.hypot(room - gap, height / width) / 2
+    if not 0.2 < room - gap < 0.85:
+        return _MIDDLE
+    return room - gap if room == min(places) else 1 - (room - gap)
 
 
 def _through_holes(holes: list[tuple[float, float]], places: list[float]) -> Iterator[tuple[float, float]]:
@@ -63,13 +91,12 @@ def _through_holes(holes: list[tuple[float, float]], places: list[float]) -> Ite
                 yield fraction, room
 
 
-def _clear_fractions(places: list[float]) -> list[tuple[float, float]]:
+def _clear_fractions(places: list[float], aim: float) -> list[tuple[float, float]]:
     """The three best fractions of a width, each with its distance from the nearest place."""
     choices, most = [], tuning.ROOM
     for start, end in pairwise(places):
         room = half if (half := (end - start) / 2) < most else most
-        # The odd middle keeps lines off the axes of symmetric shapes, where curves have nodes.
-        fraction = start + room if start + room > 0.5013 else end - room if end - room < 0.5013 else 0.5013
-        centrality = 1 - 6 * (fraction - 0.5) ** 2
+        fraction = start + room if start + room > aim else end - room if end - room < aim else aim
+        centrality = 1 - 6 * (fraction - (0.5 if aim == _MIDDLE else aim)) ** 2
         choices.append((room * (centrality if centrality > 1e-3 else 1e-3), fraction, room))
     return [choice[1:] for choice in sorted(choices, reverse=True)[:3]]
