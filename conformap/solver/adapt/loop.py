@@ -93,14 +93,14 @@ class _Record:
         if (worst := float(misfits.sizes.max())) < GAIN * self.lowest:
             self.lowest, self.cells, self.stalls = worst, len(misfits.sizes), 0
 
-    def stop(self, current: Pass) -> Stop | None:
+    def stop(self, current: Pass, misfits: Misfits) -> Stop | None:
         problem, cells = self.plan.problem, len(current.mesh.cells)
         may_be_noisy = problem.has_functions or len(problem.zones) > 1
         reasons = {
             Stop.MET: self.error <= self.goal,
             Stop.UNCERTAIN: self.uncertain,
             Stop.ROUNDING: self.stalls >= _PATIENCE_AT_ROUNDING and self.lowest < 20 * current.rounding,
-            Stop.ILL_CONDITIONED: self.stalls > 0 and current.fitted.drift > max(self.goal, self.lowest),
+            Stop.ILL_CONDITIONED: self.stalls > 1 and current.fitted.drift > max(self.goal, misfits.largest),
             Stop.NOISE: may_be_noisy and self.stalls > 2 and cells > 4 * self.cells + 100,
             Stop.STALLED: self.stalls >= _PATIENCE,
         }
@@ -181,7 +181,7 @@ def _one_pass(record: _Record, current: Pass, number: int, last: bool) -> Stop |
         misfits = found.misfits
     record.note_misfits(misfits)
     _log_pass(number, current, misfits, found and max(map(record.judge, found.fields)))
-    stop = record.stop(current)
+    stop = record.stop(current, misfits)
     if last:
         return stop
     if found and stop is Stop.MET and found.blurred.any() and record.sharpenings < _SHARPENINGS:
@@ -196,7 +196,7 @@ def _one_pass(record: _Record, current: Pass, number: int, last: bool) -> Stop |
         return stop
     if not found:
         record.note_estimate(estimate(plan, current))
-    return record.stop(current) or _why_unchanged(plan, current, misfits)
+    return record.stop(current, misfits) or _why_unchanged(plan, current, misfits)
 
 
 def _why_unchanged(plan: Plan, current: Pass, misfits: Misfits) -> Stop:
