@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import conformap as cm
-from conformap.solver.adapt import loop, plan, refinement
+from conformap.solver.adapt import plan, refinement, stopping
 
 L = [0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]
 
@@ -46,6 +46,15 @@ def test_the_warning_gives_the_reason(solve, reason, log):
     assert reason in log.messages[-1]
 
 
+def test_a_contact_that_rounding_closes_is_given_up():
+    fibre, wall = cm.Material(cm.Circle(), 1e12), cm.Neumann()
+    with pytest.warns(cm.ConvergenceWarning, match="rounding|floating point|gained nothing"):
+        u = cm.solve_laplace(
+            [-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j], [wall, 1, wall, 0], materials=[fibre], tol=0.01
+        )
+    assert not u.converged
+
+
 def test_a_lack_of_memory_is_given_as_the_reason(monkeypatch):
     monkeypatch.setattr(plan, "MOST_BYTES", 8e6)
     with pytest.warns(cm.ConvergenceWarning, match="memory"):
@@ -57,7 +66,7 @@ def test_a_remedy_that_did_not_help_is_not_repeated(monkeypatch, log):
     raised = []
     monkeypatch.setattr(plan, "digits_for", lambda nodes, needed, count: np.full(len(nodes), 5.0))
     monkeypatch.setitem(refinement._REMEDIES, "degree", lambda _, miss: not raised.append(miss.node))
-    monkeypatch.setattr(loop, "_PATIENCE", 12)
+    monkeypatch.setattr(stopping, "_PATIENCE", 12)
     assert cm.disk_map(L, tol=1e-7).converged and "division" in log.text
     assert raised and len(set(raised)) > 0.7 * len(raised)
 

@@ -33,6 +33,7 @@ class Estimate(NamedTuple):
     fields: list[Field]  # one for each set of data
     misfits: Misfits
     stuck: float  # the share of the error that no refinement can remove
+    drifting: float  # and the share that the linear solve left undone
     blurred: Mask  # the cells of a map that confuse points
     flows: Floats  # the largest flux through a cell, in each set of data
 
@@ -82,7 +83,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     misfits = Misfits(
         np.maximum(check.sizes, own), check.places.item, largest, undersampled, own > check.sizes
     )
-    return Estimate(fields, misfits, floor / error if error else 0.0, blurred, flows)
+    return Estimate(fields, misfits, floor / (error or 1), fitted.drift / (error or 1), blurred, flows)
 
 
 def _flows(mesh: Mesh, samples: Samples) -> Floats:
