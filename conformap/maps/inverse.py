@@ -9,6 +9,7 @@ from conformap.maps.crowding import LostImages
 from conformap.solver import Field, Formula
 
 _INNER_RINGS = (0.8, 2), (0.55, 3), (0.25, 7)  # how far from a cell's centre, and from one sample in how many
+_NEIGHBOURS = np.outer([0.03, 0.3, 0.003], np.exp(2j * np.pi * np.arange(5) / 5 + 0.3j)).ravel()
 
 
 def slack_of(error: float) -> float:
@@ -55,13 +56,23 @@ class Inverse:
 
     def __call__(self, w: Complexes, guesses: Complexes | None = None) -> Complexes:
         """For points of the closed target, or NaN. A finite guess is tried first."""
-        z = np.empty(len(w), complex)
-        run("invert", len(w), self._record, w, guesses, z, chunk=4096)
+        z = self._solved(w, guesses)
+        missed = np.flatnonzero(np.isnan(z) & np.isfinite(w))
+        # The samples may all lie on the wrong side of a slit. A neighbour's preimage then shows the way.
+        for offset in self._record["typical"] * _NEIGHBOURS if len(missed) else ():
+            z[missed] = self._solved(w[missed], self._solved(w[missed] + offset, None))
+            if not len(missed := missed[np.isnan(z[missed])]):
+                break
         if self._boundary.has_banks:
             self._put_on_right_side(z, w)
         if len(lost := w[np.isnan(z) & np.isfinite(w)]):
             message = f"no preimage was found for {len(lost)} points, such as {place(lost[0])}; they give NaN"
             warn(message, ConvergenceWarning)
+        return z
+
+    def _solved(self, w: Complexes, guesses: Complexes | None) -> Complexes:
+        z = np.empty(len(w), complex)
+        run("invert", len(w), self._record, w, guesses, z, chunk=4096)
         return z
 
     def at_point(self, w: complex) -> complex:

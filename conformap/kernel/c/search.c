@@ -106,9 +106,11 @@ static State at_stall(const Inverse *inverse, const Search *s, double length) {
 
 /* A step that grazes a wall may be stopped by it. One that is turned a little still goes downhill. */
 static bool swerve(const Inverse *inverse, const Search *s, Complex step, Place *trial) {
+    step *= lesser(1, 0.1 * inverse->formula->layout->cells[s->here.cell].radius / modulus(step));
     for (int side = -1; side <= 1; side += 2) {
         Landing landing = advance(inverse->formula, s->here, s->here.z + step * pair(0.5, 0.25 * side));
-        if (!landing.at_wall) return *trial = landing.place, true;
+        *trial = landing.place;
+        if (!landing.at_wall || trial->cell != s->here.cell) return true;
     }
     return false;
 }
