@@ -49,7 +49,12 @@ class Series(FrozenArrays):
         many = np.size(z) > _MANY * (self.basis.degree + 20)
         if many and self._newton_form:
             return self._newton_form(np.ravel(z)).reshape(np.shape(z) + self.coefficients.shape[1:])
-        return self.basis.evaluate(self.coefficients, z)
+        values = self.basis.evaluate(self.coefficients, z)
+        # A constant never looks at its points, and BLAS may skip a term whose coefficient is 0.
+        if (missing := np.isnan(z)).any():
+            values = np.array(values)
+            values[missing] = np.nan
+        return values
 
     @cached_property
     def _newton_form(self) -> NewtonForm | None:

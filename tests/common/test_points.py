@@ -71,7 +71,8 @@ def test_masked_points_have_no_value(evaluator):
 def test_masked_points_of_fits():
     x = np.ma.array([0.5, 1], mask=[0, 1])
     for fit in cm.polyfit, cm.fourier_extension:
-        assert np.isnan(fit([0, 1, 2], [0, 1, 0], 1)(x)).tolist() == [False, True]
+        for degree in 0, 1:
+            assert np.isnan(fit([0, 1, 2], [0, 1, 0], degree)(x)).tolist() == [False, True]
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ FOUND_BY_CHANCE = {
     "the inverse in a cell with the tips of two slits": (40186, "cracks"),
     "another such cell": (40438, "cracks"),
     "the inverse along a slit of the target": (60409, "slit_domain"),
-    "the inverse along a ray that is a slit": (91518, "unbounded_polygon"),
+    "the inverse along a ray that is a slit": (90322, "unbounded_polygon"),
     "the inverse among many slits": (76, "slit_domain"),
     "rounded fluxes that leave through a poor conductor": (60885, "strata"),
     "a thin layer against a cooled wall": (61431, "strata"),
