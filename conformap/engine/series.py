@@ -53,7 +53,7 @@ class Series(FrozenArrays):
         # A constant never looks at its points, and BLAS may skip a term whose coefficient is 0.
         if (missing := np.isnan(z)).any():
             values = np.array(values)
-            values[missing] = np.nan
+            values[missing] = complex(np.nan, np.nan) if np.iscomplexobj(values) else np.nan
         return values
 
     @cached_property
