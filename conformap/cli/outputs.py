@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from conformap.common import Complexes
+from conformap.common import Floats
 
 
 @contextmanager
@@ -47,10 +47,10 @@ def _check(option: str, path: Path, taken: Mapping[str, Path]) -> None:
         raise ValueError(f"{option} {path} is write-protected")
 
 
-def write_table(path: Path, z: Complexes, w: Complexes) -> None:
-    """The columns x, y, u, v, with every digit needed to read the same numbers back."""
+def write_table(path: Path, columns: Mapping[str, Floats]) -> None:
+    """With every digit needed to read the same numbers back."""
     separator = "\t" if path.suffix.lower() == ".tsv" else ","
-    columns = (part.tolist() for part in (z.real, z.imag, w.real, w.imag))
+    rows = zip(*(column.tolist() for column in columns.values()))
     with path.open("w", encoding="ascii") as file:
-        file.write(separator.join("xyuv") + "\n")
-        file.writelines(separator.join(map(repr, row)) + "\n" for row in zip(*columns))
+        file.write(separator.join(columns) + "\n")
+        file.writelines(separator.join(map(repr, row)) + "\n" for row in rows)

@@ -4,9 +4,26 @@ import json
 import math
 from typing import Any
 
+import numpy as np
+
+from conformap.cli.shape_input import from_plane
 from conformap.common import place
+from conformap.geometry import Domain
 
 Report = dict[str, Any]
+
+
+def report(result: Any, domain: Domain, own_numbers: tuple[str, ...]) -> Report:
+    numbers = {
+        name: np.asarray(getattr(result, name)).item() for name in (*own_numbers, "error", "converged")
+    }
+    if "center" in numbers:
+        numbers["center"] = complex(from_plane(domain, numbers["center"]))
+    if circles := getattr(result, "circles", ()):
+        numbers |= {"centers": [c.center for c in circles], "radii": [c.radius for c in circles]}
+    if slits := getattr(result, "slits", ()):
+        numbers |= {"starts": [s.sides[0].start for s in slits], "ends": [s.sides[0].end for s in slits]}
+    return {"area": float(domain.area), "holes": len(domain.holes)} | numbers
 
 
 def as_json(report: Report) -> str:

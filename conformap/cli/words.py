@@ -3,6 +3,7 @@
 import argparse
 import math
 import re
+from collections.abc import Callable
 
 
 def number(text: str) -> float:
@@ -17,3 +18,12 @@ def point(text: str) -> complex:
     if len(xy) != 2 or not all(map(math.isfinite, xy)):
         raise argparse.ArgumentTypeError(f"expected two numbers such as -1.5,2, not {text.strip()!r}")
     return complex(*xy)
+
+
+def count(most: int) -> Callable[[str], int]:
+    def checked(text: str) -> int:
+        if not text.isdecimal() or not 2 <= int(text) <= most:
+            raise argparse.ArgumentTypeError(f"expected a whole number from 2 to {most}, not {text!r}")
+        return int(text)
+
+    return checked
