@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from conformap.maps.slits import slit_map
     from conformap.maps.strip import strip_map
     from conformap.problems.data import Floating, Neumann, Robin
+    from conformap.problems.interpolated import Interpolated
     from conformap.problems.laplace import (
         capacitance_matrix,
         solve_laplace,
@@ -68,6 +69,7 @@ else:
             "maps.slits": "slit_map",
             "maps.strip": "strip_map",
             "problems.data": "Floating Neumann Robin",
+            "problems.interpolated": "Interpolated",
             "problems.laplace": "capacitance_matrix solve_laplace solve_laplace_batch solve_poisson",
             "problems.materials": "Material",
             "problems.solution": "HarmonicFunction",
@@ -91,6 +93,7 @@ __all__ = [
     "GeometryError",
     "HarmonicFunction",
     "Infinity",
+    "Interpolated",
     "Line",
     "Material",
     "Neumann",

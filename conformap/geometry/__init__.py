@@ -17,16 +17,20 @@ from conformap.geometry.curves.spline import Spline, spline_pieces
 from conformap.geometry.domain import Domain, zoned_boundary
 from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone
 from conformap.geometry.faces import domain_of, slit_along, strands_of
+from conformap.geometry.graph.meetings import find_meetings
 from conformap.geometry.graph.planar import Area, Dart, Face, PlanarGraph, TangleError, chains_of, connected
 from conformap.geometry.near_misses import on_domain
 from conformap.geometry.nesting import holes_by_outer
 from conformap.geometry.operations import part_within
+from conformap.geometry.paths import Path, as_path
+from conformap.geometry.pieces.arc_length import ArcLength
+from conformap.geometry.pieces.bezier import cubic_pieces
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.curve_tables import CurveTables
 from conformap.geometry.pieces.piece import Piece, StraightPiece
 from conformap.geometry.pieces.rays import Infinity, RayPiece, apex
 from conformap.geometry.pieces.spacing import flatten
-from conformap.geometry.pieces.spans import Span, foot_on_chord, spans_of
+from conformap.geometry.pieces.spans import MOST_BULGE, Span, foot_on_chord, spans_of
 from conformap.geometry.queries.outline import Outline, outline_record
 from conformap.geometry.scales import (
     MOST_VERTICES,
@@ -39,3 +43,4 @@ from conformap.geometry.scales import (
     extent,
 )
 from conformap.geometry.shape import boundary_of
+from conformap.geometry.side_runs import SideRun, listed_points

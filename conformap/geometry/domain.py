@@ -15,7 +15,7 @@ from conformap.geometry.curves.enclosure import enclosing_curves
 from conformap.geometry.curves.foreign import curves_of
 from conformap.geometry.curves.slit import Slit
 from conformap.geometry.edges import Loop
-from conformap.geometry.graph.layout import Layout, find_overlap
+from conformap.geometry.graph.layout import Layout, Track, find_overlap
 from conformap.geometry.pieces.chains import Chain
 from conformap.geometry.queries.contacts import Contact, find_contact
 from conformap.geometry.scales import check_count
@@ -118,10 +118,10 @@ class Domain(Shape):
         return f"hole {k - 1}" if k else "the outer curve"
 
     def _layout(self, points: Sequence[complex] = (), patches: Sequence[list[Loop]] = ()) -> Layout:
-        tracks = [
-            curve._track(self._name(k), self._has_outer and not k) for k, curve in enumerate(self.curves)
-        ]
-        return Layout(tracks, points, patches)
+        return Layout(self._tracks(), points, patches)
+
+    def _tracks(self) -> list[Track]:
+        return [curve._track(self._name(k), self._has_outer and not k) for k, curve in enumerate(self.curves)]
 
     def _check_meetings(self, contact: Contact | None) -> None:
         layout = self._layout()

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 
+from conformap.common import Floats
 from conformap.geometry import Domain, boundary_of
 from conformap.plotting.colours import GREY, INK
 from conformap.plotting.shape_plot import domain_paths, sides_cut_off
@@ -97,6 +99,27 @@ def _set_view(ax: Axes, domain: Domain, window: Window) -> None:
 
 def add_note(ax: Axes, note: str, place: Literal["right", "center"] = "right") -> None:
     ax.set_xlabel("; ".join(filter(None, [ax.get_xlabel(), note])), color=GREY, fontsize="small", loc=place)
+
+
+def unswamped(values: Floats, weights: Floats | None = None) -> tuple[float, float]:
+    """The range of the values, less the peaks that a singular point has over a tiny part of the picture."""
+    finite = np.isfinite(values)
+    if not finite.any():
+        return 0.0, 0.0
+    order = values[finite].argsort()
+    values, shares = (
+        values[finite][order],
+        np.cumsum(np.ones(len(order)) if weights is None else weights[finite][order]),
+    )
+    low, high = np.interp(shares[-1] * np.array([0.015, 0.985]), shares, values).tolist()
+    room = 0.4 * (high - low)
+    # The bulk may be constant, as on a wall that is insulated but for a small contact.
+    if room <= 1e-6 * max(
+        abs(low), abs(high), *np.abs(np.interp(shares[-1] * np.array([1e-3, 0.999]), shares, values))
+    ):
+        low, high = np.interp(shares[-1] * np.array([1e-3, 0.999]), shares, values).tolist()
+        room = 0.4 * (high - low)
+    return max(float(values[0]), low - room), min(float(values[-1]), high + room)
 
 
 def quieten(ax: Axes) -> None:

@@ -10,13 +10,13 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from conformap.common import Floats, as_count, as_pairs
+from conformap.common import Complexes, Floats, as_count, as_pairs
 from conformap.geometry import flatten
 from conformap.plotting.colours import INK, PAPER
-from conformap.plotting.frames import add_note, frame, is_wide, new_axes, quieten
+from conformap.plotting.frames import add_note, frame, is_wide, new_axes, quieten, unswamped
 from conformap.transfer.field_lines import field_lines, outflow
 from conformap.transfer.flow_net import FlowNet
-from conformap.transfer.solution_view import SAMPLES, SolutionView, checked_levels, sampled
+from conformap.transfer.solution_view import SAMPLES, Raster, SolutionView, checked_levels, sampled
 from conformap.transfer.windows import Window
 
 
@@ -29,10 +29,13 @@ def plot_potential(
     colorbar: bool,
     view: Window,
     samples: int = SAMPLES,
+    gradient: bool = False,
 ) -> Axes:
     wanted, palette = checked_levels(levels), matplotlib.colormaps.get_cmap(cmap)
     lines = None if lines is None else as_count(lines, "lines", 0)
-    z, values, low, high, noise, constant = sampled(u, view, samples)
+    raster = sampled(u, view, samples // 10 if gradient else samples)
+    step, flat = (raster.high - raster.low) / 20, raster.constant  # in u, between field lines
+    z, values, low, high, noise, constant = _steepness(u, view, samples, flat) if gradient else raster
     if isinstance(wanted, int):
         wanted = _one_band(low, high, u.error) if constant else _bands(low + noise, high - noise, wanted)
     for level in wanted:  # or a plateau at a level would be speckled
@@ -47,9 +50,9 @@ def plot_potential(
     filled.set(edgecolor="face", linewidth=0.3, antialiased=True)
     inside = frame(ax, u.domain, view, "none")
     filled.set_clip_path(inside)
-    if u.potential and lines != 0 and not constant:
+    if u.potential and lines != 0 and not flat:
         out = outflow(u, u.potential, view)
-        spacing = out.spacing(lines, float(np.median(np.diff(wanted))))
+        spacing = out.spacing(lines, step if gradient else float(np.median(np.diff(wanted))))
         paths = field_lines(u, out, spacing, False) if out.total else []
         colour, halo = _line_colours(palette)
         drawn = LineCollection(list(map(as_pairs, paths)), colors=[colour], linewidths=0.6)
@@ -57,8 +60,21 @@ def plot_potential(
         ax.add_collection(drawn, autolim=False).set_clip_path(inside)
     _mark_contents(ax, u, view)
     if colorbar:
-        _add_bar(ax, filled, view, constant and len(wanted) == 2)
+        _add_bar(ax, filled, view, constant and len(wanted) == 2, "size of the gradient" * gradient)
     return ax
+
+
+def _steepness(u: SolutionView, view: Window, samples: int, flat: bool) -> Raster:
+    """The size of the gradient. Its range leaves out the peaks at singular points."""
+
+    def size(z: Complexes) -> Floats:
+        return np.asarray(np.minimum(np.abs(u.gradient(z)), 1e300) * (not flat))
+
+    raster = sampled(u._replace(values=size, sources=[]), view, samples)
+    low, high = unswamped(raster.values.ravel())
+    noise = min(100 * u.error / view.size, 1e-3 * high) + 1e-11 * high
+    values = np.minimum(raster.values, 2 * high)
+    return Raster(raster.z, values, max(raster.low, 0), high, noise, high - low <= 2 * noise)
 
 
 def plot_net(u: SolutionView, ax: Axes | None, net: FlowNet, view: Window) -> Axes:
@@ -122,7 +138,7 @@ def _one_band(low: float, high: float, error: float) -> Floats:
     return np.array([value - margin, value + margin])
 
 
-def _add_bar(ax: Axes, filled: ContourSet, view: Window, constant: bool) -> None:
+def _add_bar(ax: Axes, filled: ContourSet, view: Window, constant: bool, label: str) -> None:
     levels, wide = np.asarray(filled.levels), is_wide(view)
     bar = ax.figure.colorbar(
         filled,
@@ -132,5 +148,6 @@ def _add_bar(ax: Axes, filled: ContourSet, view: Window, constant: bool) -> None
         fraction=0.5 if wide and ax.figure.get_constrained_layout() else 0.15,
         ticks=[levels.mean()] if constant else MaxNLocator(7, steps=[1, 2, 5, 10]),
         format="%.7g" if constant else None,
+        label=label,
     )
     quieten(bar.ax)

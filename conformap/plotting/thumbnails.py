@@ -6,8 +6,10 @@ from typing import Any, cast
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from conformap.common import Floats
 from conformap.plotting.colours import INK
 from conformap.plotting.map_plot import plot_map
+from conformap.plotting.profile_plot import plot_profile
 from conformap.plotting.shape_plot import plot_shape
 from conformap.plotting.solution_plot import plot_potential
 from conformap.transfer.grid_lines import pictured
@@ -40,6 +42,11 @@ def of_solution(u: SolutionView, caption: str) -> bytes:
     plot_potential(u, ax, 12, 0, "viridis", True, view, 60_000)
     ax.set_axis_off()
     return _png(ax, caption)
+
+
+def of_profile(s: Floats, u: Floats, density: Floats, error: float, caption: str) -> bytes:
+    axes = Figure((_WIDEST, 1.5 * _HEIGHT), layout="constrained").subplots(2, 1, sharex=True)
+    return _png(plot_profile(s, u, density, error, axes)[0], caption)
 
 
 def _panels(proportions: list[float]) -> list[Axes]:

@@ -11,6 +11,7 @@ from conformap.common import EPSILON, Complexes, Floats, place
 from conformap.geometry import Boundary, Edge
 from conformap.problems.data import ROBIN_SIGN, Floating, Given, Neumann, Robin
 from conformap.problems.functions import DataFunction, Value
+from conformap.problems.interpolant import Interpolant, KnotProfiler
 from conformap.problems.materials import Setting
 from conformap.problems.profiles import Marks, Profiler
 from conformap.solver.conditions import Profile
@@ -19,9 +20,18 @@ _Held = TypeVar("_Held")
 
 
 class Quantity:
-    """One quantity, along the edges that have it. If it is `integrated`, it is a flux."""
+    """One quantity, along the edges that have it. If it is `integrated`, it is a flux.
 
-    def __init__(self, values: Mapping[Edge, Value], boundary: Boundary, integrated: bool = False) -> None:
+    Robin's rows integrate across a kink, so the quantities of a wall that `exchanges` make theirs vertices.
+    """
+
+    def __init__(
+        self,
+        values: Mapping[Edge, Value],
+        boundary: Boundary,
+        integrated: bool = False,
+        exchanges: bool = False,
+    ) -> None:
         self._constants: dict[Edge, float] = {}
         groups: dict[object, tuple[Value, list[Edge]]] = {}  # so that each function is called seldom
         for edge, value in values.items():
@@ -29,8 +39,11 @@ class Quantity:
                 groups.setdefault(id(value) if callable(value) else (value,), (value, []))[1].append(edge)
             else:
                 self._constants[edge] = float(value)
-        self.profilers = [
-            Profiler(DataFunction(value), edges, integrated, boundary) for value, edges in groups.values()
+        self.profilers: list[Profiler | KnotProfiler] = [
+            KnotProfiler(value, edges, integrated, exchanges)
+            if isinstance(value, Interpolant)
+            else Profiler(DataFunction(value), edges, integrated, boundary)
+            for value, edges in groups.values()
         ]
         self.seen = [*self._constants.values(), *(x for p in self.profilers for x in (p.low, p.high))]
         self._level = 0.0
@@ -67,7 +80,9 @@ class BoundaryData:
             edge: value for edge, value in given.items() if not isinstance(value, Neumann | Robin | Floating)
         }
         self._values, self._fluxes = Quantity(values, boundary), Quantity(fluxes, boundary, integrated=True)
-        self._ambients = Quantity({edge: robin.ambient for edge, robin in self.robins.items()}, boundary)
+        self._ambients = Quantity(
+            {edge: robin.ambient for edge, robin in self.robins.items()}, boundary, exchanges=True
+        )
         self.has_values = bool(values)
         self.cooling = sum(_integral(edge, coefficient_of(robin)) for edge, robin in self.robins.items())
         self.anchored = self.has_values or self.cooling > 0

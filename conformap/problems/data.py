@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from conformap.common import Array
-from conformap.geometry import Domain
 from conformap.problems.functions import Value, checked_number, checked_value
+from conformap.problems.interpolated import Interpolated
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,8 @@ class Neumann:
 
     Parameters
     ----------
-    value : float or callable, default 0
-        A number or a function of ``z`` or of ``(x, y)``. Zero is an insulated wall.
+    value : float, callable or Interpolated, default 0
+        A function takes ``z`` or ``(x, y)``. Zero is an insulated wall.
         The normal points out of the domain, so on a hole it points into the hole.
 
     Examples
@@ -31,10 +31,10 @@ class Neumann:
     5.5
     """
 
-    value: Value = 0
+    value: Any = 0
 
     def __post_init__(self) -> None:
-        checked_value(self.value, "the value of Neumann")
+        checked_datum(self.value, "the value of Neumann")
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,9 @@ class Robin:
 
     Parameters
     ----------
-    coefficient : float or callable
+    coefficient : float, callable or Interpolated
         Zero or more. Zero insulates the wall, and a very large one holds it at `ambient`.
-    ambient : float or callable, default 0
+    ambient : float, callable or Interpolated, default 0
 
     Examples
     --------
@@ -57,14 +57,15 @@ class Robin:
     40.0
     """
 
-    coefficient: Value
-    ambient: Value = 0
+    coefficient: Any
+    ambient: Any = 0
 
     def __post_init__(self) -> None:
-        coefficient = checked_value(self.coefficient, "the coefficient of Robin")
-        checked_value(self.ambient, "the ambient value of Robin")
-        if not callable(coefficient) and coefficient < 0:
-            raise ValueError(f"the coefficient of Robin is {coefficient:g}; {ROBIN_SIGN}")
+        coefficient = checked_datum(self.coefficient, "the coefficient of Robin")
+        checked_datum(self.ambient, "the ambient value of Robin")
+        least = coefficient.values.min() if isinstance(coefficient, Interpolated) else coefficient
+        if not callable(least) and least < 0:
+            raise ValueError(f"the coefficient of Robin is {least:g}; {ROBIN_SIGN}")
 
 
 ROBIN_SIGN = "it must not be negative, in k du/dn = coefficient (ambient - u)"
@@ -97,47 +98,17 @@ class Floating:
 
 
 Given = Value | Neumann | Robin | Floating
-Data = Given | Sequence[Given | Sequence[Given]] | Array
+Data = Given | Interpolated | Sequence[Given | Interpolated | Sequence[Given | Interpolated]] | Array
 
 
-def conditions_by_side(domain: Domain, data: Data, name: str = "data") -> list[list[Given]]:
-    """For each curve, one checked condition a side."""
-    counts = [len(curve.sides) for curve in domain.curves]
-    entries = _entries(data)
-    if entries is None or len(counts) == 1:
-        return [_for_curve(data, count, name, "the boundary") for count in counts]
-    if len(entries) != len(counts):
-        raise ValueError(
-            f"{name} has {len(entries)} entries, but the domain has {len(counts)} boundary curves; "
-            "give one entry a curve, each a condition or a list by side"
+def checked_datum(
+    value: Any, name: str, expected: str = "a number or a function of z"
+) -> Value | Interpolated:
+    if isinstance(value, Interpolated):
+        return value
+    if np.ndim(value) if hasattr(value, "__array__") else isinstance(value, list | tuple):
+        raise TypeError(
+            f"{name} must be {expected}, not {value!r:.60}; for values along the boundary, "
+            "write Interpolated(values)"
         )
-    return [_for_curve(entry, counts[k], f"{name}[{k}]", f"curve {k}") for k, entry in enumerate(entries)]
-
-
-def _entries(data: Any) -> list[Any] | None:
-    listed = isinstance(data, Sequence) and not isinstance(data, str | bytes)
-    return list(data) if listed or (isinstance(data, np.ndarray) and data.ndim) else None
-
-
-def _for_curve(data: Any, count: int, name: str, curve: str) -> list[Given]:
-    entries = _entries(data)
-    if entries is None:
-        return [_condition(data, name)] * count
-    if len(entries) != count:
-        raise ValueError(
-            f"{name} has {len(entries)} entries, but {curve} has {count} side{'s' * (count != 1)}"
-        )
-    return [_condition(entry, f"{name}[{k}]") for k, entry in enumerate(entries)]
-
-
-def _condition(given: Any, name: str) -> Given:
-    if isinstance(given, type) and given in (Neumann, Robin, Floating):
-        example = {
-            Neumann: "Neumann() for an insulated side",
-            Robin: "Robin(coefficient)",
-            Floating: "Floating()",
-        }
-        raise TypeError(f"{name} is the class {given.__name__}; write {example[given]}")
-    if isinstance(given, Neumann | Robin | Floating):
-        return given
-    return checked_value(given, name, "a number, a function of z or a Neumann, Robin or Floating condition")
+    return checked_value(value, name, expected)

@@ -3,15 +3,21 @@
 import inspect
 import math
 import numbers
+import threading
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from numpy.exceptions import ComplexWarning
 
-from conformap.common import Array, Complexes, Floats, place, unmasked
+from conformap.common import Array, Complexes, Floats, place, unmasked, warn
+from conformap.problems.scipy_functions import of_points
 
 Value = float | Callable[..., Any]
+
+_FILTERS = threading.Lock()
 
 
 def checked_value(value: Any, name: str, expected: str = "a number or a function of z") -> Value:
@@ -41,14 +47,21 @@ class DataFunction:
 
     def __init__(self, given: Value, name: str = "data") -> None:
         function: Callable[..., Any] = given if callable(given) else lambda z: np.full_like(z, given)
-        self._function: Callable[[Any], Any] = (
+        self._function: Callable[[Any], Any] = of_points(function, name) or (
             (lambda z: function(z.real, z.imag)) if _takes_coordinates(function, name) else function
         )
-        self._vectorized, self._name = True, name
+        self._vectorized, self._unchecked, self._name = True, callable(given), name
         self._subject = name if name == "data" else f"the values of {name}"
 
     def __call__(self, z: Complexes, allow_nan: bool = False) -> Floats:
         with np.errstate(all="ignore"):
+            # Python's filters for warnings are global, so only one thread may change them.
+            if self._unchecked and _FILTERS.acquire(blocking=False):
+                try:
+                    self._unchecked = False
+                    self._check_argument(z)
+                finally:
+                    _FILTERS.release()
             values = self._raw(z, allow_nan)
         if values.dtype.kind not in "biufc" or values.shape != z.shape:
             raise TypeError(f"a function in {self._name} must return one real number for each point")
@@ -66,6 +79,25 @@ class DataFunction:
                     ".real or abs"
                 )
         return np.asarray(values.real, float)
+
+    def _check_argument(self, z: Complexes) -> None:
+        """Warn if it casts its points to real numbers, as an interpolator in one variable does."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", ComplexWarning)
+            with suppress(ComplexWarning):
+                self._raw(z[:3], True)
+                return
+            self._vectorized = True
+            warnings.simplefilter("ignore", ComplexWarning)
+            function, values = self._function, self._raw(z, True)
+            self._function = lambda z: function(z.real)  # which spares the user NumPy's warning at every call
+            if not np.array_equal(values, self._raw(z, True)):
+                self._function = function
+        warn(
+            f"a function in {self._name} throws away the imaginary part of its argument, which is the point "
+            "x + iy; for values along a side write Interpolated(values), or pass it z.real or z.imag",
+            UserWarning,
+        )
 
     def _raw(self, z: Complexes, allow_nan: bool) -> Array:
         if self._vectorized and len(z) > 1:

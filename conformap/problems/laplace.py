@@ -10,7 +10,8 @@ import numpy as np
 
 from conformap.common import Floats, GeometryError, place
 from conformap.geometry import as_domain, boundary_of
-from conformap.problems.data import Data, conditions_by_side
+from conformap.problems.by_side import conditions_by_side
+from conformap.problems.data import Data
 from conformap.problems.functions import Value, checked_value
 from conformap.problems.materials import Material, Setting
 from conformap.problems.solution import HarmonicFunction, Solution
@@ -35,10 +36,10 @@ def solve_laplace(
         It may have holes, or be unbounded; the solution is then the bounded one,
         unless a stream or a net flux says otherwise.
     data : condition or list
-        A condition is a number or a function of ``z`` or ``(x, y)``, which gives the values, or a
-        `Neumann`, `Robin` or `Floating`. One condition serves the whole boundary. With one boundary
-        curve a list has an entry a side. With several it has an entry a curve, each a condition or a
-        list by side. Jumps and kinks in a function are found.
+        A number, a function of ``z`` or ``(x, y)``, or an `Interpolated` gives the values. The other
+        conditions are `Neumann`, `Robin` and `Floating`. One condition serves the whole boundary. With
+        one boundary curve a list has an entry a side. With several it has an entry a curve, each a
+        condition or a list by side. Jumps and kinks in a function are found.
     materials : list of Material, optional
         Later ones lie on top of earlier ones.
     sources : dict, optional

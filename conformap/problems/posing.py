@@ -22,7 +22,9 @@ def conditions_of(
     first, boundary = sets[0], setting.boundary
     for k, data in enumerate(sets[1:], 1):
         _check_alike(first, data, k)
-    coefficients = Quantity({edge: robin.coefficient for edge, robin in first.robins.items()}, boundary)
+    coefficients = Quantity(
+        {edge: robin.coefficient for edge, robin in first.robins.items()}, boundary, exchanges=True
+    )
     marks = [*coefficients.search(0, 0, tol), *(found for data in sets for found in data.marks)]
     parts = _divided(marks, 32 * math.ulp(boundary.magnitude))
     profiles, of_coefficient = [data.profiles(parts) for data in sets], coefficients.profiles(parts)

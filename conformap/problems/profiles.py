@@ -13,7 +13,7 @@ from conformap.problems.functions import DataFunction
 from conformap.solver.conditions import Profile
 
 _PANELS = 256  # round the whole boundary at first; a feature that slips between their points is missed
-_DETAIL = 3.0  # radians
+DETAIL = 3.0  # radians
 _MARGIN = 64  # ulps; nearer to the end of a edge, a function might give its neighbour's value
 
 
@@ -203,7 +203,7 @@ def _details(series: PanelSeries, scale: float, profile: Profile) -> Floats:
     sizes = np.abs(series.coefficients[:, order - 1 : order + 1]).sum(axis=1) / scale
     radians = 2 * (math.factorial(order) * 2 ** (order - 1) * sizes) ** (1 / order) * (sizes > 1e-9)
     phase = np.append(0, np.cumsum(np.minimum(radians, 30)))
-    t = np.interp(np.arange(_DETAIL / 2, phase[-1], _DETAIL), phase, series.breaks)
+    t = np.interp(np.arange(DETAIL / 2, phase[-1], DETAIL), phase, series.breaks)
     return _clear_of_rough_ends(t, profile, 0.01)
 
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 from operator import add, attrgetter
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,12 +23,16 @@ from conformap.common import (
     infinite_where_undefined,
     one_blas_thread,
 )
-from conformap.geometry import Domain, boundary_of, on_domain
+from conformap.geometry import Domain, as_path, boundary_of, on_domain
+from conformap.kernel import KIND
+from conformap.problems.flow_lines import FlowLines
 from conformap.problems.functions import checked_number
+from conformap.problems.path_profile import PathProfile
 from conformap.problems.sums import Sum, Term
 from conformap.solver.field.areas import weighted_integral
-from conformap.solver.field.lines import field_lines
+from conformap.solver.field.lines import Follower
 from conformap.transfer.solution_view import SolutionView
+from conformap.transfer.windows import as_window
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -102,16 +107,16 @@ class Solution(Caching):
         """
         return on_domain(self.domain, self._gradient, z, y)
 
-    def flux(self, curve: int = 0, side: int | None = None) -> float:
-        """The integral of ``k du/dn``, outwards, over a boundary curve, or one side of it.
+    def flux(self, curve: int = 0, side: int | Iterable[int] | None = None) -> float:
+        """The integral of ``k du/dn``, outwards, over a boundary curve, or some sides of it.
 
         Parameters
         ----------
         curve : int, default 0
             An index into ``domain.curves``.
-        side : int, optional
-            An index into that curve's sides. The flux is infinite if the data jump at an end of
-            the side, and NaN if they do so at both ends with opposite effect.
+        side : int or list of int, optional
+            Indices into that curve's sides. The flux is infinite if the data jump where those sides
+            end, and NaN if they do so at both ends with opposite effect.
 
         Examples
         --------
@@ -123,13 +128,92 @@ class Solution(Caching):
         0.5
         """
         curve = _index(curve, len(self.domain.curves), "curve")
-        if side is not None:
-            side = _index(side, len(self.domain.curves[curve].sides), "side")
-        return float(
-            self._sum.total(
-                lambda term: term.field.flux(lambda edge: edge.curve == curve and side in (None, edge.side))
-            )
-        )
+        count = len(self.domain.curves[curve].sides)
+        listed = range(count) if side is None else side if np.iterable(side) else [side]
+        sides = {_index(each, count, "side") for each in listed}
+        return self._sum.flux(lambda edge: edge.curve == curve and edge.side in sides)
+
+    def along(self, where: Any) -> PathProfile:
+        """The profile of `u` and of its flux along a side or a section.
+
+        Parameters
+        ----------
+        where : side, list of sides, curve, or array_like of points
+            A side or a curve of the domain, or consecutive sides; on a slit each side is one bank. Or any
+            path in the domain or on its boundary: the vertices of a polyline, a `Line`, an `Arc`, a
+            `Bezier`, a list of those, or a curve.
+
+        Returns
+        -------
+        profile
+            Call it with the arc length ``s`` for `u`. It has ``points(s)``, ``flux_density(s)``,
+            ``length``, ``flux``, ``integral``, ``lowest``, ``highest`` and ``plot()``.
+
+        Raises
+        ------
+        GeometryError
+            If the path leaves the domain, is endless, or has a gap.
+
+        Examples
+        --------
+        The uplift under a dam on deep soil:
+
+        >>> import conformap as cm
+        >>> soil = cm.Polygon([-1, 1, cm.Infinity(1, -1)])
+        >>> base = cm.solve_laplace(soil, [cm.Neumann(), 0, 1]).along(soil.sides[0])
+        >>> print(round(base.integral, 6), round(base(1.5), 6))
+        1.0 0.333333
+        """
+        return PathProfile(self._sum, self.error, as_path(self.domain, where))
+
+    def field_line(self, point: Any, *, window: ArrayLike | None = None) -> PathProfile:
+        """The profile along the field line through a point, from end to end, as `u` rises.
+
+        A line ends on the boundary, at a source, or at a stagnation point. Through a corner, it is the one
+        that leaves along the bisector.
+
+        Parameters
+        ----------
+        point : complex
+        window : (left, right, bottom, top), optional
+            The line ends where it leaves this. One that runs off to infinity needs it.
+
+        Returns
+        -------
+        profile
+            As from `along`.
+
+        Raises
+        ------
+        ValueError
+            If the point lies outside, or `u` is flat there to within its error.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Domain(cm.Circle(0, 3), [cm.Circle(0, 1)]), [1, 0])
+        >>> line = u.field_line(2j)
+        >>> print(round(line.length, 6), round(line.points(0).imag, 6))
+        2.0 1.0
+        """
+        bounds = None if window is None else as_window(window, "window").bounds
+        path = FlowLines(self._sum, self.domain.area).path(as_point(point, "point"), bounds)
+        return PathProfile(self._sum, self.error, path, strict=False)
+
+    def thickness(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """The length of the field line through each point: the Laplace thickness of a wall.
+
+        It is infinite for a line that runs off to infinity. Where `u` is flat to within its error it is
+        NaN, with a warning.
+
+        Examples
+        --------
+        >>> import conformap as cm
+        >>> u = cm.solve_laplace(cm.Domain(cm.Circle(0, 2), [cm.Circle(0.5, 1)]), [1, 0])
+        >>> print(u.thickness([1.7, -1]).round(6))
+        [0.5 1.5]
+        """
+        return on_domain(self.domain, FlowLines(self._sum, self.domain.area).lengths, z, y)
 
     @cached_property
     def energy(self) -> float:
@@ -207,6 +291,7 @@ class Solution(Caching):
         colorbar: bool = True,
         window: ArrayLike | None = None,
         net: bool = False,
+        show: Literal["u", "gradient"] = "u",
     ) -> Axes:
         """Draw filled contours of `u`, its field lines, any interfaces and sources, and a colour bar.
 
@@ -227,6 +312,9 @@ class Solution(Caching):
         net : bool, default False
             Whether to draw the lines of `flow_net` alone, with no colours. `lines` is then the number
             of channels.
+        show : {"u", "gradient"}, default "u"
+            What the colours show. For the size of the gradient, their range leaves out the peaks at
+            singular points, and the colour bar then ends in an arrow.
 
         Returns
         -------
@@ -240,10 +328,12 @@ class Solution(Caching):
         from conformap.plotting.solution_plot import plot_net, plot_potential
         from conformap.transfer.flow_net import flow_net
 
+        if show not in ("u", "gradient") or (net and show != "u"):
+            raise ValueError(f'show must be "u" or "gradient", and "u" in a flow net; it is {show!r:.60}')
         view = (u := self._view).window(window)
         if net:
             return plot_net(u, ax, flow_net(u, view, levels, lines), view)
-        return plot_potential(u, ax, levels, lines, cmap, colorbar, view)
+        return plot_potential(u, ax, levels, lines, cmap, colorbar, view, gradient=show == "gradient")
 
     def flow_net(
         self, *, levels: ArrayLike = 20, lines: int | None = None, window: ArrayLike | None = None
@@ -296,7 +386,13 @@ class Solution(Caching):
 
         first, sources = self._sum.first, [z for z in self._sum.net(attrgetter("sources")) if np.isfinite(z)]
         harmonic = all(term.harmonic for term in self._sum.terms)
-        downhill = partial(field_lines, [(term.field, -a) for term, a in self._sum.terms.items()])
+
+        def downhill(starts: Complexes, *limits: Any) -> tuple[list[Complexes], Mask]:
+            lines, states = Follower(
+                [(term.field, -a) for term, a in self._sum.terms.items()], *limits
+            ).paths(starts)
+            return lines, states == KIND.AT_REST
+
         return SolutionView(
             self.domain,
             first.atlas.boundary,

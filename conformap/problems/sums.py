@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conformap.common import Complexes, Floats, place
+from conformap.geometry import Edge
 from conformap.solver.field.areas import weighted_integral
 from conformap.solver.field.field import Field
 
@@ -34,9 +35,13 @@ class Term:
         return None in self.densities.values()
 
     @property
+    def jumps(self) -> dict[tuple[complex, int], float]:
+        return self.field.atlas.integrals.jumps(self.field.index)
+
+    @property
     def singularities(self) -> dict[Any, complex]:
         """The strengths of all that would make its energy infinite."""
-        return {**self.field.atlas.integrals.jumps(self.field.index), **self.sources, "stream": self.stream}
+        return {**self.jumps, **self.sources, "stream": self.stream}
 
     @property
     def jumps_at_infinity(self) -> bool:
@@ -51,7 +56,7 @@ class Term:
         def u(z: Complexes) -> Floats:
             return np.asarray(sum(a * term.field.h(z)[0].real for term, a in others.items()))
 
-        breaks = [z for term in others if term is not self for z in term.field.atlas.integrals.vertices]
+        breaks = [z for term in others if term is not self for z in term.field.atlas.integrals.breaks]
         of_source = math.fsum(a * self._work_of_source(term) for term, a in others.items())
         return integrals.work(index, u, breaks) + of_source
 
@@ -103,6 +108,9 @@ class Sum(NamedTuple):
             for key, value in of(term).items():
                 parts[key].append(a * value)
         return {key: sum(each) for key, each in parts.items() if abs(sum(each)) > 1e-13 * sum(map(abs, each))}
+
+    def flux(self, chosen: Callable[[Edge], bool]) -> float:
+        return float(self.total(lambda term: term.field.flux(chosen)))
 
     def energy(self) -> float:
         """By Green's identity it is ∮ u k dv + ∫∫ f u, from which the levels drop out.

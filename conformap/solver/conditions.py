@@ -20,9 +20,17 @@ from conformap.solver.periods import Known, Network, Step
 _NOWHERE: Floats = np.empty(0)
 
 
+class Kinks(NamedTuple):
+    """Where the polynomial pieces of some data meet along an edge."""
+
+    t: Floats  # increasing
+    jumps: Floats  # a row for each, with the rises of the Taylor coefficients of s, s², ... in arc length
+    extents: Floats  # further from it, those powers grow so large that they cost digits
+
+
 @dataclass(eq=False, slots=True)
 class Profile:
-    """One set of data along one edge, on which it is smooth."""
+    """One set of data along one edge, on which it is smooth but for its kinks."""
 
     ends: tuple[float, float] = (0.0, 0.0)  # as limits from within
     function: Callable[[Floats, Complexes], Floats] | None = None  # of (t, z); None if constant
@@ -30,6 +38,7 @@ class Profile:
     landmarks: Floats = field(default_factory=lambda: _NOWHERE)  # values of t that no check may skip
     details: Floats = field(default_factory=lambda: _NOWHERE)  # t, dense where it varies fast
     noisy: bool = False  # whether it is too wild for any series
+    kinks: Kinks | None = None
 
 
 class Equations(NamedTuple):
@@ -60,6 +69,8 @@ class Condition(ABC):
         self.roughness = [{profile.roughness[end] for profile in profiles} - {0.0} for end in (0, 1)]
         marked = [profile.landmarks for profile in profiles]
         self.landmarks: Floats = np.unique(np.concatenate(marked)) if marked[1:] else marked[0]
+        kinks = [profile.kinks.t for profile in profiles if profile.kinks]
+        self.kinks: Floats = np.unique(np.concatenate(kinks)) if kinks else _NOWHERE
         self.details = max((profile.details for profile in profiles), key=len)
 
     @property

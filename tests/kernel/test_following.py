@@ -3,7 +3,8 @@
 import numpy as np
 
 import conformap as cm
-from conformap.solver.field.lines import field_lines
+from conformap.kernel import KIND
+from conformap.solver.field.lines import Follower
 
 SQUARE = [-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]
 WALL = cm.Neumann()
@@ -11,7 +12,8 @@ WALL = cm.Neumann()
 
 def climbed(u, starts, window=(-9, -9, 9, 9)):
     terms = [(term.field, multiple) for term, multiple in u._sum.terms.items()]
-    return field_lines(terms, np.array(starts, complex), 1e-10, 1e-4, window)
+    lines, states = Follower(terms, 1e-10, 1e-4, window).paths(np.array(starts, complex))
+    return lines, states == KIND.AT_REST
 
 
 def test_hyperbolas_run_to_the_wall_or_stop_at_the_saddle():

@@ -14,10 +14,10 @@ from conformap.geometry.boundary import Boundary
 from conformap.geometry.curves.sides import Side, side_of, start_of
 from conformap.geometry.edges import Loop, loop_of
 from conformap.geometry.graph.layout import Layout, Track, bounds_one_area
+from conformap.geometry.pieces.arc_length import ArcLength
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.joints import Joint, measure_joint
 from conformap.geometry.pieces.piece import Piece
-from conformap.geometry.pieces.spacing import equally_spaced
 from conformap.geometry.pieces.spans import spans_of
 from conformap.geometry.queries.contacts import SpanTable, find_contact
 from conformap.geometry.queries.outline import Outline
@@ -54,6 +54,7 @@ class Curve(Shape):
     _corner_pieces: tuple[int, ...]  # the piece with which each side starts
     _joints: tuple[Joint, ...]
     _spans: SpanTable
+    _listed: Complexes | None = None  # the points that it was made from, unless those are its corners
     _plain = True  # whether it is bounded, and does not meet itself
 
     def __init__(
@@ -103,6 +104,7 @@ class Curve(Shape):
         Curve.__init__(
             curve, [piece.moved(factor, shift) for piece in self._pieces], self._corner_pieces, joints
         )
+        curve._set(_listed=None if self._listed is None else factor * self._listed + shift)
         return curve
 
     def _on_one_line(self) -> bool:
@@ -185,7 +187,8 @@ class Curve(Shape):
             raise GeometryError(
                 "a curve that runs to infinity has no points at equal distances; sample its sides"
             )
-        return equally_spaced(self._pieces, as_count(n, "n", 1))
+        chain, count = ArcLength(self._pieces), as_count(n, "n", 1)
+        return chain.points(*chain.places(np.arange(count) / count * chain.length))
 
     def __repr__(self) -> str:
         count = max(1, len(self._corner_pieces))

@@ -67,9 +67,12 @@ class Polygon(Curve):
                 raise
             vars(self).clear()
             self._join(corners[:-1].tolist())
+        if len(points) > len(self._pieces):
+            self._set(_listed=points)
 
     def _moved(self, factor: complex, shift: complex) -> Self:
-        return type(self)(moved_entries(self._entries or self.corners.tolist(), factor, shift))
+        listed = self.corners if self._listed is None else self._listed
+        return type(self)(moved_entries(self._entries or listed.tolist(), factor, shift))
 
     def _join(self, corners: list[complex]) -> None:
         super().__init__(list(map(StraightPiece, corners, corners[1:] + corners[:1])), range(len(corners)))

@@ -76,6 +76,8 @@ class Slit(Curve):
         corners = (*starts, len(out), *(2 * len(out) - k for k in starts[:0:-1]))
         joints = [Joint(math.tau, 0), *map(measure_joint, out, out[1:])]
         self._set(_entries=entries, _pieces=(*out, *back), _corner_pieces=corners, _joints=tuple(joints))
+        vertices = all(isinstance(entry, complex) for entry in entries)
+        self._set(_listed=np.array(entries) if vertices else self.corners[: len(starts) + 1])
 
     def _track(self, name: str, inside: bool) -> Track:
         count, smoothness = len(self._joints), [joint.smoothness for joint in self._joints]

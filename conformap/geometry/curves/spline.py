@@ -60,9 +60,11 @@ class Spline(Curve):
             fit = spline_pieces(given[kept], marks, closer * allowance)
             with suppress(GeometryError):
                 super().__init__(*fit)
-                return
+                break
             vars(self).clear()
-        super().__init__(*spline_pieces(given[kept], marks, 0.1 * allowance))
+        else:
+            super().__init__(*spline_pieces(given[kept], marks, 0.1 * allowance))
+        self._set(_listed=given)
 
 
 def spline_pieces(

@@ -25,13 +25,18 @@ class Meeting(NamedTuple):
     point: complex
 
 
-def find_meetings(pieces: Sequence[Piece], tolerance: float) -> Iterator[Meeting]:
-    """The points at which each piece must be cut. Some may repeat, or lie at its ends."""
+def find_meetings(pieces: Sequence[Piece], tolerance: float, group: int = 0) -> Iterator[Meeting]:
+    """The points at which each piece must be cut. Some may repeat, or lie at its ends.
+
+    With a `group`, only the meetings of so many first pieces with the others count.
+    """
     spans = SpanTable(pieces, (), tolerance).spans
     for i, j in nearby_pairs(spans, tolerance):
         first, second = spans[i], spans[j]
         close = chord_gaps(first, second, tolerance / 2) <= first["bulge"] + second["bulge"] + tolerance
         close &= ~_part_at_once(first, second, tolerance)
+        if group:
+            close &= (first["piece"] < group) != (second["piece"] < group)
         fields = ["piece", "t0", "t1", "a", "b"]
         for pair in zip(first[fields][close].tolist(), second[fields][close].tolist()):
             short, long = (

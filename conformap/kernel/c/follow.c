@@ -3,7 +3,10 @@
    The steps are those of Dormand and Prince, of order 5 with an estimate of order 4. The control of their
    error does all the rest. A kink at an interface shrinks them until it is passed. A stage that the boundary
    stops counts as an error too, so they close in on a wall. A line ends where it leaves through a wall, or
-   where it turns back within the shortest step, as at a source or a point of stagnation. */
+   where it turns back within the shortest step, as at a source.
+
+   Which way a line turns at a stagnation point may be decided by the error in u. So a line ends there once u
+   has no more than its noise left to rise. The secant method on the slope says where that is. */
 #include "kernel.h"
 
 enum { STAGES = 7, SIDE_BY_SIDE = BATCH / 2 };
@@ -27,6 +30,7 @@ typedef struct {
     Complex *path;
     Place here;
     Complex tangents[STAGES], blocked; /* the last stage's aim, less its place, if a wall stopped it */
+    Complex first_slope, last_slope;   /* u_x - i u_y, here and at the last stage */
     int stage;
 } Tracer;
 
@@ -55,6 +59,25 @@ static Place next_stage(const Flow *flow, Tracer *t) {
     }
 }
 
+static double conductivity_at(const Flow *flow, Place place) {
+    return flow->formulas->basis->expansions[place.cell].conductivity;
+}
+
+/* Where a step has led, or the stagnation point just beyond. It sets the state of a line that ends there. */
+static Place settled(const Flow *flow, Tracer *t, Place there) {
+    double k = conductivity_at(flow, there), speed = modulus(t->last_slope);
+    if (k != conductivity_at(flow, t->here) || !(speed < modulus(t->first_slope))) return there;
+    Complex move = there.z - t->here.z, rest = quotient(t->last_slope * move, t->first_slope - t->last_slope);
+    double distance = modulus(rest);
+    if (!(speed * distance / 2 < lesser(flow->noise, flow->flux_noise / k)) || modulus(move) > 10 * distance)
+        return there;
+    const Cell *cell = &flow->formulas->layout->cells[there.cell];
+    bool fades =
+        cell->kind == END || (cell->kind == EXTERIOR && 20 * distance > modulus(there.z - cell->center));
+    t->line->state = fades ? OUT_OF_VIEW : AT_REST;
+    return advance(flow->formulas, there, there.z + rest).place;
+}
+
 /* With all the stages known, take the step or shorten it. */
 static void finish_step(const Flow *flow, Tracer *t, Place there) {
     Line *line = t->line;
@@ -69,10 +92,12 @@ static void finish_step(const Flow *flow, Tracer *t, Place there) {
         turns_back ? 0 : lesser(pow(flow->tolerance / modulus(error), 0.2), sqrt(flow->flatness / sag));
     if (room >= 1 || (is_shortest(flow, line) && !turns_back)) {
         line->length += t->blocked != 0 ? lesser(line->step, modulus(there.z - line->z) + sag) : line->step;
+        Place end = settled(flow, t, there);
+        line->length += modulus(end.z - there.z), there = end;
         line->z = clear_of_bank(flow->formulas->layout, there);
         if (t->path) t->path[line->points] = line->z;
         line->points++;
-        t->here = there, t->tangents[0] = last;
+        t->here = there, t->tangents[0] = last, t->first_slope = t->last_slope;
         if (dot(last, t->blocked) > GRAZING * modulus(t->blocked)) line->state = AT_WALL;
         if (!in_box(&flow->window, line->z, 0)) line->state = OUT_OF_VIEW;
     } else if (is_shortest(flow, line)) {
@@ -84,6 +109,7 @@ static void finish_step(const Flow *flow, Tracer *t, Place there) {
 static void take_in(const Flow *flow, Tracer *t, Place place, Complex slope) {
     Complex tangent = conj(slope) / modulus(slope);
     if (is_finite(tangent)) {
+        *(t->stage ? &t->last_slope : &t->first_slope) = slope;
         t->tangents[t->stage++] = tangent;
         if (t->stage == STAGES) finish_step(flow, t, place);
     } else if (t->stage == 0 || is_shortest(flow, t->line)) {

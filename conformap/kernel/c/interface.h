@@ -224,8 +224,9 @@ typedef struct {
     const Formula *formulas;
     const double *multiples;
     Index count;
-    double tolerance; /* of one step */
-    double flatness;  /* how far a step's chord may lie from the line */
+    double tolerance;         /* of one step */
+    double flatness;          /* how far a step's chord may lie from the line */
+    double noise, flux_noise; /* in u and in k u; a line that comes so near a stagnation point ends there */
     Box window;
 } Flow;
 

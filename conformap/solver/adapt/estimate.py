@@ -70,7 +70,7 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
         resolution = min(
             error, check.sizes[blurred].max(initial=RESOLUTION * max(1, sizes[0] / scales[0] / np.pi))
         )
-    unit = max(cell.unit for cell in mesh.cells) / _FLUX_SLACK
+    unit = atlas.flux_unit / _FLUX_SLACK
     fields = [
         Field(
             atlas, k, error * scale, worst, resolution * scale, error * scale * unit / flow if flow else 0.0

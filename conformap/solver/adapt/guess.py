@@ -98,7 +98,9 @@ def guess(mesh: Mesh, sets: int) -> Guess:
             if condition.varies and zoned:  # what enters on one part of it and leaves on another
                 spread = np.ptp(wall.sample_values(condition), axis=1)
                 flows[k] += spread * (min(conductance, cell.k) or 1.0)
-        unknown[k] = bool(cell.known or node.end) or any(len(c.details) for c in cell.conditions)
+        unknown[k] = bool(cell.known or node.end) or any(
+            len(c.details) or len(c.kinks) for c in cell.conditions
+        )
         for term in cell.known:
             if isinstance(term, Source):
                 load[k, :-1] += (

@@ -62,7 +62,8 @@ def _only_edge(problem: Problem) -> Edge | None:
     if not edge or others or problem.zones[1:] or zone.exterior or edge.smoothness < math.inf:
         return None
     condition, medium = problem.conditions[edge], problem.media[zone.material]
-    plain = isinstance(condition, GivenValue) and not (condition.noisy or any(condition.roughness))
+    rough = condition.noisy or any(condition.roughness) or len(condition.kinks)
+    plain = isinstance(condition, GivenValue) and not rough
     # Landmarks crowd round any narrow feature of the data, which equally spaced nodes would miss.
     gaps = np.diff(condition.landmarks, prepend=0, append=1)
     plain &= bool(gaps.min() > 0.7 * gaps.max())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import Complexes, Indices
-from conformap.solver.basis.families import LOGARITHM, Family
+from conformap.solver.basis.families import Family
 from conformap.solver.basis.logarithms import AnyBranch
 
 
@@ -14,29 +14,33 @@ class SiteTerms(NamedTuple):
     branch: AnyBranch
     families: tuple[Family, ...]
     phase: complex | None = None  # each coefficient is a real multiple of this, or else any complex number
-    known_log: Complexes | None = None  # the coefficient of log w, for each set of data
+    known: tuple[Family, Complexes] | None = None  # one more, with a row of coefficients for each set of data
 
 
 class SingularTerms:
     """The slots follow each other family by family. One that is not free, tied or known holds 0."""
 
     def __init__(self, sites: Sequence[SiteTerms]) -> None:
-        self.branches = [site.branch for site in sites]
-        self.sites = [
-            (site.branch, site.families + (LOGARITHM,) * (site.known_log is not None)) for site in sites
+        # Those that need points near them. What is left of h beside a kink is smooth.
+        self.branches = [
+            site.branch for site in sites if site.families or not (site.known and site.known[0].start)
         ]
-        self.slots, self.known = 0, []
+        self.sites = [(site.branch, site.families + (site.known[:1] if site.known else ())) for site in sites]
+        self.slots = 0
+        known: list[int] = []
         free: list[int] = []
         tied: list[int] = []
         phases: list[complex] = []
-        for _, families, phase, known_log in sites:
+        for _, families, phase, given in sites:
             for family in families:
                 (free if phase is None else tied).extend([self.slots + j for j in family.rungs])
                 phases += [] if phase is None else [phase] * len(family.rungs)
                 self.slots += family.slots
-            if known_log is not None:
-                self.known.append((self.slots, known_log))
-                self.slots += 1
+            if given:
+                known += range(self.slots, self.slots + given[0].slots)
+                self.slots += given[0].slots
+        self.known: Indices = np.array(known, np.intp)
+        self.given = np.hstack([site.known[1] for site in sites if site.known]) if known else None
         self.free: Indices = np.array(free, np.intp)
         self.tied: Indices = np.array(tied, np.intp)
         self.phases: Complexes = np.array(phases, complex)[:, None]

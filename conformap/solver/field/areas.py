@@ -10,8 +10,8 @@ import numpy as np
 
 from conformap.common import Complexes
 from conformap.geometry import Edge
-from conformap.solver.field.field import Field
-from conformap.solver.field.integrals import half_rule
+from conformap.solver.field.field import Atlas, Field
+from conformap.solver.field.rules import half_rule
 from conformap.solver.known import Source
 from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import Leg
@@ -35,7 +35,7 @@ def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
         weight = next((term for term in weights if isinstance(term, Particular)), None)
         if not (weight and factor):
             continue
-        rules = (_rule(leg, field.atlas.tables.panels(cell, leg.t1 - leg.t0)) for leg in ring)
+        rules = (_rule(leg, field.atlas, cell) for leg in ring)
         z, dz, inward = map(np.concatenate, zip(*rules))
         total = -(field.fitted.in_cells(cell, z, inward=inward)[0] * weight.slope(z) @ dz).imag
         for term in field.known(cell):
@@ -48,12 +48,14 @@ def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
     return math.fsum(terms)
 
 
-def _rule(leg: Leg, panels: int) -> tuple[Complexes, Complexes, Complexes]:
+def _rule(leg: Leg, atlas: Atlas, cell: int) -> tuple[Complexes, Complexes, Complexes]:
     """Nodes, weights times dz, and inward normals. Only a corner needs nodes that crowd towards it."""
     a, b, owner, t0, t1 = leg
     edge = owner if isinstance(owner, Edge) else None
     piece = edge.piece if edge and not edge.piece.straight else None
-    halves = [half_rule(2 if piece is None else 1 + panels, bool(edge) and t in (0, 1)) for t in (t0, t1)]
+    panels = 2 if piece is None else 1 + atlas.tables.panels(cell, t1 - t0)
+    kinks = (atlas.integrals.kinks_near(edge, t0, t1) - t0) / ((t1 - t0) or 1) if edge else np.empty(0)
+    halves = [half_rule(panels, bool(edge) and t in (0, 1), own) for t, own in ((t0, kinks), (t1, 1 - kinks))]
     s, weights = (
         np.concatenate([halves[0][0], 1 - halves[1][0]]),
         np.concatenate([halves[0][1], halves[1][1]]),

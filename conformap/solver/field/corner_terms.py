@@ -1,5 +1,6 @@
 """What a field must remember of a corner to give the first term of u there."""
 
+import cmath
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -40,6 +41,11 @@ class CornerRecord(NamedTuple):
     @property
     def angle(self) -> float:
         return sum(angle for angle, _ in self.sectors)
+
+    @property
+    def bisector(self) -> complex:
+        """Of the part of the domain between its own two edges."""
+        return self.after.piece.tangents[0] * cmath.exp(0.5j * self.after.angle)
 
     def coefficient(self, tables: Tables, index: int) -> float | None:
         """From the cell's own terms.

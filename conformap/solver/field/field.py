@@ -52,6 +52,7 @@ class Atlas:
         nodes = [cell.node for cell in mesh.cells]
         self.boundary, self.tables, self.samples = problem.boundary, tables, samples
         self.conductivities: Floats = tables.basis["expansions"]["conductivity"]
+        self.flux_unit = max(cell.unit for cell in mesh.cells)  # the error in k v, for an error of 1 in h
         self.materials = [node.medium.material for node in nodes]
         self.rings, self.known = [node.region.rings[0] for node in nodes], [cell.known for cell in mesh.cells]
         self.integrals = Integrals(mesh, tables, periods, problem.boundary.rounding)

@@ -6,7 +6,7 @@ The outward flux along a path is the rise of k v, and the energy is ∮ k u dv.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from conformap.common import Caching, Complexes, Floats
 from conformap.geometry import Edge, Outline, RayPiece, chains_of, spans_of
 from conformap.kernel import KIND
 from conformap.solver.field.formula import Formula, Tables
+from conformap.solver.field.rules import half_rule
 from conformap.solver.known import Paths, known_along
 from conformap.solver.periods import Known
 from conformap.solver.system.mesh import Mesh
@@ -47,6 +48,7 @@ class _Trace(NamedTuple):
     known_rise: Known  # of the known terms' k v
     jumps: tuple[Floats | None, Floats | None]  # of u at its two ends
     panels: int  # how many Gauss rules it needs, apart from its ends
+    kinks: Floats  # values of t
 
     def h(self, formula: Formula, early: Floats, late: Floats, order: int = 0) -> Complexes:
         return _on_edge(formula, self.edge, self.cell, early, late, order)
@@ -54,32 +56,21 @@ class _Trace(NamedTuple):
     def ends(self, formula: Formula) -> Complexes:
         return np.asarray(self.h(formula, np.array([self.t0]), np.array([1 - self.t1]))[0])
 
-    def nodes(self, formula: Formula, order: int) -> tuple[Floats, Floats, Complexes, Complexes]:
-        """Weights in t, and t, h and dz/dt at the nodes: those of its first half, and then of its second."""
-        nodes, weights = half_rule(self.panels)
+    def halves(self) -> tuple[Floats, Floats, Floats]:
+        """The nodes of its first half as t, those of its second as 1 - t, and the weights in t of all."""
         width = self.t1 - self.t0
-        early, late = self.t0 + width * nodes, 1 - self.t1 + width * nodes
-        t = np.concatenate([early, 1 - late])
-        return (
-            width * np.tile(weights, 2),
-            t,
-            self.h(formula, early, late, order),
-            self.edge.piece.derivative(t),
+        (early, first), (late, last) = (
+            half_rule(self.panels, True, kinks / width)
+            for kinks in (self.kinks - self.t0, self.t1 - self.kinks)
         )
+        return self.t0 + width * early, 1 - self.t1 + width * late, width * np.append(first, last)
 
-    def divided(self, points: Sequence[complex]) -> list["_Trace"]:
-        """At those of the points that lie on it."""
+    def kinked(self, points: Complexes) -> "_Trace":
+        """Also at those of the points that lie on it."""
         if not len(points) or self.edge.piece.endless:
-            return [self]
-        feet, _, t = Outline(spans_of(self.edge.piece)).nearest(np.array(points))
-        t = t[
-            (np.abs(feet - points) < 1e-11 * self.edge.piece.length)
-            & (t > self.t0 + 1e-9)
-            & (t < self.t1 - 1e-9)
-        ]
-        return [
-            self._replace(t0=t0, t1=t1) for t0, t1 in pairwise([self.t0, *np.unique(t).tolist(), self.t1])
-        ]
+            return self
+        _, _, t = Outline(spans_of(self.edge.piece)).nearest(points, 1e-11 * self.edge.piece.length)
+        return self._replace(kinks=np.append(self.kinks, t[(t > self.t0 + 1e-9) & (t < self.t1 - 1e-9)]))
 
     def jump(self, index: int, end: int) -> float:
         return 0.0 if (jumps := self.jumps[end]) is None else float(jumps[index])
@@ -94,6 +85,8 @@ class Integrals(Caching):
                 step, (_, _, cut, t0, t1) = seam.step.value(periods), seam.leg
                 self._steps[cut.place(t0)] = self._steps[cut.place(t0)] + step + seam.known_steps[0]
                 self._steps[cut.place(t1)] = self._steps[cut.place(t1)] - step - seam.known_steps[1]
+        pairs = (pair for cell in mesh.cells for pair in zip(cell.walls, cell.conditions))
+        self.kinks = {wall.edge: condition.kinks for wall, condition in pairs if len(condition.kinks)}
         # Corners hold the user's functions, so only their jumps are kept.
         self._walls = [
             (
@@ -132,9 +125,15 @@ class Integrals(Caching):
                         rise,
                         own,
                         2 + (last - first) // 4 + self._tables.panels(cell, t1 - t0),
+                        self.kinks_near(edge, t0, t1),
                     )
                 )
         return traces
+
+    def kinks_near(self, edge: Edge, t0: float, t1: float) -> Floats:
+        """Those that a quadrature rule on this part of an edge must know of."""
+        t = self.kinks.get(edge, np.empty(0))
+        return t[slice(*t.searchsorted([2 * t0 - t1, 2 * t1 - t0]))]
 
     @cached_property
     def _loops(self) -> list[list[_Trace]]:
@@ -168,8 +167,10 @@ class Integrals(Caching):
         return np.concatenate([trace.t0 + (trace.t1 - trace.t0) * s for trace, s in zip(traces, fractions)])
 
     @property
-    def vertices(self) -> list[complex]:
-        return [trace.edge.piece.start for loop in self._loops for trace in loop if not trace.t0]
+    def breaks(self) -> list[complex]:
+        """The points of the boundary at which u may not be smooth."""
+        kinks = [z for edge, t in self.kinks.items() for z in edge.piece(t).tolist()]
+        return kinks + [trace.edge.piece.start for loop in self._loops for trace in loop if not trace.t0]
 
     def jumps(self, index: int) -> dict[tuple[complex, int], float]:
         """Of u, by the place and the bank."""
@@ -204,7 +205,8 @@ class Integrals(Caching):
         """
         fitted, whole_h = (Formula(self._tables, index, kind) for kind in (KIND.FITTED, KIND.PLAIN))
         terms, excesses = [], self._excesses(fitted, index)
-        for trace in (part for loop in self._loops for whole in loop for part in whole.divided(breaks)):
+        points = np.array(breaks, complex)
+        for trace in (trace.kinked(points) for loop in self._loops for trace in loop):
             (start, end), piece = trace.ends(fitted), trace.edge.piece
             if piece.endless:  # one of u and v is constant
                 level = (
@@ -214,12 +216,13 @@ class Integrals(Caching):
                 )
                 terms.append(level * (end - start).imag)
                 continue
-            weights, t, (h, slope), velocity = trace.nodes(fitted, 1)
-            known = trace.nodes(whole_h, 1)[2] - [h, slope]
+            early, late, weights = trace.halves()
+            (h, slope), t = trace.h(fitted, early, late, 1), np.append(early, 1 - late)
+            known, velocity = trace.h(whole_h, early, late, 1) - [h, slope], piece.derivative(t)
             u = other(piece(t) + self._hair(trace, t)) if other else h.real + known[0].real
-            ends = [u[0], u[len(u) // 2]] if other else np.real([start, end] + known[0, [0, len(u) // 2]])
+            ends = u[[0, len(early)]] if other else np.real([start, end] + known[0, [0, len(early)]])
             middle = trace.h(fitted, np.array([(trace.t0 + trace.t1) / 2]), np.empty(0))[0, 0]
-            level = np.repeat(ends, len(h) // 2)
+            level = np.repeat(ends, [len(early), len(late)])
             parts = [weights @ ((u - level) * (slope * velocity).imag + u * (known[1] * velocity).imag)]
             parts += [ends[0] * (middle - start).imag, ends[1] * (end - middle).imag]
             terms += [trace.k * part for part in parts]
@@ -247,8 +250,12 @@ class Integrals(Caching):
         """Of u, by arc length along the finite sides."""
         sums, formula = [], Formula(self._tables, index, KIND.PLAIN)
         for trace in (trace for loop in self._loops for trace in loop if not trace.edge.on_ray):
-            weights, t, (h,), velocity = trace.nodes(formula, 0)
-            sums.append((weights * np.abs(velocity)) @ np.stack([h.real, np.ones(len(t))], 1))
+            early, late, weights = trace.halves()
+            u, velocity = (
+                trace.h(formula, early, late)[0].real,
+                trace.edge.piece.derivative(np.append(early, 1 - late)),
+            )
+            sums.append((weights * np.abs(velocity)) @ np.stack([u, np.ones(len(u))], 1))
         if not sums:
             return float(self.along(self._loops[0][0].edge, np.zeros(1), index, formula)[0].real)
         total, length = np.sum(sums, axis=0)
@@ -257,14 +264,3 @@ class Integrals(Caching):
 
 def _of_set(value: Known, index: int) -> float:
     return value if isinstance(value, float) else float(value[index % len(value)])
-
-
-@cache
-def half_rule(panels: int, graded: bool = True) -> tuple[Floats, Floats]:
-    """Composite Gauss on [0, 1/2], graded towards 0, where the integrand may be singular."""
-    breaks = np.concatenate(
-        [[0], 0.5 / panels * 0.2 ** np.arange(16 * graded, 0, -1), np.linspace(0, 0.5, panels + 1)[1:]]
-    )
-    x, w = np.polynomial.legendre.leggauss(20)
-    widths = np.diff(breaks)[:, None]
-    return (breaks[:-1, None] + widths * (x + 1) / 2).ravel(), (widths * w / 2).ravel()

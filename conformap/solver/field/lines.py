@@ -1,10 +1,10 @@
 """Field lines, which the kernel follows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from conformap.common import Complexes, Mask
+from conformap.common import Array, Complexes, Indices
 from conformap.geometry import Bounds
 from conformap.kernel import KIND, Record, blank, run
 from conformap.solver.field.field import Field
@@ -12,30 +12,60 @@ from conformap.solver.field.field import Field
 _STEPS_A_CALL, _MOST_CALLS = 250, 20
 
 
-def field_lines(
-    terms: Sequence[tuple[Field, float]], starts: Complexes, tolerance: float, flatness: float, window: Bounds
-) -> tuple[list[Complexes], Mask]:
-    """Polylines that climb a sum of multiples of fields, until they end or leave the window.
+class Follower:
+    """It climbs a sum of multiples of fields, until a line ends or leaves the window.
 
-    With them comes whether each came to rest, at a source or a point of stagnation. Each step is good to the
-    tolerance, and its chord lies within `flatness` of the line.
+    Each step is good to the tolerance, and its chord lies within `flatness` of the line. A line that comes
+    within the noise in u, or in k u, of a stagnation point ends at that point.
     """
-    flow = Record(
-        "Flow",
-        formulas=[field.h.record for field, _ in terms],
-        multiples=[multiple for _, multiple in terms],
-        count=len(terms),
-        tolerance=tolerance,
-        flatness=flatness,
-        window=window,
-    )
-    lines, paths = blank("Line", len(starts)), np.empty((len(starts), _STEPS_A_CALL), complex)
-    lines["z"], lines["step"] = starts, 100 * tolerance
-    parts = [[start] for start in starts[:, None]]
-    for _ in range(_MOST_CALLS):
-        run("follow", len(lines), flow, _STEPS_A_CALL, lines, paths, chunk=64)
-        for part, path, count in zip(parts, paths, lines["points"].tolist()):
-            part.append(path[:count].copy())
-        if (lines["state"] != KIND.RUNNING).all():
-            break
-    return list(map(np.concatenate, parts)), lines["state"] == KIND.AT_REST
+
+    def __init__(
+        self,
+        terms: Sequence[tuple[Field, float]],
+        tolerance: float,
+        flatness: float,
+        window: Bounds,
+        noise: float = 0.0,
+        flux_noise: float = 0.0,
+    ) -> None:
+        self._flow = Record(
+            "Flow",
+            formulas=[field.h.record for field, _ in terms],
+            multiples=[multiple for _, multiple in terms],
+            count=len(terms),
+            tolerance=tolerance,
+            flatness=flatness,
+            noise=noise,
+            flux_noise=flux_noise,
+            window=window,
+        )
+
+    def ends(self, starts: Complexes) -> Array:
+        """The kernel's `Line` for each."""
+        *_, lines = self._advance(starts, None)
+        return lines
+
+    def paths(self, starts: Complexes) -> tuple[list[Complexes], Indices]:
+        """Polylines, and the state in which each ended."""
+        parts, paths = [[start] for start in starts[:, None]], np.empty((len(starts), _STEPS_A_CALL), complex)
+        for lines in self._advance(starts, paths):
+            for part, path, count in zip(parts, paths, lines["points"].tolist()):
+                part.append(path[:count].copy())
+        return list(map(np.concatenate, parts)), lines["state"]
+
+    def _advance(self, starts: Complexes, paths: Complexes | None) -> Iterator[Array]:
+        lines = blank("Line", len(starts))
+        lines["z"], lines["step"] = starts, 100 * self._flow["tolerance"]
+        for _ in range(_MOST_CALLS):
+            run(
+                "follow",
+                len(lines),
+                self._flow,
+                _STEPS_A_CALL,
+                lines,
+                paths,
+                chunk=64 if len(lines) < 4096 else 1024,
+            )
+            yield lines
+            if (lines["state"] != KIND.RUNNING).all():
+                break

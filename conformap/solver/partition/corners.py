@@ -109,7 +109,8 @@ class Corner:
 
     def terms(self, branch: AnyBranch, digits: float, own: bool) -> SiteTerms:
         families = self._families(digits if own else tuning.FOREIGN_DIGITS * digits)
-        return SiteTerms(branch, families, self.phase, self.known_log)
+        known = None if (log := self.known_log) is None else (LOGARITHM, log[:, None])
+        return SiteTerms(branch, families, self.phase, known)
 
     def _families(self, digits: float) -> tuple[Family, ...]:
         before, after, (sectors, walls, straight, forced, power, jump) = (

@@ -15,6 +15,7 @@ from conformap.solver.basis.logarithms import AnyBranch, Branch
 from conformap.solver.basis.singular import SiteTerms
 from conformap.solver.known import Source
 from conformap.solver.partition.corners import Corner
+from conformap.solver.partition.kinks import Kink
 from conformap.solver.problem import Problem
 
 SLIGHT_TURN = 0.3  # radians; corners that turn less may be samples of a smooth curve
@@ -74,7 +75,7 @@ class Echo(NamedTuple):
     position: complex
 
 
-Site = Echo | Corner | Bay | Hole | Knob | Source
+Site = Echo | Corner | Bay | Hole | Kink | Knob | Source
 
 
 def find_bays(edge: Edge) -> list[Bay]:

@@ -10,6 +10,7 @@ import math
 from bisect import bisect
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from conformap.solver.conditions import Condition
 from conformap.solver.known import Pole, Source
 from conformap.solver.partition.branches import outside_branch, own_branch
 from conformap.solver.partition.corners import Corner
+from conformap.solver.partition.kinks import Kink, cuts_miss
 from conformap.solver.partition.regions import Cut, Region
 from conformap.solver.partition.sites import SLIGHT_TURN, Bay, Echo, Hole, Knob, Site
 
@@ -30,7 +32,7 @@ _SEAM, _WALL, _INTERFACE = range(3)
 
 
 class Carried(NamedTuple):
-    site: Corner | Bay | Hole
+    site: Corner | Bay | Hole | Kink
     branch: AnyBranch
     own: bool
 
@@ -52,8 +54,11 @@ class Surveyor:
         self._weak_shift, self._weak_turn = 8 * self._unnoticed, 8 * self._unnoticed / region.radius
         self._ignored: list[Corner] = []
         self.own: list[Site] = []
+        self._kinks: list[Kink] = []
         for site in own:
-            if isinstance(site, Corner) and self._is_weak(site):
+            if isinstance(site, Kink):
+                self._kinks.append(site)
+            elif isinstance(site, Corner) and self._is_weak(site):
                 self._ignored.append(site)
             elif not isinstance(site, Bay | Hole) or (site.depth < region.radius and self._stands_in(site)):
                 self.own.append(site)
@@ -72,6 +77,7 @@ class Surveyor:
             len(self._region.rings) > 1
             or len(own) > 3 * tuning.MOST_SITES * laxity
             or len(self._ring) > _MOST_LEGS
+            or len(self._kinks) > tuning.MOST_KINKS
         ):
             return False
         reflex = sum(
@@ -133,7 +139,7 @@ class Surveyor:
             return Survey(False)
         near = [site for site in foreign if self._in_halo(site)]
         wanted: list[tuple[Corner | Bay | Hole, bool, float | None]] = []  # with the arg of the nearest point
-        sources, echoes = [], []
+        sources, echoes, kinks = [], [], list(self._kinks)
         for site, approach in [
             *((site, site.position) for site in self.own),
             *zip(near, self._approaches(near)),
@@ -154,6 +160,8 @@ class Surveyor:
                 wanted.append((site, is_own, None))
             elif approach is None:
                 continue
+            elif isinstance(site, Kink):
+                kinks += [site] * self._faces(site, approach)
             elif isinstance(site, Hole):
                 simple &= self._caution * radius <= tuning.HOLE_RATIO * site.clearance
                 wanted.append((site, is_own, None))
@@ -165,7 +173,10 @@ class Surveyor:
         heard = {site.position for site in (*sources, *self.own, *(site for site, _, _ in wanted))}
         if simple and (echoes := [z for z in echoes if z not in heard]):
             simple = radius <= tuning.ECHO_RATIO * self._gap_to_echoes(echoes)
-        carried = []
+        carried: list[Carried] = []
+        if kinks and (simple or not hasty):
+            carried, served = self._carry(kinks, finest)
+            simple &= served
         for place, is_own, arg in wanted:
             if hasty and not simple:
                 break
@@ -178,6 +189,30 @@ class Surveyor:
             else:
                 simple &= isinstance(place, Bay) and not is_own
         return Survey(simple, carried, sources, False, self._ignored)
+
+    def _faces(self, kink: Kink, approach: complex) -> bool:
+        """Whether the region lies on the domain's side of another's kink."""
+        if any(leg.owner is kink.edge for leg in self._ring):
+            return True
+        seen = (approach - kink.position) / kink.tangent
+        return seen.imag > (1e-6 if kink.edge.bank else -0.5) * abs(seen)
+
+    def _carry(self, kinks: list[Kink], finest: float) -> tuple[list[Carried], bool]:
+        """Its own come first. Also says whether their terms serve a region of this size."""
+        count, clear = len(self._kinks), cuts_miss(kinks, self._ring)
+        carried = [Carried(kink, kink.branch, k < count) for k, kink in enumerate(kinks) if clear[k]]
+        extent = min((kink.extent for kink in compress(kinks, clear)), default=math.inf)
+        if count:  # another wall mirrors them
+            a, b, kinds = self._chords
+            other = np.array([[leg.owner is not kink.edge for leg in self._ring] for kink in self._kinks])
+            gaps = foot_on_chord(np.array([[kink.position] for kink in self._kinks]), a, b)[1]
+            extent = min(
+                extent, tuning.KINK_RATIO * gaps.min(initial=math.inf, where=other & (kinds != _SEAM))
+            )
+        # Beside the tip of a slit, a term would be singular on both banks.
+        tip = any(isinstance(site, Corner) and site.is_tip for site in self.own)
+        radius = self._caution * self._region.radius / self._laxity**tuning.RATIO_LAXITY
+        return carried, bool(clear[:count].all()) and not tip and radius <= max(extent, finest)
 
     @property
     def _most_weight(self) -> float:

@@ -15,6 +15,7 @@ from conformap.solver.basis.logarithms import FarBranch
 from conformap.solver.known import Source
 from conformap.solver.particular import Particular
 from conformap.solver.partition.corners import Corner, find_corners
+from conformap.solver.partition.kinks import Kink, find_kinks
 from conformap.solver.partition.lines import dividing_lines
 from conformap.solver.partition.regions import (
     Leg,
@@ -95,6 +96,13 @@ class Partition:
                 self._beside[edge] = [*(bays := find_bays(edge)), *find_knobs(edge, bays, boundary.size)]
         for loop in () if single else (loop for zone in problem.zones for loop in zone.loops):
             self._beside |= {edge: [bay] for edge, bay in find_sampled_bays(loop, self.corners).items()}
+        self._kinks = {
+            edge: find_kinks(edge, condition, problem.media[zone.material].k, digits)
+            for zone in problem.zones
+            for loop in zone.loops
+            for edge in loop
+            if (condition := problem.conditions.get(edge)) and len(condition.kinks)
+        }
         self._count = 1
         # Large cells need large coefficients, whose cancellation costs the last digits.
         self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - _CAUTIOUS_DIGITS)
@@ -244,6 +252,8 @@ class Partition:
                 if type(owner) is Edge:
                     if not t0 and owner in self.corners:
                         sites.append(self.corners[owner])
+                    if kinks := self._kinks.get(owner):
+                        sites += kinks[slice(*self._conditions[owner].kinks.searchsorted([t0, t1]))]
                     if owner in self.holes:
                         holes[self.holes[owner]] = None
                     elif owner in self._beside:
@@ -254,7 +264,7 @@ class Partition:
 
 def _add_echoes(zones: list[Node]) -> None:
     def strong(site: Site) -> bool:
-        return isinstance(site, Source | Knob | Hole) or (
+        return isinstance(site, Source | Kink | Knob | Hole) or (
             isinstance(site, Corner) and (site.power < 1 or site.jump is not None)
         )
 

@@ -37,9 +37,7 @@ class CellBasis:
         if survey.flat or node.end:
             self.degree = 0
         sites = (site.terms(branch, digits, own) for site, branch, own in survey.carried)
-        self.terms = terms = SingularTerms(
-            [site for site in sites if site.families or site.known_log is not None]
-        )
+        self.terms = terms = SingularTerms([site for site in sites if site.families or site.known])
         # In a sliver, opposite walls see the same function, so each needs the points for a whole polynomial.
         sliver = max(1.0, 1.4 - region.depth / region.radius)
         singular = 2 * len(terms.free) + len(terms.tied)
@@ -54,7 +52,7 @@ class CellBasis:
     def sample(
         self, points: Points, inward: Complexes | None
     ) -> tuple["Sampled", Complexes, list[Complexes]]:
-        """Orthogonalize on these points. Also returns the `real_terms` there, and the jumps' logarithms."""
+        """Orthogonalize on these points. Also returns the `real_terms` there, and any terms of known size."""
         count, terms = len(points.t), self.terms
         s = self.chart.variable(points.base, points.offset)
         # The roots of unity ride along, so that an FFT can give the monomial coefficients.
@@ -68,8 +66,8 @@ class CellBasis:
         real = real_terms(
             [rows[:, :count], slots.take(terms.free, 0)], slots.take(terms.tied, 0) * terms.phases
         )
-        jumps = [known_log[:, None] * slots[slot] for slot, known_log in terms.known]
-        return Sampled(self, polynomials, s, rows[:, count:].copy()), real, jumps
+        given = [] if terms.given is None else [terms.given @ slots.take(terms.known, 0)]
+        return Sampled(self, polynomials, s, rows[:, count:].copy()), real, given
 
 
 class Sampled(NamedTuple):
@@ -98,8 +96,8 @@ class Sampled(NamedTuple):
         slots = np.zeros((terms.slots, x.shape[1]), complex)
         if terms.slots:
             slots[terms.free], slots[terms.tied] = free[size:], tied * terms.phases
-            for slot, known_log in terms.known:
-                slots[slot] = known_log
+            if terms.given is not None:
+                slots[terms.known] = terms.given.T
         center, scale, inverted = self.basis.chart
         return Expansion(
             kind, Chart(center, scale / unit, inverted), nodes, smooth, terms.sites, slots.T, known

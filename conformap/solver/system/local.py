@@ -67,7 +67,7 @@ class LocalSystem:
     def build(self, cell: Cell, watch_v: bool, sets: int, store: Store) -> None:
         """The matrix, in the place of Q, and the load."""
         points = self._paths.points
-        self.sampled, terms, jumps = cell.basis.sample(points, cell.inward(self._paths))
+        self.sampled, terms, given = cell.basis.sample(points, cell.inward(self._paths))
         self.q = self._rows(terms, store.empty(self.height, len(terms)).T).T
         self._r = store.empty(len(terms) * (len(terms) + 1) // 2, 1)[:, 0]
         self.watch = self._watched(points, terms, watch_v)
@@ -75,7 +75,7 @@ class LocalSystem:
         self.load = np.zeros((self.height, sets))
         for equations, at in zip(self.equations, self.wall_rows):
             self.load[at] = self._weight * equations.right.T
-        for known in [*jumps, *([cell.known_on(self._paths)] if cell.known else [])]:
+        for known in [*given, *([cell.known_on(self._paths)] if cell.known else [])]:
             self.load -= self._rows(known, np.empty((len(known), self.height))).T
 
     def factor(self, damping: float, keep_matrix: bool) -> None:
