@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from conformap.engine.polynomial_fit import polyfit
     from conformap.engine.real_part_fits import fourier_extension, harmonic_fit
     from conformap.explorer import explore
-    from conformap.io.formats import read_domain
+    from conformap.io.formats import read_domain, read_domains
     from conformap.maps.annulus import annulus_map
     from conformap.maps.between import map_between
     from conformap.maps.circles import circle_map
@@ -56,7 +56,7 @@ else:
             "engine.polynomial_fit": "polyfit",
             "engine.real_part_fits": "fourier_extension harmonic_fit",
             "explorer": "explore",
-            "io.formats": "read_domain",
+            "io.formats": "read_domain read_domains",
             "maps.annulus": "annulus_map",
             "maps.between": "map_between",
             "maps.circles": "circle_map",
@@ -116,6 +116,7 @@ __all__ = [
     "map_between",
     "polyfit",
     "read_domain",
+    "read_domains",
     "rectangle_map",
     "shapes",
     "slit_map",
