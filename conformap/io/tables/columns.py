@@ -1,11 +1,11 @@
-"""Find the header of a table, and which of its columns hold the coordinates."""
+"""Which of a table's columns hold the coordinates."""
 
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from conformap.io.input_file import quoted
-from conformap.io.tables.numerals import is_number
+from conformap.io.tables.numerals import is_number, is_value
 
 Names = Sequence[tuple[str, str]]
 
@@ -59,13 +59,18 @@ def is_counter(column: Sequence[str]) -> bool:
     return all(cell.isdecimal() for cell in column) and all(int(b) == int(a) + 1 for a, b in pairwise(column))
 
 
-def guessed_columns(rows: Sequence[Sequence[str]], separator: str, notes: list[str]) -> tuple[int, int]:
-    """The first two columns of numbers, in a table that does not name them."""
+def guessed_columns(
+    rows: Sequence[Sequence[str]], separator: str, notes: list[str], expected: int
+) -> tuple[int, int]:
+    """The first two columns of numbers, in a table that does not name them and should have so many."""
     columns = [[row[k] for row in rows if k < len(row)] for k in range(max(map(len, rows)))]
-    numeric = [k for k, column in enumerate(columns) if 2 * sum(map(is_number, column)) > len(rows)]
+    counts = [sum(map(is_number, column)) for column in columns]
+    numeric = [k for k, count in enumerate(counts) if 2 * count > len(rows)]
+    if len(numeric) < 2:  # most of the points may be missing
+        numeric = [k for k, column in enumerate(columns) if counts[k] and all(map(is_value, column))]
     if len(numeric) < 2:
         raise ValueError("no two columns hold numbers throughout")
-    if len(numeric) == 2:
+    if len(numeric) <= expected:
         return numeric[0], numeric[1]
     if separator == "," and len(numeric) == 4 and _may_be_split_decimals([columns[k] for k in numeric]):
         raise ValueError(

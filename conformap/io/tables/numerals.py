@@ -10,7 +10,9 @@ from conformap.io.input_file import quoted
 
 _SPACES = " '’\u00a0\u2009\u202f"
 _SIGNS = {"−": "-", "–": "-", "d": "e", "D": "e"}  # Fortran writes 1D-3
-_MISSING = frozenset({"nan", "-nan", "na", "n/a", "#n/a"})
+# As spreadsheets, databases, pandas, R and people mark a missing number.
+_MISSING = frozenset({"nan", "-nan", "na", "n/a", "#n/a", "<na>", "n.a.", "null", "(null)", "none", "\\n"})
+_BLANKS = frozenset({"", "-", "--", "–", "—", "?", "."})  # these also stand in titles and rules
 
 
 def _spelling(mark: str, group: str) -> str:
@@ -28,8 +30,12 @@ _TO_PYTHON = {
 }
 
 
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+def is_number(cell: str, decimal_mark: str | None = None) -> bool:
+    return (_SPELLINGS[decimal_mark] if decimal_mark else _NUMBER).fullmatch(cell) is not None
+
+
+def is_blank(cell: str) -> bool:
+    return cell in _BLANKS
 
 
 def is_value(cell: str) -> bool:
@@ -38,8 +44,8 @@ def is_value(cell: str) -> bool:
 
 
 def values(cells: Sequence[str], lines: Sequence[int], separator: str, notes: list[str]) -> Floats:
-    """Convert cells that pass `is_value`. All of them must agree on the decimal mark."""
-    present = [k for k, cell in enumerate(cells) if cell.lower() not in _MISSING]
+    """Convert cells that pass `is_value` or `is_blank`. All of them must agree on the decimal mark."""
+    present = [k for k, cell in enumerate(cells) if cell.lower() not in _MISSING and cell not in _BLANKS]
     mark = _decimal_mark([cells[k] for k in present], [lines[k] for k in present], separator, notes)
     result = np.full(len(cells), np.nan)
     result[present] = [float(cells[k].translate(_TO_PYTHON[mark])) for k in present]

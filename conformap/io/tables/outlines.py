@@ -1,11 +1,12 @@
 """From the rows of a table to the closed curves that they list."""
 
+from dataclasses import replace
 from itertools import compress, pairwise
 
 import numpy as np
 import shapely
 
-from conformap.common import Complexes
+from conformap.common import Complexes, place
 from conformap.geometry import bounds_of, check_scale, extent
 from conformap.io.drawings.mending import SLACK
 from conformap.io.input_file import InputFile
@@ -13,6 +14,7 @@ from conformap.io.parts import Part, Request
 from conformap.io.projection import with_stretch_note
 from conformap.io.rings import ring_parts
 from conformap.io.tables.airfoils import lednicer_outline, without_airfoil_notes
+from conformap.io.tables.columns import ring_columns
 from conformap.io.tables.table import Table, read_table
 
 _MOST_LINES = 250_000
@@ -29,23 +31,40 @@ def read_outlines(source: InputFile, request: Request) -> list[Part]:
         rings = [airfoil]
     elif request.slits:
         rings, lines = _rings_and_lines(table)
+        for lone in (line for line in lines if len(line) == 1):
+            source.notes.append(f"the lone point {place(lone[0])} was left out")
     else:
-        rings = _rings(table, source.notes)
+        rings = _rings_without_strays(table, source.notes)
     parts = ring_parts(rings, lines, request, source.notes, keep_cracks=True)
     return with_stretch_note(parts, source.notes) if table.in_degrees and request.project is None else parts
 
 
 def _rings_and_lines(table: Table) -> tuple[list[Complexes], list[Complexes]]:
     """Every break starts a block. The largest is a ring, and so are those that come back to their start."""
-    labels = [False, *(a != b for a, b in pairwise(table.rings))]
-    blocks = np.split(table.points, np.flatnonzero(np.isnan(table.points) | table.after_gap | labels))
+    breaks = np.isnan(table.points) | table.after_gap | _new_labels(table)
+    blocks = np.split(table.points, np.flatnonzero(breaks))
     blocks = [block[~np.isnan(block)] for block in blocks]
     blocks = [part for block in blocks if len(block) for part in _split_at_returns(block)]
     largest = max(
         blocks, key=lambda block: shapely.multipoints(np.c_[block.real, block.imag]).convex_hull.area
     )
-    closes = [block is largest or abs(block[-1] - block[0]) <= SLACK * _size(block) for block in blocks]
+    closes = [block is largest or _comes_back(block) for block in blocks]
     return list(compress(blocks, closes)), [block for block, closed in zip(blocks, closes) if not closed]
+
+
+def _new_labels(table: Table) -> list[bool]:
+    """Whether each row starts another ring by its label, in any letter case."""
+    starts = np.zeros(len(table.rows), bool)
+    for k in ring_columns(table.names):
+        labels = [" ".join(cell.casefold().split()).removesuffix(".0") for cell in table.column(k)]
+        # A label may stand only in its ring's first row, as merged cells are saved.
+        stand_alone = not any(a and b for a, b in pairwise(labels))
+        starts[1:] |= [a != b and bool(b or not stand_alone) for a, b in pairwise(labels)]
+    return list(starts.tolist())
+
+
+def _comes_back(points: Complexes) -> bool:
+    return len(points) > 1 and bool(abs(points[-1] - points[0]) <= SLACK * _size(points))
 
 
 def _size(points: Complexes) -> float:
@@ -61,9 +80,36 @@ def _check_missing(table: Table, fewest_points: int) -> None:
         if not (np.isnan(point.real) and np.isnan(point.imag)) or any(
             0 < size < fewest_points for size in sizes[k : k + 2]
         ):
-            raise ValueError(f"line {table.lines[row]}: a coordinate is missing (NaN)")
+            raise ValueError(f"line {table.rows[row].line}: a coordinate is missing (NaN)")
     if len(missing) == len(table.points):
         raise ValueError("every coordinate is missing (NaN)")
+
+
+def _rings_without_strays(table: Table, notes: list[str]) -> list[Complexes]:
+    """One or two points set apart at either end are no ring. They may be a centre, or more of the outline."""
+    points = table.points
+    if np.isnan(points).any():
+        return _rings(table, notes)
+    breaks = np.flatnonzero(np.logical_or(table.after_gap, _new_labels(table))).tolist()
+    returns = np.cumsum([len(ring) for ring in _split_at_returns(points)]).tolist()
+    cuts = sorted({0, *breaks, *returns})
+    if np.diff(cuts).max() < 3:
+        return _rings(table, notes)
+    for strays, rest in (slice(cuts[-2], None), slice(cuts[-2])), (slice(cuts[1]), slice(cuts[1], None)):
+        if len(points[strays]) < 3 and not np.isin(points[strays], points[rest]).any():
+            others = replace(
+                table, points=points[rest], rows=table.rows[rest], after_gap=table.after_gap[rest]
+            )
+            others.after_gap[0] = False
+            first, own_notes = table.rows[strays][0], list[str]()
+            rings = _rings(others, own_notes)
+            if (strays.start or strays.stop) in breaks and (len(rings) > 1 or _comes_back(others.points)):
+                notes += [*own_notes, f"the points from {first.cited} close no curve and were left out"]
+                return rings
+            notes.append(
+                f"{first.cited} stands apart from the outline, but was taken for one of its vertices"
+            )
+    return _rings(table, notes)
 
 
 def _rings(table: Table, notes: list[str]) -> list[Complexes]:
@@ -72,9 +118,9 @@ def _rings(table: Table, notes: list[str]) -> list[Complexes]:
         rings = [ring[~np.isnan(ring)] for ring in np.split(points, np.flatnonzero(missing))]
         rings = [ring for ring in rings if len(ring)]
         if len(rings) > 1 and not _are_apart(rings):
-            raise ValueError(f"line {table.lines[missing.argmax()]}: a coordinate is missing (NaN)")
+            raise ValueError(f"line {table.rows[missing.argmax()].line}: a coordinate is missing (NaN)")
         return rings
-    labelled = np.split(points, [k for k, (a, b) in enumerate(pairwise(table.rings), 1) if a != b])
+    labelled = np.split(points, np.flatnonzero(_new_labels(table)))
     if len(labelled) > 1 and min(map(len, labelled)) >= 3 and _are_rings(labelled, points):
         return labelled
     returning = _split_at_returns(points)
@@ -87,7 +133,7 @@ def _rings(table: Table, notes: list[str]) -> list[Complexes]:
         if not all(map(_is_simple, blocks)):
             return [points]
         # Both readings give a shape, so the user is told which was taken.
-        line = table.lines[table.after_gap.index(True)]
+        line = table.rows[table.after_gap.index(True)].line
         if _some_nest(blocks):
             notes.append(f"the break before line {line} was taken to start another closed curve")
             return blocks
@@ -120,7 +166,7 @@ def _split_at_returns(points: Complexes) -> list[Complexes]:
 
 def _outline(points: Complexes) -> shapely.LinearRing:
     """The ring, without a last point that repeats the first up to a flaw."""
-    if len(points) > 3 and abs(points[-1] - points[0]) <= SLACK * _size(points):
+    if len(points) > 3 and _comes_back(points):
         points = points[:-1]
     return shapely.linearrings(points.real, points.imag)
 

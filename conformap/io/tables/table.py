@@ -1,44 +1,55 @@
 """Read two columns of coordinates from a table, however it was saved."""
 
 import os
-import re
-from bisect import bisect_right
-from collections import Counter
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import takewhile
 
 import numpy as np
 
 from conformap.common import Complexes
-from conformap.io.input_file import opened, quoted
-from conformap.io.tables import columns, numerals
-from conformap.io.tables.rows import (
-    MAX_LINE,
-    SAMPLE_ROWS,
-    Row,
-    has_two_values,
-    likely_separators,
-    split_cells,
-    split_rows,
-)
+from conformap.io.input_file import opened
+from conformap.io.tables import checks, columns, numerals
+from conformap.io.tables.header import named_header, numbers_the_columns, other_titles, usual_width
+from conformap.io.tables.rows import MAX_LINE, SAMPLE_ROWS, Row, likely_separators, sample_of, split_rows
+
+_NO_TABLE = "no line holds two numbers, so this is not a table of points"
 
 
 @dataclass(frozen=True)
 class Table:
-    """For each row of data: its point, its line, its ring's label, and whether an empty row precedes it."""
+    """For each row of data: its point, its cells, and whether another kind of row precedes it."""
 
     points: Complexes
-    lines: list[int]
-    rings: list[tuple[str, ...]]
+    rows: list[Row]
     after_gap: list[bool]
     separator: str
     xy_columns: tuple[int, int]
-    in_degrees: bool  # whether the columns are named as longitude and latitude
+    names: list[str]  # of the columns, without units, if the header names the coordinates
+    titles: list[str]  # of the columns, as any header writes them
+
+    @property
+    def in_degrees(self) -> bool:
+        """Whether the columns are named as longitude and latitude."""
+        names = [self.names[k] for k in self.xy_columns if self.names]
+        return bool(columns.named_columns(names, [columns.DEGREE_NAMES]))
+
+    @property
+    def other_columns(self) -> list[int]:
+        width = max(len(self.titles), *(len(row.cells) for row in self.rows))
+        return [k for k in range(width) if k not in self.xy_columns]
+
+    def column(self, k: int) -> list[str]:
+        return [row.cell(k) for row in self.rows]
+
+    def title(self, k: int) -> str:
+        return (self.titles[k] if k < len(self.titles) else "") or f"column {k + 1}"
 
 
 def read_points(path: str | os.PathLike[str], preferred: columns.Names = ()) -> Complexes:
-    """The points that a table lists. `preferred` are column names to look for before x and y."""
+    """The points that a table lists, NaN where missing. `preferred` are names to look for before x and y."""
     names = (*preferred, *columns.PLANE_NAMES)
     with opened(path) as source:
         lines = source.text.split("\n")
@@ -46,163 +57,147 @@ def read_points(path: str | os.PathLike[str], preferred: columns.Names = ()) -> 
         if len(lines) > 5 * SAMPLE_ROWS:
             with suppress(ValueError):
                 return _tidy_points(lines, names, source.notes)
-        return read_table(lines, source.notes, names).points
+        return read_table(lines, source.notes, names, keep_incomplete=True).points
 
 
 def _tidy_points(lines: list[str], names: columns.Names, notes: list[str]) -> Complexes:
     head_notes: list[str] = []
-    head = read_table(lines[: 5 * SAMPLE_ROWS], head_notes, names)
+    head = read_table(lines[: 5 * SAMPLE_ROWS], head_notes, names, keep_incomplete=True)
+    if head.separator == ";" and all(
+        numerals.is_number(cell, ",") for k in head.xy_columns for cell in head.column(k)
+    ):
+        raise ValueError("a point further down may mark thousands")
     delimiter = None if head.separator == " " else head.separator
-    cells = np.loadtxt(lines[head.lines[0] - 1 :], delimiter=delimiter, comments=None, ndmin=2)
-    if np.isinf(cells).any():
-        raise ValueError("a number is infinite")
+    cells = np.loadtxt(lines[head.rows[0].line - 1 :], delimiter=delimiter, comments=None, ndmin=2)
+    points = np.ascontiguousarray(cells[:, head.xy_columns]).view(complex).ravel()
+    if np.isinf(cells).any() or checks.ends_in_sums(points) or checks.ends_in_sums(head.points):
+        raise ValueError("a row needs a closer look")
     notes += head_notes
-    return np.ascontiguousarray(cells[:, head.xy_columns]).view(complex).ravel()
+    return points
 
 
-def read_table(lines: list[str], notes: list[str], names: columns.Names = columns.PLANE_NAMES) -> Table:
-    """Try the separators that fit, and take the first under which every row makes sense."""
+def read_table(
+    lines: list[str],
+    notes: list[str],
+    names: columns.Names = columns.PLANE_NAMES,
+    *,
+    keep_incomplete: bool = False,
+    numbers: int = 2,
+) -> Table:
+    """Try the separators that fit, and take the first under which every row makes sense.
+
+    With `keep_incomplete`, a row with a blank coordinate is a point that is NaN. `numbers` is how many
+    columns of numbers a table with no header may have before the choice among them is a guess.
+    """
     if max(map(len, lines)) > MAX_LINE:
         raise ValueError(f"a line is longer than {MAX_LINE:,} characters; a table has one point a line")
     faults = []
     for separator in likely_separators(lines):
         new_notes: list[str] = []
         try:
-            table = _parse(split_rows(lines, separator), separator, names, new_notes)
+            table = _parse(
+                split_rows(lines, separator), separator, names, new_notes, keep_incomplete, numbers
+            )
         except ValueError as fault:
             faults.append(fault)
-            if separator != "\t":  # only tabs are ever mixed with another separator
-                break
         else:
             notes += new_notes
             return table
-    raise faults[0] if faults else ValueError("no line holds two numbers, so this is not a table of points")
+    raise faults[0] if faults else ValueError(_NO_TABLE)
 
 
-def _parse(rows: list[Row], separator: str, names: columns.Names, notes: list[str]) -> Table:
-    sample = list(islice((row for row in rows if has_two_values(row)), SAMPLE_ROWS))
-    if not sample:
-        raise ValueError("no line holds two numbers, so this is not a table of points")
+def _parse(
+    rows: list[Row],
+    separator: str,
+    names: columns.Names,
+    notes: list[str],
+    keep_incomplete: bool,
+    numbers: int,
+) -> Table:
+    if not (sample := sample_of(rows, separator)):
+        raise ValueError(_NO_TABLE)
     top = sample[len(sample) // 2].line
-    header_row, header = _header([row for row in rows if row.line < top], sample, separator, names)
-    body = rows[bisect_right(rows, header_row, key=lambda row: row.line) :]
-    for row in rows[: len(rows) - len(body)]:
+    header = named_header([row for row in rows if row.line < top], sample, separator, names)
+    for row in (row for row in rows if row.line < header.line):
         if len(row.cells) > 1 and all(map(numerals.is_number, row.cells)):
-            notes.append(f"line {row.line}, {quoted(row.text)}, stands above the header and was left out")
-    x, y = columns.named_columns(header, names) or columns.guessed_columns(
-        [row.cells for row in sample], separator, notes
+            notes.append(f"{row.cited} stands above the header and was left out")
+    if not header.line and numbers_the_columns(sample, notes):
+        header = header._replace(line=sample.pop(0).line)
+    body = rows[bisect_right(rows, header.line, key=lambda row: row.line) :]
+    xy = columns.named_columns(header.names, names) or columns.guessed_columns(
+        [row.cells for row in sample], separator, notes, numbers
     )
-
-    def is_data(row: Row) -> bool:
-        cells = row.cells
-        return len(cells) > max(x, y) and numerals.is_value(cells[x]) and numerals.is_value(cells[y])
-
-    data, after_gap, gap = [], [], False
-    for row in body:
-        if is_data(row):
-            data.append(row)
-            after_gap.append(gap)
-        gap = bool(data) and data[-1] is not row
+    if min(xy) > 0:
+        body = list(_with_marked_labels(body, sample, xy, separator, notes))
+    data = [row for row in body if _is_point(row, xy)]
     if not data:
-        raise ValueError(f"the columns {x + 1} and {y + 1} hold no numbers")
-    _check_other_rows(body, data, (x, y), separator, header, notes)
-    _check_widths(data, header, separator)
-    lines = [row.line for row in data]
-    cells = [row.cells[k] for row in data for k in (x, y)]
-    xy = numerals.values(cells, [line for line in lines for _ in "xy"], separator, notes)
-    labels = columns.ring_columns(header)
-    rings = [tuple(row.cells[k] if k < len(row.cells) else "" for k in labels) for row in data]
-    in_degrees = bool(header) and bool(columns.named_columns([header[x], header[y]], [columns.DEGREE_NAMES]))
-    return Table(xy.view(complex), lines, rings, after_gap, separator, (x, y), in_degrees)
+        raise ValueError(f"the columns {xy[0] + 1} and {xy[1] + 1} hold no numbers")
+    width = max(len(header.names), *(len(row.cells) for row in sample if _is_point(row, xy)), 0)
+    if keep_incomplete:
+        data = _with_incomplete(body, data, xy, separator, width, bool(header.line), notes)
+    checks.check_other_rows(body, data, xy, separator, header.names, notes)
+    checks.check_widths(data, header.names, separator, notes)
+    cells = [row.cell(k) for row in data for k in xy]
+    points = numerals.values(cells, [row.line for row in data for _ in xy], separator, notes).view(complex)
+    checks.check_totals(data, points, notes)
+    places = np.searchsorted([row.line for row in body], [row.line for row in data])
+    titles = header.titles or other_titles(body[: places[0]], usual_width(sample))
+    return Table(points, data, [False, *(np.diff(places) > 1).tolist()], separator, xy, header.names, titles)
 
 
-def _header(
-    rows: list[Row], sample: list[Row], separator: str, names: columns.Names
-) -> tuple[int, list[str]]:
-    """The line and the cells of the header that names the coordinates, or (0, []). It may be a comment."""
-    found: tuple[int, list[str]] = (0, [])
-    width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
-    numbered = columns.is_counter([row.cells[0] for row in sample])
-    data_rows = 0
-    for row in rows:
-        if len(row.cells) >= width and has_two_values(row):
-            data_rows += 1
-            # Below the data's start, a header is a repeat or names another ring.
-            if data_rows > 2 or found[0]:
-                break
-            continue
-        text = columns.without_units(row.text).strip("\n ")
-        own = split_cells(text, separator)
-        loose = [re.split(r"\s\s+|\t", text), re.findall(r"[^\s,;|\"']+", text.rpartition("=")[2])]
-        readings = [cells for cells in (own, *loose) if len(cells) == width]
-        if numbered and len(own) == width - 1:  # R leaves the column of row numbers unnamed
-            readings.append(["", *own])
-        if separator != " " and not row.comment:
-            readings.append(own)
-        for cells in readings:
-            if columns.named_columns(cells, names):
-                found = (row.line, cells)
-                break
-    return found
+def _is_point(row: Row, xy: tuple[int, int]) -> bool:
+    return numerals.is_value(row.cell(xy[0])) and numerals.is_value(row.cell(xy[1]))
 
 
-def _check_other_rows(
+def _with_marked_labels(
+    body: list[Row], sample: list[Row], xy: tuple[int, int], separator: str, notes: list[str]
+) -> Iterator[Row]:
+    """Where rows start with labels, `#4,1,1` is a point. A space after the mark makes it a comment.
+
+    So does a first column of numbers, in which the mark can only have been added to put the row aside.
+    """
+    numbered = all(numerals.is_number(row.cells[0]) for row in sample)
+    found: dict[bool, list[Row]] = {True: [], False: []}
+    for row in body:
+        if row.mark and _is_point(point := row.uncommented(separator), xy):
+            is_quoted = '"' in row.mark
+            is_label = is_quoted or (bool(row.text[:1].strip()) and not numbered)
+            if not is_quoted:
+                found[is_label].append(row)
+            row = point if is_label else row
+        yield row
+    if found[True]:
+        notes.append(f"{_cited(found[True])} was taken for a point; a comment has a space after its mark")
+    if found[False]:
+        notes.append(f"{_cited(found[False])} was taken for a comment; put a label like this in quotes")
+
+
+def _with_incomplete(
     body: list[Row],
     data: list[Row],
     xy: tuple[int, int],
     separator: str,
-    header: list[str],
+    width: int,
+    has_header: bool,
     notes: list[str],
-) -> None:
-    """Rows that hold no point may be titles, units or a footer, but never a point that is broken."""
-    lines = {row.line for row in data}
-    for previous, row, following in zip([None, *body], body, [*body[1:], None]):
-        if not row.cells or row.line in lines or list(map(columns.without_units, row.cells)) == header:
-            continue
-        cells = [row.cells[k] if k < len(row.cells) else "" for k in xy]
-        numbers = sum(map(numerals.is_number, cells))
-        only_numbers = re.fullmatch(r"[-+.\deE]*\d[.]?([\s,;|]+[-+.\deE]*\d[.]?)+", row.text.strip())
-        garbled = all(re.fullmatch(r"[-+−]?[.,]?\d.*|#.*|[-+]?inf.*", cell, re.I) for cell in cells)
-        if row.line < data[0].line:
-            # "NACA 0012" is a title and a lone number counts the rows, though each has a number in it.
-            set_apart = following is not None and following.line not in lines
-            title = separator == " " and not header and re.search(r"[^\W\d]{2}|^\s*[^\W\d]\s+\d{2}", row.text)
-            harmless = title or (set_apart and not header) or row.cells == [str(len(data))]
-            broken = only_numbers or (garbled and numbers > 0) or (numbers > 0 and not harmless)
-        else:
-            set_apart = previous is not None and not previous.cells
-            within = row.line < data[-1].line
-            worded = set_apart and any(cell[:1].isalpha() for cell in cells[:1])
-            broken = only_numbers or garbled or (numbers > 0 and not worded) or (within and not set_apart)
-            if not broken and not within:
-                notes.append(f"line {row.line}, {quoted(row.text)}, is not a point and was left out")
-        if broken:
-            raise ValueError(
-                f"line {row.line}: {quoted(row.text)} does not have numbers in columns "
-                f"{xy[0] + 1} and {xy[1] + 1}; correct it, or make it a comment with #"
-            )
+) -> list[Row]:
+    """The points, and the rows among and next to them that lack a coordinate."""
+
+    def is_incomplete(row: Row) -> bool:
+        return len(row.cells) <= width and checks.is_incomplete(row, xy, separator)
+
+    first, last = (bisect_left(body, row.line, key=lambda row: row.line) for row in (data[0], data[-1]))
+    before = list(takewhile(is_incomplete, body[:first][::-1]))
+    after = list(takewhile(is_incomplete, body[last + 1 :]))
+    # With no header, the first may be a title. Spreadsheets leave empty rows round a table.
+    kept = [row for row in before if has_header or any(numerals.is_number(row.cell(k)) for k in xy)][::-1]
+    kept += [*filter(is_incomplete, body[first:last]), *takewhile(lambda row: row.cells, after)]
+    if kept:
+        notes.append(f"{_cited(kept)} lacks a coordinate, and was kept as a missing point")
+    if empty := [row for row in (*(before[::-1] if not has_header else ()), *after) if not row.cells]:
+        notes.append(f"{_cited(empty)} is empty and was left out")
+    return sorted(data + kept, key=lambda row: row.line)
 
 
-def _check_widths(data: list[Row], header: list[str], separator: str) -> None:
-    """Extra numbers in a row betray a decimal comma or a space that was taken for a separator."""
-    for row in data:
-        if re.fullmatch(r"(grand )?(totals?|sum|summe|mean|average):?", row.cells[0], re.I):
-            raise ValueError(f"line {row.line}: {quoted(row.text)} sums up the table; remove it")
-    if separator not in ", ":
-        return
-    if header:
-        odd = (row for row in data if any(map(numerals.is_number, row.cells[len(header) :])))
-        complaint = "more numbers than the header has names"
-    else:
-        counts = [_leading_numbers(row) for row in data]
-        odd = (row for row, count in zip(data, counts) if count != counts[0])
-        complaint = f"another count of numbers than line {data[0].line}"
-    if suspect := next(odd, None):
-        hint = "; with decimal commas, separate the columns by semicolons" if separator == "," else ""
-        raise ValueError(f"line {suspect.line}: {quoted(suspect.text)} has {complaint}{hint}")
-
-
-def _leading_numbers(row: Row) -> int:
-    """The length of the row's first run of numbers, which leaves out those in a final remark."""
-    marks = "".join("n" if numerals.is_value(cell) else " " for cell in row.cells)
-    return len(marks.split()[0])
+def _cited(rows: list[Row]) -> str:
+    return rows[0].cited + f" like {len(rows) - 1} more," * (len(rows) > 1)
