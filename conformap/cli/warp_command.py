@@ -39,7 +39,7 @@ def run(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     images.check_picture_name(arguments.output)
     domain = read_shape(arguments)
     with opened(arguments.image) as source:
-        picture = read_picture(source)
+        picture = read_picture(source).rgba
     g = conformal_map(domain, target := target_name(domain, arguments), arguments)
     if target == "disk":
         note_stretched_picture(g)

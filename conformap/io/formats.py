@@ -1,79 +1,63 @@
-"""Tell a file's format, read its shapes, and choose one."""
+"""Read the shapes of a file in any format, and choose among them."""
 
 from __future__ import annotations
 
 import operator
 import os
-import re
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap.common import Array
 from conformap.geometry import Domain
-from conformap.io.dxf.reader import BINARY_START, read_dxf
-from conformap.io.gis import datasets
-from conformap.io.gis.geojson import read_geojson
-from conformap.io.gis.wkt import WKT_START, read_wkt
-from conformap.io.images import pictures
-from conformap.io.images.silhouettes import read_silhouette
-from conformap.io.input_file import InputFile, opened
-from conformap.io.parts import Part, Request
+from conformap.io.detection import Reader, read_svg, reader_of
+from conformap.io.dxf.reader import read_dxf
+from conformap.io.images.pictures import as_picture, is_picture
+from conformap.io.images.silhouettes import picture_parts, read_silhouette
+from conformap.io.input_file import opened, quoted, reported
+from conformap.io.parts import Label, Part, Request
+from conformap.io.projection import note_magnification
 from conformap.io.smoothing import smoothed
 from conformap.io.tables.outlines import read_outlines
+from conformap.transfer.windows import as_window
 
-Reader = Callable[[InputFile, Request], list[Part]]
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
-
-def read_svg(source: InputFile, request: Request) -> list[Part]:
-    from conformap.io.svg import reader  # its libraries are slow to import
-
-    return reader.read_svg(source, request)
-
-
-_BY_SUFFIX: dict[str, Reader] = {
-    ".geojson": read_geojson,
-    ".json": read_geojson,
-    ".kml": datasets.read_kml,
-    ".svg": read_svg,
-    ".dxf": read_dxf,
-    ".png": read_silhouette,
-    ".jpg": read_silhouette,
-    ".jpeg": read_silhouette,
-}
-_BY_SIGNATURE: dict[bytes, Reader] = {
-    BINARY_START: read_dxf,
-    datasets.SHAPEFILE_START: datasets.read_shapefile,
-    datasets.GEOPACKAGE_START: datasets.read_geopackage,
-}
-_FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF": "a PDF; save it as SVG",
-    b"AC10": "a DWG drawing; save it as DXF",
-}
+Source: TypeAlias = "str | os.PathLike[str] | Array | Image"
 
 
 def read_domain(
-    path: str | os.PathLike[str],
+    path: Source,
     *,
     part: int | str | None = None,
     smooth: bool = False,
     painted: bool = False,
     slits: bool = False,
     project: bool | None = None,
+    label: float | Sequence[int] | None = None,
+    ink: Literal["dark", "light"] | None = None,
+    pixels: bool = False,
+    extent: ArrayLike | None = None,
 ) -> Domain:
     """Read a shape, with its holes, from a file.
 
     Parameters
     ----------
-    path : str or path
+    path : str, path, array or PIL image
         A table of vertices (CSV and the like), an airfoil in the Selig or Lednicer layout, GeoJSON,
         WKT, a shapefile, a GeoPackage, KML, SVG, DXF, or a silhouette in a picture. The format is told
-        by the content.
+        by the content. An array or an image is read as a picture in a file is; in an array of truth
+        values, True is the shape.
     part : int or str, optional
         Which of several shapes to take: 0 is the largest, 1 the next. By default the largest is
         taken, with a warning if there are others. A feature's name, an SVG id or a DXF layer, in any
-        letter case, gives the largest piece of that.
+        letter case, gives the largest piece of that, with a warning if it has others.
     smooth : bool
         Read each polygon as a `Spline` through its vertices that keeps their sharp corners.
     painted : bool
@@ -84,6 +68,14 @@ def read_domain(
         Take longitude and latitude through a conformal projection about the shape, to metres. It is
         kept as the domain's ``projection``. Otherwise degrees are taken as planar, with a warning if
         that stretches the shape by over 5%, unless `project` is False.
+    label : number or (red, green, blue), optional
+        In a picture, the shape is the pixels that have this value, palette index or colour.
+    ink : {"dark", "light"}, optional
+        Which part of a picture is the shape. By default it is the dark part, unless the ground is dark.
+    pixels : bool
+        Follow the edges of the pixels exactly, in place of tracing a smooth outline.
+    extent : (left, right, bottom, top), optional
+        The coordinates of a picture's edges, as in ``imshow``. By default the unit is the pixel.
 
     Returns
     -------
@@ -99,6 +91,10 @@ def read_domain(
     ImportError
         If the file needs the extra ``dxf`` or ``gis``, and that is not installed.
 
+    See Also
+    --------
+    read_domains : All the shapes.
+
     Examples
     --------
     >>> import pathlib, tempfile
@@ -109,32 +105,134 @@ def read_domain(
     ...     print(round(cm.read_domain(path).area, 12))
     3.0
     """
+    request = _request(part, smooth, painted, slits, project, label, ink, pixels, extent)
+    with _reading(path, request) as (read, notes):
+        parts = _chosen(read(request), part, notes)
+        if len(parts) > 1 and isinstance(part, str):
+            notes.append(
+                f"{quoted(part)} has {len(parts)} pieces and the largest was taken; "
+                "read_domains gives them all"
+            )
+        elif len(parts) > 1:
+            notes.append(
+                f"it holds {len(parts)} shapes and the largest was taken; "
+                f"choose with part= or --part, from 0 to {len(parts) - 1}"
+            )
+        return _built(parts[0], request)
+
+
+def read_domains(
+    path: Source,
+    *,
+    part: int | str | None = None,
+    smooth: bool = False,
+    painted: bool = False,
+    slits: bool = False,
+    project: bool | None = None,
+    label: float | Sequence[int] | None = None,
+    ink: Literal["dark", "light"] | None = None,
+    pixels: bool = False,
+    extent: ArrayLike | None = None,
+) -> list[Domain]:
+    """Read every shape of a file, or every piece of a named part.
+
+    Parameters
+    ----------
+    path, part, smooth, painted, slits, project, label, ink, pixels, extent
+        As for `read_domain`. With `project`, all the shapes lie in one plane, that of the largest.
+
+    Returns
+    -------
+    list of Domain
+        The largest comes first.
+
+    Raises
+    ------
+    GeometryError
+        As for `read_domain`, and if any of the shapes is faulty.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import conformap as cm
+    >>> mask = np.array([[1, 0, 1], [0, 0, 1]], bool)
+    >>> [shape.bounds for shape in cm.read_domains(mask, pixels=True)]
+    [(2.0, 0.0, 3.0, 2.0), (0.0, 1.0, 1.0, 2.0)]
+    """
+    request = _request(part, smooth, painted, slits, project, label, ink, pixels, extent)
+    with _reading(path, request) as (read, notes):
+        parts = _chosen(read(request), part, notes)
+        if len(parts) == 1 or not (project and (projection := parts[0].build().projection)):
+            return [_built(each, request) for each in parts]
+        domains = [_built(each, request) for each in read(replace(request, center=projection.center))]
+        note_magnification(domains, notes)
+        return domains
+
+
+def _request(
+    part: Any,
+    smooth: bool,
+    painted: bool,
+    slits: bool,
+    project: bool | None,
+    label: Any,
+    ink: Any,
+    pixels: bool,
+    extent: Any,
+) -> Request:
     if isinstance(part, bool) or not (part is None or isinstance(part, str) or hasattr(part, "__index__")):
         raise TypeError(f"part must be an integer, a name or None, not {part!r}")
-    for name, flag in (("painted", painted), ("slits", slits), ("project", project)):
+    for option, flag in (("painted", painted), ("slits", slits), ("project", project), ("pixels", pixels)):
         if flag not in (True, False, None):
-            raise TypeError(f"{name} must be True or False, not {flag!r}")
-    request = Request(part if isinstance(part, str) else None, smooth, painted, slits, project)
-    with opened(path) as source:
-        reader = _reader(source, Path(path).suffix.lower())
-        _check_request(request, reader)
-        domain = _chosen(reader(source, request), part, source.notes)
-        return smoothed(domain) if smooth else domain
+            raise TypeError(f"{option} must be True or False, not {flag!r}")
+    if ink not in ("dark", "light", None):
+        raise ValueError(f'ink must be "dark" or "light", not {ink!r}')
+    if ink and label is not None:
+        raise ValueError("label and ink both say which pixels are the shape; give one of them")
+    if smooth and pixels:
+        raise ValueError("pixels keeps the steps of an outline and smooth takes them out; give one of them")
+    window = None if extent is None else as_window(extent, "extent", flips=True)
+    name = part if isinstance(part, str) else None
+    return Request(name, smooth, painted, slits, project, _as_label(label), ink, pixels, window)
 
 
-def _chosen(parts: list[Part], part: int | str | None, notes: list[str]) -> Domain:
+def _as_label(label: Any) -> Label | None:
+    if label is None:
+        return None
+    numbers = np.asarray(label)
+    if numbers.dtype.kind not in "biuf" or numbers.shape not in ((), (3,)):
+        raise TypeError(f"label must be a number or a colour (red, green, blue), not {label!r:.80}")
+    return tuple(numbers.tolist()) if numbers.ndim else numbers.item()
+
+
+@contextmanager
+def _reading(source: Any, request: Request) -> Iterator[tuple[Callable[[Request], list[Part]], list[str]]]:
+    """Yield what reads the source's shapes, and the notes for the user."""
+    if isinstance(source, str | os.PathLike):
+        with opened(source, stacklevel=4) as file:
+            _check_request(request, reader := reader_of(file))
+            yield partial(reader, file), file.notes
+    elif is_picture(source):
+        with reported("the array" if hasattr(source, "shape") else "the image", stacklevel=4) as notes:
+            _check_request(request, read_silhouette)
+            yield partial(picture_parts, as_picture(source), notes=notes), notes
+    else:
+        raise TypeError(f"path must be a file name, an array or a PIL image, not {type(source).__name__}")
+
+
+def _chosen(parts: list[Part], part: int | str | None, notes: list[str]) -> list[Part]:
     if not parts:
-        raise ValueError("; ".join(["the file shows no shape that has an area", *dict.fromkeys(notes)]))
-    if part is None and len(parts) > 1:
-        notes.append(
-            f"it holds {len(parts)} shapes and the largest was taken; "
-            f"choose with part= or --part, from 0 to {len(parts) - 1}"
-        )
-    index = 0 if part is None or isinstance(part, str) else operator.index(part)
-    if not 0 <= index < len(parts):
+        raise ValueError("; ".join(["it shows no shape that has an area", *dict.fromkeys(notes)]))
+    if part is None or isinstance(part, str):
+        return parts
+    if not 0 <= (index := operator.index(part)) < len(parts):
         allowed = "0, as it holds one shape" if len(parts) == 1 else f"from 0 to {len(parts) - 1}"
         raise ValueError(f"part must be {allowed}, not {index}")
-    return parts[index].build()
+    return [parts[index]]
+
+
+def _built(part: Part, request: Request) -> Domain:
+    return smoothed(part.build()) if request.smooth else part.build()
 
 
 def _check_request(request: Request, reader: Reader) -> None:
@@ -147,30 +245,14 @@ def _check_request(request: Request, reader: Reader) -> None:
         )
     if request.slits and reader is read_silhouette:
         raise ValueError("slits applies to open lines, which a picture does not have")
+    of_pictures = {
+        "label": request.label is not None,
+        "ink": request.ink,
+        "pixels": request.pixels,
+        "extent": request.extent,
+    }
+    for name in filter(of_pictures.get, of_pictures):
+        if reader is not read_silhouette:
+            raise ValueError(f"{name} applies to a picture, and this file is of another format")
     if request.name is not None and reader in (read_outlines, read_silhouette):
         raise request.no_match("shape", ())
-
-
-def _reader(source: InputFile, suffix: str) -> Reader:
-    """The content decides. The suffix only picks the reader that will say what is wrong."""
-    if pictures.SIGNATURE.match(source.data):
-        return read_silhouette
-    for signature, reader in _BY_SIGNATURE.items():
-        if source.data.startswith(signature):
-            return reader
-    for signature, advice in _FOREIGN.items():
-        if source.data.startswith(signature) and (b"\0" in source.data or not signature.isalnum()):
-            raise ValueError(f"this file is {advice}")
-    start = source.text[:100_000].lstrip()
-    if re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?(svg|kml)|html)", start, re.IGNORECASE):
-        root = re.search(r"<(?:\w+:)?(svg|kml)\b", start)
-        return datasets.read_kml if (root[1] == "kml" if root else suffix == ".kml") else read_svg
-    if re.match(r"""(\[\s*)?\{\s*"|\[\s*\[\s*[-\d]""", start):
-        return read_geojson
-    if re.match(r"(999\n.*\n\s*)*0\s*\nSECTION", start):
-        return read_dxf
-    if WKT_START.search(start) and (
-        suffix == ".wkt" or re.search(r"\(\s*\(\s*[-+.\d]|^LINE[A-Z ]*\(|STRING[ZM ]*\(", start)
-    ):
-        return _BY_SUFFIX.get(suffix, read_wkt)
-    return _BY_SUFFIX.get(suffix, read_outlines)

@@ -48,19 +48,27 @@ class InputFile:
 
 
 @contextmanager
-def opened(path: str | os.PathLike[str]) -> Iterator[InputFile]:
+def opened(path: str | os.PathLike[str], stacklevel: int = 2) -> Iterator[InputFile]:
     """Load a file. Faults found inside the block, and the notes, reach the user under its name."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file name, not {type(path).__name__}")
-    try:
-        source = InputFile(Path(path), content_of(path))
+    with reported(os.fspath(path), stacklevel + 2) as notes:
+        source = InputFile(Path(path), content_of(path), notes)
         if not source.data.strip():
             raise ValueError("the file is empty")
         yield source
+
+
+@contextmanager
+def reported(name: str, stacklevel: int) -> Iterator[list[str]]:
+    """Yield a list for notes, which become warnings. `stacklevel` counts from the block, as in `warn`."""
+    notes: list[str] = []
+    try:
+        yield notes
     except ValueError as error:
-        raise GeometryError(f"{os.fspath(path)}: {error}") from error
-    for note in dict.fromkeys(source.notes):
-        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=4)
+        raise GeometryError(f"{name}: {error}") from error
+    for note in dict.fromkeys(notes):
+        warnings.warn(f"{name}: {note}", stacklevel=stacklevel + 2)
 
 
 def content_of(path: str | os.PathLike[str], called: str = "the file") -> bytes:

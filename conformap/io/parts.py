@@ -8,6 +8,8 @@ from typing import NamedTuple
 from conformap.geometry import Domain
 from conformap.io.input_file import quoted
 
+Label = float | tuple[int, ...]  # a pixel's number, or its red, green and blue
+
 _MOST_LISTED = 30
 
 
@@ -27,6 +29,11 @@ class Request:
     painted: bool = False
     slits: bool = False
     project: bool | None = None
+    label: Label | None = None
+    ink: str | None = None
+    pixels: bool = False
+    extent: tuple[float, float, float, float] | None = None
+    center: complex | None = None  # of the projection, if that is not each shape's own
 
     def is_among(self, names: Iterable[str]) -> bool:
         """Whether something with these names is wanted."""

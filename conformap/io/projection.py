@@ -13,6 +13,7 @@ from conformap.io.drawings.strokes import Stroke, Strokes
 from conformap.io.parts import Part
 
 _MOST_STRETCH = 0.05
+_EARTH_DIAMETER = 12_742_000  # metres
 _MOST_SAG = 1e-5  # of the shape's size: an edge that bends more than this is no longer a line
 
 
@@ -108,6 +109,16 @@ def with_projection(build: Callable[[], Domain], projection: Projection) -> Doma
         raise ValueError(f"{error} (in metres from {place(projection.center)})") from None
     domain._set(projection=projection)
     return domain
+
+
+def note_magnification(domains: Sequence[Domain], notes: list[str]) -> None:
+    """For shapes that share the projection of the first."""
+    reach = max(abs(complex(*np.add(d.bounds[:2], d.bounds[2:])) / 2) for d in domains[1:])
+    if (excess := (reach / _EARTH_DIAMETER) ** 2) > _MOST_STRETCH:
+        notes.append(
+            f"the shapes share the projection about the largest, which magnifies far ones "
+            f"by up to {excess:.0%}; read_domain gives each its own"
+        )
 
 
 def with_stretch_note(parts: Sequence[Part], notes: list[str]) -> list[Part]:

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from conformap.common import Complexes, GeometryError
-from conformap.geometry import Polygon, as_vertices, bounds_of, check_scale, distinct, extent
+from conformap.geometry import Polygon, as_vertices, bounds_of, check_count, check_scale, distinct, extent
 from conformap.io.drawings.mending import SLACK, mended
 from conformap.io.drawings.nesting import nested_parts
 from conformap.io.drawings.slits import with_lines
-from conformap.io.drawings.strokes import Strokes, check_stroke_count, polyline
+from conformap.io.drawings.strokes import Strokes, polyline
 from conformap.io.parts import Part, Request
-from conformap.io.projection import projected_path, projection_about, with_projection
+from conformap.io.projection import Projection, projected_path, projection_about, with_projection
 
 
 def ring_parts(
@@ -24,10 +24,13 @@ def ring_parts(
     keep_cracks: bool,
 ) -> list[Part]:
     """The rings are nested, and need not repeat their first point. The lines may become slits."""
-    check_stroke_count(sum(map(len, rings)) - len(rings))
+    check_count(sum(map(len, rings)) - len(rings))
     everything = as_vertices(np.concatenate(rings), "vertices")
     check_scale(bounds_of(everything))
-    projection = projection_about(max(rings, key=_size)) if request.project else None
+    projection = None
+    if request.project:
+        center = request.center
+        projection = projection_about(max(rings, key=_size)) if center is None else Projection(center)
 
     def path(vertices: Complexes) -> Strokes:
         if projection:

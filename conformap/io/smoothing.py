@@ -7,7 +7,7 @@ import shapely
 
 from conformap.common import GeometryError, Indices
 from conformap.geometry import Curve, Domain, Line, Polygon, Slit, Spline, boundary_of, extent
-from conformap.io.images.smooth_traces import traced_domain
+from conformap.io.images.smooth_traces import Placement, traced_domain
 from conformap.io.vertex_corners import pixel_size, sharp_corners
 
 _CLEARANCES = (0, 0.2, 0.4, 0.7, 0.95)
@@ -43,7 +43,9 @@ def _with_splines(domain: Domain) -> Domain:
     if all(isinstance(curve, Polygon) for curve in domain.curves):
         rings = [np.append(curve.corners, curve.corners[0]) for curve in domain.curves]
         if pixel := pixel_size(rings[0]):
-            return traced_domain(rings, pixel, stepped=True)
+            return traced_domain(
+                [ring / complex(pixel) for ring in rings], Placement(pixel, pixel), stepped=True
+            )
     # A spline swings out from its chords, and so may cross a narrow inlet. There the edges stay straight.
     for clearance in _CLEARANCES:
         with suppress(GeometryError):

@@ -114,7 +114,12 @@ def test_feature_by_name(tmp_path):
         square(3, NAME="Åland", code="AX"),
         square(2, NAME="Åland"),
     ]
-    assert [read(tmp_path, lands, part=name).area for name in ("A\u030aLAND", "ax", "colony")] == [9, 9, 25]
+    assert [read(tmp_path, lands, part=name).area for name in ("ax", "colony")] == [9, 25]
+    with pytest.warns(UserWarning, match="2 pieces and the largest was taken; read_domains"):
+        assert read(tmp_path, lands, part="A\u030aLAND").area == 9
+    assert [land.area for land in cm.read_domains(tmp_path / "shape.txt", part="Åland")] == [9, 4]
+    assert [land.area for land in cm.read_domains(tmp_path / "shape.txt")] == [25, 9, 4]
+    assert [land.area for land in cm.read_domains(tmp_path / "shape.txt", part=1)] == [9]
     with pytest.raises(
         cm.GeometryError, match="no feature is named 'Aland'; the names are 'Colony', 'Åland'"
     ):

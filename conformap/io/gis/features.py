@@ -107,7 +107,6 @@ def _about_antimeridian(xy: Any, shift: float) -> Any:
 def _polygon_parts(shape: Any, lines: list[Complexes], request: Request, notes: list[str]) -> list[Part]:
     def pieces(notes: list[str]) -> list[Part]:
         rings = [_vertices(ring) for ring in (shape.exterior, *shape.interiors)]
-        check_count(sum(len(ring) - 1 for ring in rings))
         return ring_parts(rings, lines, request, notes, keep_cracks=False)
 
     def piece(index: int, count: int) -> Domain:

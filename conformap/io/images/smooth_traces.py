@@ -1,11 +1,13 @@
 """Turn outlines that follow a picture's pixels into smooth curves with few knots and sharp corners."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from conformap.common import Complexes, GeometryError
-from conformap.geometry import Curve, Domain, Polygon, Spline
+from conformap.geometry import Curve, Domain, Line, Polygon, Spline
 from conformap.io.images.pixel_corners import (
     NOISE,
     ROUNDED,
@@ -21,22 +23,33 @@ _LEAST_SMOOTHING = 0.08  # pixels
 _NOISE_WINDOW = 31
 
 
-def traced_domain(rings: Sequence[Complexes], pixel: float = 1, stepped: bool = False) -> Domain:
-    """The domain inside the first ring and outside the rest. Each ring repeats its first point.
+class Placement(NamedTuple):
+    """From pixels to the plane: the width and the height of one, which may be negative, and the origin."""
+
+    across: float
+    up: float
+    origin: complex = 0j
+
+    def __call__(self, z: Complexes) -> Complexes:
+        return self.origin + self.across * z.real + 1j * self.up * z.imag
+
+
+def traced_domain(rings: Sequence[Complexes], placement: Placement, stepped: bool = False) -> Domain:
+    """The domain inside the first ring and outside the rest. Each is in pixels, and repeats its first point.
 
     `stepped` rings go from pixel to pixel, rather than along a level line of a slightly blurred picture.
     """
-    outlines = [_evenly_spaced(ring / pixel) for ring in rings]
+    outlines = [_evenly_spaced(ring) for ring in rings]
     if stepped:
         outlines = [(np.roll(points, 1) + points + np.roll(points, -1)) / 3 for points in outlines]
     # Where an outline nearly touches itself or another, it has to follow the pixels more closely.
     for looseness in (1, 0.5, 0.25):
         try:
-            outer, *holes = (_curve(points, pixel, looseness) for points in outlines)
+            outer, *holes = (_curve(points, placement, looseness) for points in outlines)
             return Domain(outer, holes)
         except GeometryError:
             continue
-    return Domain(rings[0], rings[1:])
+    return Domain(placement(rings[0]), [placement(ring) for ring in rings[1:]])
 
 
 def _evenly_spaced(ring: Complexes) -> Complexes:
@@ -45,19 +58,32 @@ def _evenly_spaced(ring: Complexes) -> Complexes:
     return np.asarray(np.interp(stations, distances, ring), complex)
 
 
-def _curve(points: Complexes, pixel: float, looseness: float) -> Curve:
+def _curve(points: Complexes, placement: Placement, looseness: float) -> Curve:
+    pixel = abs(placement.across)
+    if not math.isclose(pixel, abs(placement.up), rel_tol=0.01):
+        return _stretched(_curve(points, Placement(1, 1), looseness), placement)
     corners = find_pixel_corners(points) if looseness >= 0.5 else []
     if not corners:
-        return Spline(pixel * points, smoothing=pixel * looseness * _noise([np.tile(points, 2)]))
+        return Spline(placement(points), smoothing=pixel * looseness * _noise([np.tile(points, 2)]))
     runs = [_run(points, a, b) for a, b in zip(corners, corners[1:] + corners[:1])]
     lines = [_line(run) if len(corners) > 1 else None for run in runs]
     apexes = [_apex(corner, lines[k - 1], lines[k]) for k, corner in enumerate(corners)]
     if all(lines) and len(lines) > 2:
-        return Polygon(pixel * np.array(apexes))
+        return Polygon(placement(np.array(apexes)))
     sides = [np.append(apex, [] if line else run) for apex, line, run in zip(apexes, lines, runs)]
     starts = np.cumsum([0, *map(len, sides[:-1])])
     smoothing = looseness * _noise([run for run, line in zip(runs, lines) if not line])
-    return Spline(pixel * np.concatenate(sides), starts, pixel * smoothing)
+    return Spline(placement(np.concatenate(sides)), starts, pixel * smoothing)
+
+
+def _stretched(curve: Curve, placement: Placement) -> Curve:
+    """The noise is alike in every direction only in pixels, so a curve is smoothed there and fitted anew."""
+    if isinstance(curve, Polygon):
+        return Polygon(placement(curve.corners))
+    counts = [1 if isinstance(side, Line) else math.ceil(2 * side.length) for side in curve.sides]
+    points = np.concatenate([side(np.arange(count) / count) for side, count in zip(curve.sides, counts)])
+    starts = np.cumsum([0, *counts[:-1]])[: len(curve.corners)]
+    return Spline(placement(points), starts, _LEAST_SMOOTHING * min(map(abs, placement[:2])))
 
 
 def _run(points: Complexes, first: PixelCorner, second: PixelCorner) -> Complexes:
