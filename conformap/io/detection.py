@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable
 
-from conformap.io.dxf.reader import BINARY_START, read_dxf
+from conformap.io.dxf.loading import BINARY_START
+from conformap.io.dxf.reader import read_dxf
 from conformap.io.gis import datasets
 from conformap.io.gis.geojson import read_geojson
 from conformap.io.gis.wkt import WKT_START, read_wkt
@@ -63,7 +64,7 @@ def reader_of(source: InputFile) -> Reader:
         return datasets.read_kml if (root[1] == "kml" if root else suffix == ".kml") else read_svg
     if re.match(r"""(\[\s*)?\{\s*"|\[\s*\[\s*[-\d]""", start):
         return read_geojson
-    if re.match(r"(999\n.*\n\s*)*0\s*\nSECTION", start):
+    if re.match(r"(999\s*\n.*\n\s*)*0\s*\n\s*SECTION", start):
         return read_dxf
     if WKT_START.search(start) and (
         suffix == ".wkt" or re.search(r"\(\s*\(\s*[-+.\d]|^LINE[A-Z ]*\(|STRING[ZM ]*\(", start)

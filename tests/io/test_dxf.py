@@ -126,8 +126,9 @@ def test_stray_lines_are_left_out_with_a_note(space, read):
         assert read().area == 100
 
 
-def test_fork_is_ambiguous(space, read):
-    space.add_lwpolyline([*SQUARE, SQUARE[0], SQUARE[2]])
+def test_fork_round_a_possible_hole_is_ambiguous(space, read):
+    space.add_lwpolyline([*SQUARE, SQUARE[0], (3, 3), (7, 3), (7, 7), SQUARE[2]])
+    add_lines(space, (3 + 3j, 7 + 7j))
     with pytest.raises(cm.GeometryError, match="3 lines meet at"):
         read()
 
@@ -263,3 +264,162 @@ def test_plot_style_is_not_opened(space, read, tmp_path):
     space.dxf.current_style_sheet = str(tmp_path / "style.ctb")
     space.add_lwpolyline(SQUARE, close=True)
     assert read().area == 100
+
+
+@pytest.mark.parametrize("gap", [0, 1e-3])
+def test_shared_edges(space, read, gap):
+    """Two rooms with a round bay, and two slots side by side."""
+    add_lines(space, (gap + 0j, 6 + 0j), (6 + 0j, 10 + 0j), (0j, 10j), (10j, 6 + 10j), (6 + 10j, 10 + 10j))
+    add_lines(space, (6 + 0j, 6 + 10j), (10 + 0j, 10 + 10j))
+    space.add_arc((10, 5), 5, 270, 90)
+    for x in 1, 2:
+        space.add_lwpolyline([(x, 1), (x + 1, 1), (x + 1, 2), (x, 2), (x, 1)])
+    with pytest.warns(UserWarning, match="3 open lines"):
+        domain = read()
+    assert (domain.area, len(domain.holes)) == (pytest.approx(98 + 12.5 * pi, rel=1e-12), 1)
+
+
+def lens(a, b, d):
+    """The area that two circles of these radii, this far apart, have in common."""
+    s, t = (np.arccos((d * d + p * p - q * q) / (2 * d * p)) for p, q in ((a, b), (b, a)))
+    return a * a * s + b * b * t - a * d * np.sin(s)
+
+
+@pytest.mark.parametrize("radius, distance", [(2, 3), (1, 1.2), (1, 2.999)])
+def test_overlapping_bores(space, read, radius, distance):
+    space.add_lwpolyline(SQUARE, close=True)
+    space.add_circle((3, 5), 2)
+    space.add_circle((3 + distance, 5), radius)
+    with pytest.warns(UserWarning, match="2 holes that overlap"):
+        assert read().area == pytest.approx(100 - pi * (4 + radius**2) + lens(2, radius, distance), rel=1e-12)
+
+
+def test_slots_that_cut_out_an_island(space, read, tmp_path):
+    space.add_lwpolyline(SQUARE, close=True)
+    for a, b, c, d in (2, 2, 8, 3), (2, 7, 8, 8), (2, 3, 3, 7), (7, 2.5, 8, 7.5):
+        space.add_lwpolyline([(a, b), (c, b), (c, d), (a, d)], close=True)
+    with pytest.warns(UserWarning, match="4 holes"):
+        read(part=0)
+        assert [shape.area for shape in cm.read_domains(tmp_path / "a.dxf")] == pytest.approx([64, 16])
+
+
+def test_every_piece_of_a_layer(space, read, tmp_path):
+    space.add_lwpolyline(SQUARE, close=True)
+    for radius in 1, 2:
+        space.add_circle((3 * radius, 3 * radius), radius, dxfattribs={"layer": "Steel"})
+    with pytest.warns(UserWarning, match="'steel' has 2 pieces.*read_domains"):
+        read(part="steel")
+    assert [s.area for s in cm.read_domains(tmp_path / "a.dxf", part="steel")] == pytest.approx([4 * pi, pi])
+
+
+@pytest.mark.parametrize(
+    "name, pattern, holes",
+    [("ACAD_ISO02W100", None, 0), ("Mittellinie", [11, 8, -1, 1, -1], 0), ("DASHED", [3, 2, -1], 1)],
+)
+def test_line_types(space, read, name, pattern, holes):
+    if pattern:
+        space.doc.linetypes.add(name, pattern)
+    space.doc.layers.add("guides", linetype=name)
+    space.add_lwpolyline(SQUARE, close=True)
+    space.add_circle((5, 5), 3, dxfattribs={"layer": "guides"})
+    with pytest.warns(UserWarning, match="taken for outlines" if holes else "centre lines"):
+        assert len(read().holes) == holes
+
+
+@pytest.mark.parametrize("start, end", [(0, 6.28319), (0, 6.2832), (0, 6.283), (1, 7.2832), (0, 0)])
+def test_whole_ellipse_written_with_few_digits(space, read, start, end):
+    space.add_ellipse((0, 0), (2, 0), 0.5).dxf.update({"start_param": start, "end_param": end})
+    assert read().area == pytest.approx(2 * pi, rel=1e-13)
+
+
+def test_knots_closer_than_their_tolerance(space, read):
+    knots = np.array([0, 0, 0, 0.5, 1, 1, 1]) / 3e6
+    spline = space.add_open_spline([(0, 0), (0.5, 1), (1.5, 1), (2, 0)], 2, knots)
+    spline.dxf.knot_tolerance = 1e-7
+    add_lines(space, (0j, 2 + 0j))
+    assert read().area == pytest.approx(4 / 3, rel=1e-13)
+
+
+@pytest.fixture
+def read_edited(space, tmp_path):
+    """A plate with one entity of each kind, whose area is 100 - 1.25 π - 4/3, after an edit to its tags."""
+    space.add_lwpolyline([(x + 0.5, y) for x, y in SQUARE], close=True)
+    space.doc.blocks.new("bore").add_circle((0, 0), 0.5)
+    space.add_blockref("bore", (2.5, 8))
+    space.add_ellipse((6, 8), (1, 0), 0.5)
+    space.add_arc((7, 4), 1, 0, 180)
+    space.add_polyline2d([(6, 4), (8, 4)])
+    space.add_open_spline([(2, 1), (2.5, 2), (3.5, 2), (4, 1)], 2)
+    add_lines(space, (2 + 1j, 4 + 1j))
+    space.doc.layers.add("frame").off()
+    space.add_lwpolyline([(-9, -9), (99, -9), (0, 99)], close=True, dxfattribs={"layer": "frame"})
+    space.add_mtext("plate")
+    space.add_hatch().paths.add_polyline_path(SQUARE)
+    space.add_leader(SQUARE)
+    space.add_linear_dim((0, -1), (0, 0), (10, 0)).render()
+    space.doc.saveas(tmp_path / "a.dxf")
+    lines = (tmp_path / "a.dxf").read_text().splitlines()
+    lines[lines.index("$HANDSEED") + 2] = "FFFF"
+
+    def edit_and_read(edit, encoding="ascii"):
+        tags = edit(list(zip(map(int, lines[::2]), lines[1::2])))
+        (tmp_path / "b.dxf").write_bytes("".join(f"{a}\r\n{b}\r\n" for a, b in tags).encode(encoding))
+        return read_domain(tmp_path / "b.dxf")
+
+    return edit_and_read
+
+
+EDITS = {
+    "decimal commas": lambda tags: [(a, b.replace(".", ",") if 10 <= a < 60 else b) for a, b in tags],
+    "no markers": lambda tags: [tag for tag in tags if tag[0] != 100],
+    "no common marker": lambda tags: [tag for tag in tags if tag != (100, "AcDbEntity")],
+    "only the common marker": lambda tags: [(a, b) for a, b in tags if a != 100 or b == "AcDbEntity"],
+    "no handles": lambda tags: [
+        (a, b) for a, b in tags[: tags.index((2, "OBJECTS")) - 1] if a not in (5, 330) or b == "FFFF"
+    ],
+    "no header": lambda tags: tags[tags.index((0, "ENDSEC")) + 1 :],
+    "no end mark": lambda tags: tags[:-1],
+    "no ends of sections": lambda tags: [tag for tag in tags if tag != (0, "ENDSEC")],
+    "padded": lambda tags: [(a, f"{b} " if a == 0 else f"{b}.0" if a == 70 else b) for a, b in tags],
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_sloppy_writers(read_edited, edit):
+    assert read_edited(EDITS[edit]).area == pytest.approx(100 - 1.25 * pi - 4 / 3, rel=1e-13)
+
+
+def test_saved_by_an_editor(read_edited):
+    assert len(read_edited(list, "utf-16").holes) == 4
+
+
+@pytest.mark.parametrize("number", ["10.5x", "1.010,5", ""])
+def test_broken_number_is_never_guessed(read_edited, number):
+    with pytest.raises(cm.GeometryError, match=r"line \d+: .* is not a number"):
+        read_edited(lambda tags: [(a, number if b == "10.5" else b) for a, b in tags])
+
+
+def test_drawing_that_was_cut_off_among_its_entities(read_edited):
+    with pytest.raises(cm.GeometryError, match="ends too early"):
+        read_edited(lambda tags: tags[: tags.index((0, "ELLIPSE"))])
+
+
+@pytest.mark.parametrize(
+    "page, name, written",
+    [
+        ("ANSI_1251", "Контур", "Контур".encode("cp1251")),
+        ("ANSI_1251", "Контур", "Контур".encode()),
+        ("dos866", "Контур", "Контур".encode("cp866")),
+        ("ANSI_936", "模", "模".encode("gbk")),
+        ("ANSI_932", "表ア", "表ア".encode("cp932")),
+        ("ISO8859-2", "Łuk", "Łuk".encode("iso8859-2")),
+        ("ANSI_1252", "Maß", "Maß".encode()),
+        ("ANSI_1252", "Łuk", rb"\U+0141uk"),
+        ("ANSI_1252", "ア", rb"\M+18341"),
+    ],
+)
+def test_code_pages_and_escapes(tmp_path, page, name, written):
+    words = f"0 SECTION 2 HEADER 9 $ACADVER 1 AC1015 9 $DWGCODEPAGE 3 {page} 0 ENDSEC 0 SECTION 2 ENTITIES "
+    words += "0 CIRCLE 8 0 10 0 20 0 40 9 0 CIRCLE 8 ? 10 0 20 0 40 1 0 ENDSEC 0 EOF"
+    (tmp_path / "a.dxf").write_bytes(words.replace(" ", "\n").encode().replace(b"?", written))
+    assert read_domain(tmp_path / "a.dxf", part=name).area == pytest.approx(pi)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.io.drawings.faults import Fault, lies_in, rough_region
-from conformap.io.drawings.joining import join, open_lines, unclosed_outlines
+from conformap.io.drawings.joining import join, open_lines, rims, unclosed_outlines
 from conformap.io.drawings.mending import ROUNDING, SLACK, mended, size_of
 from conformap.io.drawings.nesting import nested_parts
 from conformap.io.drawings.slits import with_lines
@@ -26,6 +26,11 @@ class Drawing(NamedTuple):
         faults = unclosed_outlines(self.lines, self.loops, self.size)
         regions = list(map(rough_region, self.loops)) if slits and faults else []
         return [fault for fault in faults if not any(lies_in(fault.region, region) for region in regions)]
+
+    def with_rims(self) -> "Drawing":
+        """Where lines fork, those round the outside are the outline, and the rest are open lines."""
+        loops, lines = rims(self.lines, self.size)
+        return Drawing(self.loops + [mended(loop, self.size) for loop in loops], lines, self.size)
 
     def parts(self, notes: list[str], slits: bool, keep_cracks: bool) -> list[Part]:
         parts = nested_parts(self.loops, self.size, notes, keep_cracks, self.faults(slits))

@@ -51,7 +51,27 @@ def unclosed_outlines(lines: list[Strokes], loops: list[Strokes], size: float) -
     return _forks(lines, size) + [Fault(rough_region(chain), _gap_message(chain, size)) for chain in suspects]
 
 
-def _forks(lines: list[Strokes], size: float) -> list[Fault]:
+def rims(lines: list[Strokes], size: float) -> tuple[list[Strokes], list[Strokes]]:
+    """The loop round each web of lines, such as two rectangles with a common edge, and the other lines.
+
+    A web stays as it is if its inner lines enclose something too, which may be a hole or may not.
+    """
+    loops, used = list[Strokes](), set[int]()
+    for web, _ in _webs(lines, size):
+        paths = {k: shapely.linestrings(as_pairs(flattened(lines[k]))) for k in web}
+        # Widened, so that the gaps which are mended later do not let the outside in.
+        band = shapely.union_all(shapely.buffer(list(paths.values()), SLACK * size, quad_segs=2))
+        edge = shapely.get_exterior_ring(shapely.get_parts(band)[0]).buffer(3 * SLACK * size)
+        outer = {k for k in web if edge.covers(paths[k])}
+        rim, rest = join([lines[k] for k in outer], size)
+        inner = [lines[k] for k in web - outer]
+        if rim and not rest and not any(_through_nodes(inner, size)):
+            loops, used = loops + rim, used | outer
+    return loops, [line for k, line in enumerate(lines) if k not in used]
+
+
+def _webs(lines: list[Strokes], size: float) -> list[tuple[set[int], list[int]]]:
+    """Each group of connected lines that has a fork, and the ends that meet in its first."""
     from scipy.cluster.hierarchy import DisjointSet
 
     nodes = _through_nodes(lines, size)
@@ -59,9 +79,14 @@ def _forks(lines: list[Strokes], size: float) -> list[Fault]:
     for node in nodes:
         for end in node[1:]:
             webs.merge(node[0] // 2, end // 2)
+    forks = {webs[node[0] // 2]: node for node in nodes[::-1] if len(node) > 2}
+    return [(webs.subset(web), node) for web, node in forks.items()]
+
+
+def _forks(lines: list[Strokes], size: float) -> list[Fault]:
     faults = []
-    for web, node in {webs[node[0] // 2]: node for node in nodes[::-1] if len(node) > 2}.items():
-        points = np.concatenate([flattened(lines[k]) for k in webs.subset(web)])
+    for web, node in _webs(lines, size):
+        points = np.concatenate([flattened(lines[k]) for k in web])
         message = (
             f"{len(node)} lines meet at {place(_point(lines, node[0]))}, so the outline is ambiguous; "
             "remove those that are not part of it"

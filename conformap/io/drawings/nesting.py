@@ -8,6 +8,7 @@ import shapely
 from conformap.common import GeometryError, place
 from conformap.geometry import Curve, Domain, holes_by_outer
 from conformap.io.drawings.faults import Fault, rough_region, with_faults
+from conformap.io.drawings.overlaps import with_holes_united
 from conformap.io.drawings.repairs import Repair, repaired
 from conformap.io.drawings.slits import runs_inside
 from conformap.io.drawings.strokes import Strokes
@@ -17,12 +18,13 @@ from conformap.io.parts import Part, largest_first
 def nested_parts(
     loops: Sequence[Strokes], size: float, notes: list[str], keep_cracks: bool, faults: Sequence[Fault] = ()
 ) -> list[Part]:
-    repairs, faults = [], list(faults)
+    sound, faults = [], list(faults)
     for loop in loops:
         try:
-            repairs.append(repaired(loop, size, keep_cracks))
+            sound.append((loop, repaired(loop, size, keep_cracks)))
         except GeometryError as error:
             faults.append(Fault(rough_region(loop), str(error)))
+    repairs = with_holes_united(sound, size) if len(sound) > 2 else [repair for _, repair in sound]
     curves = [curve for repair in repairs for curve in repair.curves]
     origins = [repair for repair in repairs for _ in repair.curves]
     families = [[outer, *holes] for outer, holes in holes_by_outer(curves).items()]
@@ -60,5 +62,5 @@ def _note_overlap(domain: Domain, others: list[list[Curve]], notes: list[str]) -
             )
             if common.area > 1e-3 * min(domain.area, outer.area):
                 where = place(complex(*common.representative_point().coords[0]))
-                notes.append(f"another shape overlaps this one at {where} and was left out; unite them first")
+                notes.append(f"another shape overlaps this one at {where}, and they were not united")
                 break

@@ -39,6 +39,7 @@ def strokes_of(entity: Any, matrix: Any) -> Strokes:
     check_stroke_count(entity.fit_point_count())
     if entity.closed and not entity.control_point_count():
         return _closed_spline(entity, matrix)
+    entity.dxf.knot_tolerance = 0  # ezdxf rounds the knots to it, which bends a spline with close ones
     return _spline(entity.construction_tool(), matrix)
 
 
@@ -80,10 +81,11 @@ def _conic(entity: Any, matrix: Any) -> Strokes:
         center, axes = frame.to_wcs(dxf.center), (frame.ux * dxf.radius, frame.uy * dxf.radius)
         start, end = (radians(dxf.start_angle), radians(dxf.end_angle)) if kind == "ARC" else (0, 2 * pi)
     u, v = (_flat(matrix.transform_direction(axis)) for axis in axes)
-    if start == end or not u:
+    if (start == end and kind != "ELLIPSE") or not u:
         return []
     sweep = (end - start) % (2 * pi)
-    whole = abs(end - start) > pi and min(sweep, 2 * pi - sweep) < 1e-6
+    # A whole turn is written with few digits, as 6.2832 or 6.283, and by some programs as none at all.
+    whole = start == end or -2e-4 < end - start - 2 * pi < 0.02 or abs(end - start + 2 * pi) < 1e-6
     return elliptical_arc(_flat(matrix.transform(center)), u, v, start, 2 * pi if whole else sweep)
 
 

@@ -1,9 +1,7 @@
-"""Load a DXF drawing, and sort what it shows into outlines."""
+"""Sort what a DXF drawing shows into outlines."""
 
-import io
 import logging
 import re
-import struct
 from typing import Any
 
 import numpy as np
@@ -14,13 +12,12 @@ from conformap.io.drawings.mending import size_of
 from conformap.io.drawings.strokes import Strokes, check_stroke_count
 from conformap.io.dxf.blocks import Placed, shown_entities
 from conformap.io.dxf.entities import is_curve, strokes_of
+from conformap.io.dxf.linetypes import without_guides
+from conformap.io.dxf.loading import load_drawing
 from conformap.io.input_file import InputFile, LimitError
 from conformap.io.parts import Part, Request
 
-BINARY_START = b"AutoCAD Binary DXF"
-
 _ANNOTATIONS = re.compile(r".*(TEXT|DIMENSION|LEADER)|POINT|HATCH|ATT(DEF|RIB)|TOLERANCE|VIEWPORT|XLINE|RAY")
-_GUIDE_LINETYPES = ("CENTER", "HIDDEN", "PHANTOM", "DASHDOT")
 
 # Without a handler, logging would print ezdxf's remarks on a file's tables to stderr.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -33,24 +30,15 @@ def read_dxf(source: InputFile, request: Request) -> list[Part]:
         raise ImportError("reading DXF needs the package ezdxf: pip install ezdxf") from None
     try:
         with np.errstate(all="ignore"):  # coordinates that are not finite are refused later
-            closed, loose = _chains(_outlines(_load(source), request, source.notes), source.notes)
+            closed, loose = _chains(_outlines(load_drawing(source), request, source.notes), source.notes)
     except (DXFError, ArithmeticError, LookupError, AttributeError, TypeError, StopIteration) as error:
         raise ValueError(f"broken DXF: {str(error) or 'it ends too early'}") from None
     if not any(closed + loose):
         raise ValueError("; ".join(["the drawing holds no outline", *dict.fromkeys(source.notes)]))
-    return assemble(closed, loose).parts(source.notes, request.slits, keep_cracks=True)
-
-
-def _load(source: InputFile) -> Any:
-    from ezdxf.document import Drawing
-    from ezdxf.lldxf.tagger import binary_tags_loader
-
-    try:
-        if source.data.startswith(BINARY_START):
-            return Drawing.load(binary_tags_loader(source.data))
-        return Drawing.read(io.StringIO(source.text.lstrip("\n")))
-    except (ValueError, struct.error) as error:
-        raise ValueError(f"broken DXF: {error}") from None
+    drawing = assemble(closed, loose)
+    return (drawing if request.slits else drawing.with_rims()).parts(
+        source.notes, request.slits, keep_cracks=True
+    )
 
 
 def _outlines(document: Any, request: Request, notes: list[str]) -> list[Placed]:
@@ -62,10 +50,7 @@ def _outlines(document: Any, request: Request, notes: list[str]) -> list[Placed]
     kinds = {p.entity.dxftype() for p in shown if not is_curve(p.entity) and request.is_among(p.layers)}
     if others := sorted(kind for kind in kinds if not _ANNOTATIONS.fullmatch(kind)):
         notes.append(f"entities of the types {', '.join(others)} are not outlines and were left out")
-    outlines = [placed for placed in wanted if not placed.linetype.startswith(_GUIDE_LINETYPES)] or wanted
-    if len(outlines) < len(wanted):
-        notes.append("centre lines and hidden lines were left out")
-    return outlines
+    return without_guides(wanted, document, notes)
 
 
 def _first_drawn_layout(document: Any, notes: list[str]) -> list[Placed]:
