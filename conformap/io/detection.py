@@ -7,6 +7,7 @@ from conformap.io.dxf.loading import BINARY_START
 from conformap.io.dxf.reader import read_dxf
 from conformap.io.gis import datasets
 from conformap.io.gis.geojson import read_geojson
+from conformap.io.gis.kml import read_kml
 from conformap.io.gis.wkt import WKT_START, read_wkt
 from conformap.io.images import pictures
 from conformap.io.images.silhouettes import read_silhouette
@@ -26,7 +27,7 @@ def read_svg(source: InputFile, request: Request) -> list[Part]:
 _BY_SUFFIX: dict[str, Reader] = {
     ".geojson": read_geojson,
     ".json": read_geojson,
-    ".kml": datasets.read_kml,
+    ".kml": read_kml,
     ".svg": read_svg,
     ".dxf": read_dxf,
     ".png": read_silhouette,
@@ -61,7 +62,7 @@ def reader_of(source: InputFile) -> Reader:
     start = source.text[:100_000].lstrip()
     if re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?(svg|kml)|html)", start, re.IGNORECASE):
         root = re.search(r"<(?:\w+:)?(svg|kml)\b", start)
-        return datasets.read_kml if (root[1] == "kml" if root else suffix == ".kml") else read_svg
+        return read_kml if (root[1] == "kml" if root else suffix == ".kml") else read_svg
     if re.match(r"""(\[\s*)?\{\s*"|\[\s*\[\s*[-\d]""", start):
         return read_geojson
     if re.match(r"(999\s*\n.*\n\s*)*0\s*\n\s*SECTION", start):

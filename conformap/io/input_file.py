@@ -41,7 +41,7 @@ class InputFile:
     @cached_property
     def text(self) -> str:
         """The content as text, with every line ending in a plain newline."""
-        text = _decode(self.data).replace("\ufeff", "").rstrip("\x1a\0")
+        text = decoded(self.data).replace("\ufeff", "").rstrip("\x1a\0")
         if re.search(r"[\0-\x08]", text):
             raise ValueError("this is a binary file of a kind that conformap does not read")
         return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -95,7 +95,7 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def _decode(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, "replace")

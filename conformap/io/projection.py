@@ -121,12 +121,12 @@ def note_magnification(domains: Sequence[Domain], notes: list[str]) -> None:
         )
 
 
-def with_stretch_note(parts: Sequence[Part], notes: list[str]) -> list[Part]:
-    """For shapes in degrees that are taken as planar."""
+def with_stretch_note(parts: Sequence[Part], notes: list[str], unit: float = 1) -> list[Part]:
+    """For longitude and latitude that are taken as planar. Their unit is so many degrees."""
 
     def build(part: Part) -> Domain:
         domain = part.build()
-        corners = np.array(domain.bounds).view(complex)
+        corners = unit * np.array(domain.bounds).view(complex)
         latitude = float(np.abs(corners.imag).max())
         if are_degrees(corners) and (1 + _MOST_STRETCH) * np.cos(np.radians(latitude)) < 1:
             amount = (

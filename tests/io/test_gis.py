@@ -133,3 +133,28 @@ def test_row_of_a_table_by_name(tmp_path):
     assert read(tmp_path, text, part="tip; small").area == 1
     with pytest.raises(cm.GeometryError, match="names are 'Big', 'Tip; small'"):
         read(tmp_path, text, part="none")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"name;wkt\nbig;POLYGON {WKT}\nbay;CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 0 0))",
+        f"name;wkt\nbay;POLYGON ((0 0, 1 0, 1 x))\nbig;POLYGON {WKT}",
+        [
+            feature(POLYGON) | {"id": "big", "properties": {}},
+            feature({"type": "Polygon", "coordinates": [[[0, 0, 90], [1, 1, 70]]]}) | {"id": "bay"},
+            feature({"type": "Point", "coordinates": [None, None]}),
+        ],
+    ],
+)
+def test_broken_neighbour(tmp_path, content):
+    assert read(tmp_path, content, part="big").area == 15
+    with pytest.warns(UserWarning, match="faulty feature"):
+        assert read(tmp_path, content, part=0).area == 15
+    with pytest.raises(cm.GeometryError, match=r"broken WKT|malformed"):
+        read(tmp_path, content, part="bay")
+
+
+def test_missing_bracket_hides_no_geometry(tmp_path):
+    with pytest.raises(cm.GeometryError, match="line 2"):
+        read(tmp_path, f"POLYGON {WKT}\nPOLYGON ((0 0, 1 0, 1 1, 0 0)\nPOLYGON ((0 0, 1 0, 1 1, 0 0))")

@@ -3,8 +3,9 @@
 import json
 import pickle
 import sqlite3
+import struct
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 import numpy as np
 import pytest
@@ -172,3 +173,101 @@ def test_missing_extra_says_how_to_install(read, tmp_path, monkeypatch):
         cm.read_domain(path)
     with pytest.raises(ImportError, match=r"conformap\[gis\]"):
         read(NORTH, project=True)
+
+
+def geodesic_area(polygon):
+    return abs(pyproj.Geod(ellps="WGS84").geometry_area_perimeter(polygon.segmentize(0.01))[0])
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.geojson", "a.wkt"])
+@pytest.mark.parametrize("code", [4807, 4802, 7844, 4277], ids=["grads", "Bogota", "GDA2020", "OSGB36"])
+def test_other_geographic_systems(tmp_path, name, code):
+    """The reference is pyproj's change of system, and its geodesic area."""
+    path = tmp_path / name
+    if name == "a.wkt":
+        path.write_text(f"name,wkt\nsmall,SRID={code};{SMALL.wkt}")
+    else:
+        save_layer(path, f"EPSG:{code}")
+    to_degrees = pyproj.Transformer.from_crs(code, 4326, always_xy=True).transform
+    true = shapely.transform(SMALL, to_degrees, interleaved=False)
+    with pytest.warns(UserWarning, match="angles were converted") if code // 100 == 48 else nullcontext():
+        land = cm.read_domain(path, part="small", project=True)
+    assert land.area == pytest.approx(geodesic_area(true), rel=1e-3)
+    assert land.projection.center == pytest.approx(complex(*true.envelope.centroid.coords[0]), abs=0.01)
+
+
+def test_system_given_by_its_definition(tmp_path):
+    path = save_layer(tmp_path / "a.shp")
+    definition = 'GEOGCS["own",DATUM["own",SPHEROID["own",{},298]],PRIMEM["Greenwich",0],UNIT["Grad",{}]]'
+    path.with_suffix(".prj").write_text(definition.format(6378000, np.pi / 200))
+    with pytest.warns(UserWarning, match="degrees east of Greenwich"):
+        assert cm.read_domain(path, part="small", project=True).projection.center.real == pytest.approx(0.9)
+    with pytest.warns(UserWarning, match="by up to 91%"):
+        cm.read_domain(path, part=0)
+    path.with_suffix(".prj").write_text(definition.format(3396190, np.pi / 200))
+    with pytest.raises(cm.GeometryError, match="not those of the Earth"):
+        cm.read_domain(path, project=True)
+
+
+def test_all_shapes_lie_in_one_plane(tmp_path):
+    (tmp_path / "a.wkt").write_text(f"{NORTH.wkt}\n{shapely.box(23, 60, 24, 61).wkt}")
+    land, island = cm.read_domains(tmp_path / "a.wkt", project=True)
+    assert (
+        island.contains(land.projection(23.5 + 60.5j)) and island.projection.center == land.projection.center
+    )
+    with pytest.warns(UserWarning, match="magnifies far ones"):
+        cm.read_domains(save_layer(tmp_path / "a.shp"), project=True)
+
+
+@pytest.mark.parametrize("ring, area", [([0, 0, 1, 0, 1, 1, 0, 1], 1), ([0, 0], None)])
+def test_neighbour_with_a_bad_ring(tmp_path, ring, area):
+    blob = struct.pack(f"<BIII{len(ring)}d", 1, 3, 1, len(ring) // 2, *ring)
+    path = save_layer(tmp_path / "a.gpkg", "EPSG:3857", layer="a", layer_options={"SPATIAL_INDEX": "NO"})
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE a SET geom = ? WHERE Name = 'Small'", [b"GP\0\1" + bytes(4) + blob])
+    assert cm.read_domain(path, part="Nørd").area == 120
+    if area:
+        assert cm.read_domain(path, part="small").area == area
+    else:
+        with pytest.raises(cm.GeometryError, match="feature 2 is broken"):
+            cm.read_domains(path)
+
+
+def test_broken_placemark_beside_a_sound_one(tmp_path):
+    broken = "<Placemark><LineString><coordinates>0,0 1,1 x</coordinates></LineString></Placemark>"
+    (tmp_path / "a.kml").write_text(KML.format(broken, 4))
+    assert cm.read_domain(tmp_path / "a.kml", part="lot <7>").area == 16
+    with pytest.warns(UserWarning, match="faulty feature"):
+        assert cm.read_domain(tmp_path / "a.kml", part=0).area == 16
+
+
+def test_broken_attributes(tmp_path):
+    path, dates = tmp_path / "a.shp", np.array(["2021-02-28"] * 2, "datetime64[D]")
+    columns = [np.array(["Nørd", "Små"], object), dates]
+    pyogrio.raw.write(
+        path,
+        shapely.to_wkb([NORTH, SMALL]),
+        columns,
+        ["Name", "Day"],
+        geometry_type="Polygon",
+        crs="EPSG:3857",
+    )
+    table = path.with_suffix(".dbf").read_bytes().replace(b"20210228", b"20210230")
+    for content in table, table.replace("å".encode(), b"\xe5 "):
+        path.with_suffix(".dbf").write_bytes(content)
+        assert [cm.read_domain(path, part=name).area for name in ("nørd", "små")] == [120, 3.75]
+    for content in table[:-50], table[:4] + b"\1" + table[5:]:
+        path.with_suffix(".dbf").write_bytes(content)
+        with pytest.warns(UserWarning, match="fewer records"):
+            assert len(cm.read_domains(path)) == 2
+
+
+def test_geopackage_that_is_open_in_an_editor(tmp_path):
+    path = save_layer(tmp_path / "a.gpkg", "EPSG:3857", layer="a", layer_options={"SPATIAL_INDEX": "NO"})
+    with closing(sqlite3.connect(path)) as editor:
+        editor.execute("PRAGMA journal_mode = WAL")
+        editor.execute("UPDATE a SET Name = 'Saved' WHERE Name = 'Small'")
+        editor.commit()
+        before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+        assert cm.read_domain(path, part="saved").area == 3.75
+        assert before == {file: file.read_bytes() for file in tmp_path.iterdir()}

@@ -61,7 +61,7 @@ def _recovered_tags(source: InputFile) -> Iterator[Any]:
     for name, (start, *records) in recovered.section_dict.items():
         yield from start
         for record in records:
-            if name != "OBJECTS" or record.has_tag(100):  # ezdxf makes those anew that a drawing needs
+            if name != "OBJECTS" or any(tag.code == 100 for tag in record):  # ezdxf makes those it needs
                 yield from _with_markers(record)
         yield DXFTag(0, "ENDSEC")
     yield DXFTag(0, "EOF")

@@ -1,66 +1,54 @@
-"""Shapefiles, GeoPackages and KML, through pyogrio.
+"""Shapefiles and GeoPackages, through pyogrio.
 
 GDAL follows references to other files and to the network, and picks its driver by the content. So it
 never sees the user's file, but a copy with a fixed name in an empty folder, from which they are gone.
 """
 
-import re
 import sqlite3
+import struct
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring
 
 import shapely
 
 from conformap.io.gis.features import Feature, feature_parts
-from conformap.io.input_file import InputFile, content_of, quoted
+from conformap.io.gis.systems import system_of
+from conformap.io.input_file import InputFile, content_of, decoded, quoted
 from conformap.io.parts import Part, Request
-from conformap.io.projection import import_pyproj
-from conformap.io.xml_tree import parse_xml
 
 SHAPEFILE_START = b"\0\0\x27\x0a"
 GEOPACKAGE_START = b"SQLite format 3\0"
 
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
-_KML_GEOMETRY = frozenset(
-    {
-        "MultiGeometry",
-        "Polygon",
-        "outerBoundaryIs",
-        "innerBoundaryIs",
-        "LinearRing",
-        "LineString",
-        "coordinates",
-    }
-)
-_KML_POSITION = re.compile(r"(?:[-+]?(?:\d+\.?\d*+|\.\d+)(?:[eE][-+]?\d+)?(?:,|$)){2,3}")
+_INDEXES = (".qix", ".sbn", ".sbx", ".qpj", ".shp.xml")  # never read, but other programs need them
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files of a shapefile or a GeoPackage, whether or not they exist."""
+    if not path.is_file():  # a pipe must not be read twice
+        return []
+    with path.open("rb") as file:
+        start = file.read(len(GEOPACKAGE_START))
+    if start == GEOPACKAGE_START:
+        return [_beside_database(path, ending) for ending in ("-wal", "-shm", "-journal")]
+    suffixes = _COMPANIONS + _INDEXES if start.startswith(SHAPEFILE_START) else ()
+    return [path.with_suffix(case(suffix)) for suffix in suffixes for case in (str.lower, str.upper)]
 
 
 def read_shapefile(source: InputFile, request: Request) -> list[Part]:
-    return feature_parts(_features(source, "shapefile", _copy_shapefile), request, source.notes)
+    return feature_parts(read_features(source, "shapefile", _copy_shapefile), request, source.notes)
 
 
 def read_geopackage(source: InputFile, request: Request) -> list[Part]:
-    return feature_parts(_features(source, "GeoPackage", _copy_geopackage), request, source.notes)
+    return feature_parts(read_features(source, "GeoPackage", _copy_geopackage), request, source.notes)
 
 
-def read_kml(source: InputFile, request: Request) -> list[Part]:
-    root = parse_xml(source.text, "KML")
-    if root.find(".//NetworkLink") is not None:
-        source.notes.append("network links are never followed")
-    placemarks = list(root.iter("Placemark"))
-    numbered = _features(source, "KML", lambda _, folder: _copy_kml(placemarks, folder))
-    features = [
-        f._replace(properties=_kml_properties(placemarks[int(f.properties["Name"])])) for f in numbered
-    ]
-    return feature_parts(features, request, source.notes)
-
-
-def _features(source: InputFile, kind: str, copy: Callable[[InputFile, Path], Path]) -> list[Feature]:
+def read_features(source: InputFile, kind: str, copy: Callable[[InputFile, Path], Path]) -> list[Feature]:
     try:
         import pyogrio
     except ImportError:
@@ -73,9 +61,7 @@ def _features(source: InputFile, kind: str, copy: Callable[[InputFile, Path], Pa
         try:
             path = copy(source, Path(folder))
             layers = [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type]
-            features = [
-                f for name in layers for f in _layer(pyogrio.raw.read(path, layer=name), name, len(layers))
-            ]
+            features = [f for name in layers for f in _layer(path, name, len(layers) > 1)]
         except UnicodeError:
             raise ValueError(f"broken {kind}: its text is not in the encoding that it declares") from None
         except (*errors, shapely.errors.ShapelyError, NotImplementedError) as error:
@@ -84,29 +70,35 @@ def _features(source: InputFile, kind: str, copy: Callable[[InputFile, Path], Pa
     doubts = [
         str(remark.message).replace(folder, "") for remark in remarks if remark.category is RuntimeWarning
     ]
-    source.notes += doubts[:1]
+    source.notes += [doubt for doubt in doubts if "Non closed ring" not in doubt][:1]  # it was closed
     return features
 
 
-def _layer(content: tuple[Any, ...], name: str, layer_count: int) -> Iterator[Feature]:
-    meta, _, geometries, columns = content
-    in_degrees = _is_in_degrees(meta["crs"])
-    rows = [column.tolist() for column in columns]
-    for k, geometry in enumerate(shapely.from_wkb(geometries)):
+def _layer(path: Path, name: str, is_one_of_many: bool) -> Iterator[Feature]:
+    """Only the attributes that may be names are read, so that a broken date or number does no harm."""
+    import pyogrio
+
+    def read(**options: str) -> tuple[Any, Any, list[list[Any]]]:
+        info = pyogrio.read_info(path, layer=name, **options)
+        keys = [k for k, kind in zip(info["fields"], info["dtypes"]) if kind == "object" or k.lower() == "id"]
+        meta, _, blobs, columns = pyogrio.raw.read(path, layer=name, columns=keys, **options)
+        return meta, blobs, [column.tolist() for column in columns]
+
+    try:
+        meta, blobs, rows = read()
+    except UnicodeError:  # a text was cut off in mid-letter, or is not in the encoding that is declared
+        meta, blobs, rows = read(encoding="latin1")
+        rows = [[decoded(v.encode("latin1")) if isinstance(v, str) else v for v in row] for row in rows]
+    geometries, system = shapely.from_wkb(blobs, on_invalid="fix"), system_of(meta["crs"])
+    bounds = cache(lambda: pyogrio.read_bounds(path, layer=name)[1])
+    for k, (blob, geometry) in enumerate(zip(blobs, geometries)):
+        properties = {str(key): row[k] for key, row in zip(meta["fields"], rows)}
+        properties |= {"(layer)": name} if is_one_of_many else {}
         if geometry is not None:
-            properties = {str(key): row[k] for key, row in zip(meta["fields"], rows)}
-            yield Feature(geometry, properties | ({"(layer)": name} if layer_count > 1 else {}), in_degrees)
-
-
-def _is_in_degrees(system: str | None) -> bool | None:
-    """Only a code is looked up, since a full definition may name files."""
-    if system and re.fullmatch(r"[A-Z]+:\w+", system):
-        pyproj = import_pyproj()
-        try:
-            return bool(pyproj.CRS(system).is_geographic)
-        except pyproj.exceptions.CRSError:
-            return None
-    return {"GEOG": True, "PROJ": False}.get(system[:4]) if system and "ndefined" not in system[:40] else None
+            yield Feature(geometry, properties, system)
+        elif blob is not None:
+            fault = f"feature {k + 1} is broken: it has a ring or a line of too few points"
+            yield Feature(shapely.box(*bounds()[:, k]), properties, system, fault)
 
 
 def _copy_shapefile(source: InputFile, folder: Path) -> Path:
@@ -122,17 +114,37 @@ def _copy_shapefile(source: InputFile, folder: Path) -> Path:
         raise ValueError(
             f"a shapefile needs its index {quoted(source.path.with_suffix('.shx').name)} beside it"
         )
+    table, count = folder / "shapes.dbf", ((folder / "shapes.shx").stat().st_size - 100) // 8
+    if table.exists() and _record_count(table.read_bytes()) < count:  # GDAL would stop at its last record
+        source.notes.append("its .dbf file has fewer records than there are shapes, and was not read")
+        table.unlink()
     (folder / "shapes.shp").write_bytes(source.data)
     return folder / "shapes.shp"
 
 
+def _record_count(dbf: bytes) -> int:
+    count, head, size = struct.unpack("<4xIHH", dbf[:12].ljust(12, b"\0"))
+    return int(min(count, (len(dbf) - head) // max(size, 1)))
+
+
+def _beside_database(path: Path, ending: str) -> Path:
+    return Path(f"{path.resolve()}{ending}")
+
+
 def _copy_geopackage(source: InputFile, folder: Path) -> Path:
     """Views, triggers and virtual tables are programs, so the copy has only the plain tables."""
-    if source.data[68:70] != b"GP":
-        raise ValueError("this is an SQLite database but not a GeoPackage")
     path = folder / "shapes.gpkg"
     path.write_bytes(source.data)
+    log, journal = (_beside_database(source.path, ending) for ending in ("-wal", "-journal"))
+    if log.is_file():  # the edits that a program has saved while it keeps the file open
+        _beside_database(path, "-wal").write_bytes(content_of(log, "its log"))
+    # A journal may name other files, which SQLite would open.
+    if journal.is_file() and content_of(journal, "its journal")[:8].strip(b"\0"):
+        source.notes.append("a program is writing to it, or broke off; open and close it there first")
     with closing(sqlite3.connect(path)) as database, database:
+        if database.execute("PRAGMA application_id").fetchone()[0] >> 16 != int.from_bytes(b"GP"):
+            raise ValueError("this is an SQLite database but not a GeoPackage")
+        database.execute("PRAGMA journal_mode = DELETE")
         database.execute("PRAGMA writable_schema = ON")
         database.execute(
             "DELETE FROM sqlite_master WHERE NOT coalesce(rootpage, 0) OR type IN ('view', 'trigger')"
@@ -143,40 +155,3 @@ def _copy_geopackage(source: InputFile, folder: Path) -> Path:
             source.notes.append("layers that are views, and not tables, were left out")
         database.execute("DROP TABLE IF EXISTS gpkg_extensions")
     return path
-
-
-def _copy_kml(placemarks: list[Element], folder: Path) -> Path:
-    """Just the geometry, with each placemark named by its number."""
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = SubElement(root, "Document")
-    for k, placemark in enumerate(placemarks):
-        if any(child.tag in _KML_GEOMETRY for child in placemark):
-            copy = SubElement(document, "Placemark")
-            SubElement(copy, "name").text = str(k)
-            _copy_geometry(placemark, copy)
-    if not len(document):
-        raise ValueError("the file holds no polygon and no closed line, and its links are never followed")
-    (folder / "shapes.kml").write_bytes(tostring(root))
-    return folder / "shapes.kml"
-
-
-def _copy_geometry(original: Element, copy: Element) -> None:
-    for child in (child for child in original if child.tag in _KML_GEOMETRY):
-        if child.tag == "coordinates":
-            positions = re.sub(r" ?, ?", ",", " ".join((child.text or "").split())).split()
-            for broken in (position for position in positions if not _KML_POSITION.fullmatch(position)):
-                raise ValueError(f"broken KML: {quoted(broken)} is not a longitude and a latitude")
-            if original.tag == "LinearRing" and positions[:1] != positions[-1:]:
-                positions.append(positions[0])
-            SubElement(copy, child.tag).text = " ".join(positions)
-        elif child.tag == "innerBoundaryIs":  # some writers put all the holes in one
-            for ring in child.findall("LinearRing"):
-                _copy_geometry(ring, SubElement(SubElement(copy, child.tag), ring.tag))
-        else:
-            _copy_geometry(child, SubElement(copy, child.tag))
-
-
-def _kml_properties(placemark: Element) -> dict[str, str]:
-    data = [*placemark.iter("Data"), *placemark.iter("SimpleData")]
-    properties = {item.get("name", ""): (item.findtext("value") or item.text or "").strip() for item in data}
-    return properties | ({"name": name.strip()} if (name := placemark.findtext("name")) else {})

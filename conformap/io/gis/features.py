@@ -1,28 +1,33 @@
 """From named shapely geometries to shapes. Only the chosen polygon is built and checked."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import shapely
 
-from conformap.common import Complexes
+from conformap.common import Complexes, GeometryError
 from conformap.geometry import MOST_VERTICES, Domain, check_count
 from conformap.io.drawings.drawing import assemble
 from conformap.io.drawings.faults import can_make_valid
 from conformap.io.drawings.strokes import flattened, polyline
+from conformap.io.gis.systems import Angles, Lengths, System
 from conformap.io.parts import Part, Request, largest_first
-from conformap.io.projection import check_degrees, import_pyproj, with_stretch_note
+from conformap.io.projection import are_degrees, check_degrees, import_pyproj, with_stretch_note
 from conformap.io.rings import ring_parts
 
 _NEAR_ANTIMERIDIAN = 1e-6  # degrees
+_NUMBER = r"[-+]?(?:(?<!\d)\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?"
 
 
 class Feature(NamedTuple):
     geometry: Any
     properties: Mapping[str, Any]
-    in_degrees: bool | None  # None if the file does not say
+    system: System
+    fault: str = ""  # why it cannot be read; its geometry is then a box round it
 
     @property
     def names(self) -> list[str]:
@@ -38,22 +43,52 @@ class Feature(NamedTuple):
         ]
 
 
+def rough_box(text: str, between: str) -> Any:
+    """The box round what seem to be the positions of a broken geometry, or None."""
+    pairs = re.findall(rf"({_NUMBER}){between}({_NUMBER})(?:{between}{_NUMBER})*+", text)
+    xy = np.array(pairs, float).reshape(-1, 2)
+    return shapely.box(*xy.min(axis=0), *xy.max(axis=0)) if len(xy) and np.isfinite(xy).all() else None
+
+
 def feature_parts(features: Sequence[Feature], request: Request, notes: list[str]) -> list[Part]:
-    """The polygons or, failing those, the closed lines."""
+    """The polygons or, failing those, the closed lines. A broken feature matters only if it is chosen."""
+    if request.project:
+        features = list(map(_in_degrees, features))
     chosen = features if request.name is None else _named(features, request)
-    if request.project and any(feature.in_degrees is False for feature in chosen):
-        raise ValueError("its coordinates are already projected, and not in degrees; read it without project")
-    polygons = [(shape, f) for f in chosen for shape in _polygons(f.geometry, bool(request.project))]
+    for system in (f.system for f in chosen if request.project and isinstance(f.system, Lengths)):
+        raise ValueError(f"{system.value}; read it without project")
+    broken = [Part(_most_area(f, request), partial(_refuse, f)) for f in chosen if f.fault]
+    if faults := [f.fault for f in (features if request.slits else chosen) if f.fault]:
+        notes.append(f"a faulty feature was left out: {faults[0]}")
+    polygons = [
+        (shape, f) for f in chosen if not f.fault for shape in _polygons(f.geometry, bool(request.project))
+    ]
     if not polygons:
+        for part in broken:
+            part.build()
         parts = _line_parts([line for feature in chosen for line in _lines(feature.geometry)], request, notes)
         return _noted(parts, chosen[0], request, notes)
     # A slit may be a feature with a name of its own.
     lines = [line for feature in (features if request.slits else chosen) for line in _lines(feature.geometry)]
-    return largest_first(
-        part
-        for shape, feature in polygons
-        for part in _noted(_polygon_parts(shape, lines, request, notes), feature, request, notes)
-    )
+    sound = (_noted(_polygon_parts(shape, lines, request, notes), f, request, notes) for shape, f in polygons)
+    return largest_first(chain(broken, *sound))
+
+
+def _in_degrees(feature: Feature) -> Feature:
+    if not isinstance(feature.system, Angles) or feature.system == Angles():
+        return feature
+    return feature._replace(geometry=shapely.transform(feature.geometry, feature.system.in_degrees))
+
+
+def _most_area(feature: Feature, request: Request) -> float:
+    """So that a small sound shape is never taken in the stead of a large broken one."""
+    if feature.geometry is None or (request.project and not are_degrees(_vertices(feature.geometry))):
+        return np.inf
+    return _area(feature.geometry, bool(request.project))
+
+
+def _refuse(feature: Feature) -> NoReturn:
+    raise GeometryError(feature.fault)
 
 
 def _named(features: Sequence[Feature], request: Request) -> list[Feature]:
@@ -66,7 +101,13 @@ def _named(features: Sequence[Feature], request: Request) -> list[Feature]:
 
 
 def _noted(parts: list[Part], feature: Feature, request: Request, notes: list[str]) -> list[Part]:
-    return with_stretch_note(parts, notes) if feature.in_degrees and request.project is None else parts
+    if not isinstance(feature.system, Angles) or request.project is False:
+        return parts
+    if request.project is None:
+        return with_stretch_note(parts, notes, feature.system.unit)
+    if feature.system != Angles():
+        notes.append("its angles were converted, so that the projection takes degrees east of Greenwich")
+    return parts
 
 
 def _simple_shapes(geometry: Any) -> list[Any]:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from conformap.io.gis.features import Feature, feature_parts
+from conformap.io.gis.features import Feature, feature_parts, rough_box
+from conformap.io.gis.systems import system_of
 from conformap.io.input_file import InputFile, check_brackets, quoted
 from conformap.io.parts import Part, Request
 
@@ -36,6 +37,7 @@ _LONGEST_LABEL = 2000
 
 def read_wkt(source: InputFile, request: Request) -> list[Part]:
     text, features, end = source.text, [], 0
+    line, counted = 1, 0
     check_brackets(text)
     header = text[:_LONGEST_LABEL].partition("\n")[0]
     keys = [] if WKT_START.search(header) else _cells(header, header)
@@ -43,14 +45,18 @@ def read_wkt(source: InputFile, request: Request) -> list[Part]:
         before = text[max(end, start.start() - _LONGEST_LABEL) : start.start()].rpartition("\n")[2]
         end = start.end() if start[0][-1] != "(" else _closing(text, start.end())
         try:
-            geometry = _geometry(text[start.start(2) : end])
+            geometry, fault = _geometry(text[start.start(2) : end]), ""
         except (shapely.errors.ShapelyError, NotImplementedError, ValueError) as error:
-            line = text.count("\n", 0, start.start()) + 1
-            raise ValueError(f"broken WKT from line {line}: {error}") from None
+            line, counted = line + text.count("\n", counted, start.start()), start.start()
+            fault = f"broken WKT from line {line}: {error}"
+            # With a bracket missing, it may have swallowed the geometries after it.
+            if WKT_START.search(text[start.end() : end].partition("\n")[2]):
+                raise ValueError(fault) from None
+            geometry = rough_box(text[start.end() : end], r"\s++")
         row = before + text[end : end + _LONGEST_LABEL].partition("\n")[0]
         cells = _cells(row, header if keys else row)
         properties = dict(zip(keys if len(keys) >= len(cells) else map(str, range(len(cells))), cells))
-        features.append(Feature(geometry, properties, 4000 <= int(start[1]) < 5000 if start[1] else None))
+        features.append(Feature(geometry, properties, system_of(start[1] and f"EPSG:{start[1]}"), fault))
     return feature_parts(features, request, source.notes)
 
 
