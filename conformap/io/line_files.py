@@ -1,29 +1,54 @@
 """Write polylines for a plotter or for CAD."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from conformap.common import Complexes, as_pairs
 from conformap.geometry import Bounds, extent
 
 Layers = Mapping[str, Sequence[Complexes]]
+ORIGIN = "data-conformap-origin"  # the point of the plane at which an SVG has its 0
+
+_NAMESPACE = "http://www.w3.org/2000/svg"
 _PAGE = 180  # millimetres, for the longer side
+_FAR = 200  # in sizes of the shape
 
 
-def write_svg(path: Path, layers: Layers, bounds: Bounds) -> None:
+class Sheet(NamedTuple):
+    """The attributes that make an SVG's page, and how its units become the plane's."""
+
+    attributes: Mapping[str, str]
+    origin: complex = 0j
+    stretch: float = 1.0  # of x
+
+
+def write_svg(path: Path, layers: Layers, bounds: Bounds, sheet: Sheet | None = None) -> None:
     """A group for each layer. The units are the shape's, with y turned over as `read_domain` expects."""
-    root = svg_page(bounds)
+    attributes, origin, stretch = sheet or _own_sheet(bounds)
+    root = ElementTree.Element("svg", {"xmlns": _NAMESPACE, **attributes})
     for name, lines in layers.items():
         width = extent(bounds) / _PAGE * (0.5 if name == "outline" else 0.2)
         style = {"id": name, "fill": "none", "stroke": "black", "stroke-width": f"{width:.3g}"}
         group = ElementTree.SubElement(root, "g", style)
         for line in lines:
             closed = line[0] == line[-1]
-            points = " ".join(map(svg_point, line[: len(line) - closed].tolist()))
+            z = line[: len(line) - closed] - origin
+            points = " ".join(map(svg_point, (z.real / stretch + 1j * z.imag).tolist()))
             ElementTree.SubElement(group, "polygon" if closed else "polyline", points=points)
     path.write_bytes(svg_bytes(root))
+
+
+def _own_sheet(bounds: Bounds) -> Sheet:
+    """Viewers keep seven digits, so a far shape is drawn about a round point near it, which is recorded."""
+    left, bottom, right, top = bounds
+    if max(map(abs, bounds)) <= _FAR * extent(bounds):
+        return Sheet(svg_page(bounds).attrib)
+    x, y = (round(float(corner), -math.floor(math.log10(extent(bounds)))) for corner in (left, bottom))
+    page = svg_page((left - x, bottom - y, right - x, top - y))
+    return Sheet({**page.attrib, ORIGIN: f"{x!r} {y!r}"}, complex(x, y))
 
 
 def svg_page(bounds: Bounds) -> ElementTree.Element:
@@ -31,9 +56,7 @@ def svg_page(bounds: Bounds) -> ElementTree.Element:
     box = left - margin, -top - margin, right - left + 2 * margin, top - bottom + 2 * margin
     width, height = (f"{_PAGE * side / max(box[2:]):.6g}mm" for side in box[2:])
     view = " ".join(map(repr, map(float, box)))
-    return ElementTree.Element(
-        "svg", xmlns="http://www.w3.org/2000/svg", width=width, height=height, viewBox=view
-    )
+    return ElementTree.Element("svg", xmlns=_NAMESPACE, width=width, height=height, viewBox=view)
 
 
 def svg_point(z: complex) -> str:
@@ -53,8 +76,15 @@ def new_dxf() -> Any:
     return new("R2000", units=0)
 
 
-def write_dxf(path: Path, layers: Layers) -> None:
-    drawing = new_dxf()
+def write_dxf(path: Path, layers: Layers, bounds: Bounds) -> None:
+    """With its extents, and a view of them to open on."""
+    drawing, (left, bottom, right, top) = new_dxf(), map(float, bounds)
+    drawing.header["$EXTMIN"], drawing.header["$EXTMAX"] = corners = (left, bottom, 0), (right, top, 0)
+    drawing.modelspace().reset_extents(*corners)
+    drawing.modelspace().reset_limits((left, bottom), (right, top))
+    drawing.set_modelspace_vport(
+        1.1 * max(right - left, top - bottom), ((left + right) / 2, (bottom + top) / 2)
+    )
     for name, lines in layers.items():
         drawing.layers.add(name)
         for line in lines:

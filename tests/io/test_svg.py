@@ -12,6 +12,7 @@ from conformap.io import read_domain
 pytestmark = pytest.mark.filterwarnings("error")
 
 SQUARE = '<rect width="10" height="10"/>'
+PAGE = 'viewBox="0 0 20 20" width="2in" height="96" preserveAspectRatio="{}"'
 
 
 @pytest.fixture
@@ -140,3 +141,21 @@ MULTIPLYING = '<g id="0"/>' + "".join(
 def test_refusals_name_the_cause(read, body, cause):
     with pytest.raises(cm.GeometryError, match=cause):
         read(body)
+
+
+def test_stretched_page(read):
+    with pytest.warns(UserWarning, match="x was multiplied by 2"):
+        oval = read('<circle cx="9" cy="9" r="5"/>', root=PAGE.format("none"))
+    assert oval.bounds == pytest.approx((8, -14, 28, -4))
+
+
+@pytest.mark.parametrize("fit, bounds", [("", (-10, -20, 30, 0)), ("xMinYMax slice", (0, -20, 20, -10))])
+def test_paint_ends_where_the_page_does(read, fit, bounds):
+    assert read('<circle r="99"/>', root=PAGE.format(fit), painted=True).bounds == pytest.approx(bounds)
+
+
+@pytest.mark.parametrize("painted", [False, True])
+def test_spike_whose_sides_cross_by_a_hair(read, painted):
+    """The area is by Green's theorem along the path as it is written."""
+    data = "M100,400 H230 L208.215,300 L219.923,294.697 C199.614,303.896 165,270 150,220 H100Z"
+    assert read(f'<path d="{data}"/>', root="", painted=painted).area == pytest.approx(17674.26091, rel=1e-7)

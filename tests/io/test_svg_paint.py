@@ -15,6 +15,9 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 PLATE = '<rect x="10" y="10" width="80" height="60"/>'
 BORE = '<circle class="a b" cx="50" cy="40" r="15" fill="white"/>'
+CLIPPED = '<rect x="5" y="5" width="90" height="90" clip-path="url(#c)"/>'
+FRAME = '<path d="M10 10H90V90H10zM30 30H70V70H30z"/>'
+TAB = '<rect x="80" width="15" height="90" fill="{}"/>'
 PIXELS = 300
 
 
@@ -77,6 +80,28 @@ def assert_as_rendered(domain, body):
         '<g font-size="10"><rect style="font-size:2em" x="2mm" y="1ex" width="3em" height="2cm"/></g>',
         '<defs><rect id="r" width="50" height="50"/></defs>'
         '<use xmlns:n="http://www.w3.org/1999/xlink" n:href="#r"/>',
+        f'<clipPath id="c"><circle r="60"/></clipPath><defs><g id="g">{PLATE}</g></defs>'
+        '<use href="#g" x="20" y="20" transform="scale(.9)" clip-path="url(#c)"/>',
+        f'<clipPath id="c"><circle r="60"/></clipPath><svg x="20" viewBox="0 0 80 80" clip-path="url(#c)">'
+        f"{PLATE}</svg>",
+        f'<defs style="clip-rule:evenodd"><clipPath id="c">{FRAME}</clipPath></defs>{CLIPPED}',
+        f'<clipPath id="c">{FRAME}</clipPath><g clip-rule="evenodd">{CLIPPED}</g>',
+        f'<clipPath id="c"><circle r="60" opacity="0"/></clipPath>{CLIPPED}',
+        '<clipPath id="d"><circle r="70"/></clipPath>'
+        f'<clipPath id="c" transform="translate(9 9)" clip-path="url(#d)">{PLATE}</clipPath>{CLIPPED}',
+        f'<clipPath id="d">{PLATE}</clipPath><clipPath id="c"><circle r="60" clip-path="url(#d)"/></clipPath>'
+        + CLIPPED,
+        f'<symbol id="s" style="display:none">{PLATE}</symbol><use href="#s"/>',
+        f'<g opacity=".6">{PLATE}{BORE}</g>',
+        f'<g opacity=".9"><g opacity=".8">{PLATE}</g>{BORE}</g>',
+        PLATE + TAB.format("url(#absent) none"),
+        PLATE + TAB.format("url(#absent) white"),
+        PLATE + TAB.format("url(#g)") + '<linearGradient id="g"/>',
+        PLATE + TAB.format("url(#g) red") + '<radialGradient id="g" href="#h"/>'
+        '<linearGradient id="h"><stop style="stop-color:#fff"/></linearGradient>',
+        f'<g stroke="null" stroke-width="9" transform="null">{PLATE}</g>',
+        f'<defs><g id="t">{TAB.format("context-fill")}</g></defs>{PLATE}<use href="#t" fill="white"/>',
+        '<rect x="10" y="10" width="50" height="50" rx="-5" ry="20"/>',
     ],
 )
 def test_both_readings_agree_with_the_viewer(read, body, painted):
@@ -173,6 +198,11 @@ def test_part_by_id(read):
         ('<path d="M0 0L5"/>', "faulty <path>"),
         ('<use href="other.svg#a"/>', "not in this file"),
         ("<style>@import url(other.css);</style>", "@import"),
+        (TAB.format("url(#absent)"), "paints nothing"),
+        ('<g style="rotate: 9deg"/>', "property rotate"),
+        ("<style>g { rect { fill: none } }</style>", "nested rule"),
+        ('<set attributeName="width" to="1"/>', "animations"),
+        ('<clipPath id="c"><g/></clipPath>' + CLIPPED, "groups within"),
         ("<style>@media (min-width: 5em) {rect {display: none}}</style>", "@media"),
     ],
 )
@@ -189,10 +219,40 @@ def test_what_cannot_be_read_is_announced(read, extra, note):
         ("<style>a " + "g " * 12 + "{fill:red}</style>" + "<g>" * 60 + "</g>" * 60, "steps"),
         ("<style>" + "g " * 3000 + "{fill:red}</style>", "nested too deeply"),
         ('<clipPath id="c" clip-path="url(#c)"/><g clip-path="url(#c)"/>', "refer to themselves"),
+        (
+            '<g style="--v0:a;' + "".join(f"--v{k + 1}:var(--v{k}) var(--v{k});" for k in range(40)) + '"/>',
+            "longer",
+        ),
     ],
-    ids=["rules", "brackets", "backtracking", "selector", "clip"],
+    ids=["rules", "brackets", "backtracking", "selector", "clip", "variables"],
 )
 def test_limits(read, body, cause, monkeypatch):
     monkeypatch.setattr(cascade, "_MOST_STEPS", 50_000)
     with pytest.raises(cm.GeometryError, match=cause):
         read(PLATE + body)
+
+
+@pytest.mark.parametrize(
+    "sheet, is_white",
+    [
+        ("circle { --p: white; fill: var(--p) }", True),
+        (":root { --p: var(--q); --q: 255 } circle { --q: 0; fill: rgb(var(--p), var(--p), 255) }", True),
+        ("circle { --P: red; fill: var(--p, var(--q, white)) }", True),
+        ("g { fill: white } circle { --p: var(--p); fill: red; fill: var(--p) }", True),
+        ("circle { fill: white; fill: nonsense }", True),
+        ("circle { fill: #fff icc-color(paper, 0, 0, 0, 0) }", True),
+        ("svg { color: white } g { color: currentColor } circle { fill: currentColor }", True),
+        ("g { fill: white } circle { fill: initial }", False),
+        ("circle { fill: white; --d: none; display: var(--d) }", False),
+    ],
+)
+def test_variables_and_invalid_values(read, sheet, is_white):
+    """By CSS Custom Properties 1 and CSS Cascade 4, which resvg follows only in part."""
+    body = f'<style>{sheet}</style>{PLATE}<g><circle cx="50" cy="40" r="15"/></g>'
+    assert len(read(body, painted=True).holes) == is_white
+
+
+def test_pattern_is_announced_where_paint_is_the_shape(read):
+    body = f'<pattern id="p"/>{PLATE}{TAB.format("url(#p)")}'
+    with pytest.warns(UserWarning, match="patterns"):
+        assert read(body, painted=True).area == read(body).area == 5550

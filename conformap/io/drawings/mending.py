@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 
 from conformap.geometry import bounds_of, extent
-from conformap.io.drawings.strokes import Stroke, Strokes, length
+from conformap.io.drawings.strokes import Stroke, Strokes, approximate, length
 
 SLACK = 2e-4  # of the drawing's size: the largest flaw that is mended
 ROUNDING = 1e-9  # of the drawing's size: what is nearer than this was meant to coincide
 _BACKTRACK = np.radians(120)
+_CUSP = 1e-3  # radians
 
 
 def size_of(chains: Iterable[Strokes]) -> float:
@@ -37,6 +38,27 @@ def mended(loop: Strokes, size: float) -> Strokes:
             joint = _joint(before, after, size)
             loop[k - 1], loop[k] = before.ending_at(joint), after.starting_at(joint)
     return loop
+
+
+def without_tips(loop: Strokes, reach: float) -> Strokes:
+    """Cut this much off each cusp. Sides that should touch there may cross in a lobe too thin to see."""
+    loop = list(loop)
+    for k in range(len(loop)):
+        back, on = loop[k - 1].reversed(), loop[k]
+        is_cusp = abs(back.direction - on.direction) < _CUSP and not (back.straight and on.straight)
+        if is_cusp and min(abs(piece.end - piece.start) for piece in (back, on)) > 4 * reach:
+            back, on = _shortened(back, reach), _shortened(on, reach)
+            tip = (back.start + on.start) / 2
+            loop[k - 1], loop[k] = back.starting_at(tip).reversed(), on.starting_at(tip)
+    return loop
+
+
+def _shortened(piece: Stroke, cut: float) -> Stroke:
+    t = np.geomspace(1e-9, 1, 200)
+    first = float(np.interp(cut, np.maximum.accumulate(np.abs(piece.at(t) - piece.start)), t))
+    if piece.circular:
+        return Stroke((*piece.at(np.array([first, (first + 1) / 2])).tolist(), piece.end), circular=True)
+    return approximate(piece.at, first, 1, 0, len(piece.points) - 1)[0].ending_at(piece.end)
 
 
 def _is_closed(loop: Strokes, size: float) -> bool:

@@ -20,7 +20,7 @@ from conformap.geometry import (
     strands_of,
 )
 from conformap.io.drawings.curves import as_side, circle_of, curve_of
-from conformap.io.drawings.mending import ROUNDING, SLACK
+from conformap.io.drawings.mending import ROUNDING, SLACK, without_tips
 from conformap.io.drawings.strokes import Stroke, Strokes
 from conformap.io.parts import Part, largest_first
 
@@ -33,7 +33,8 @@ class Overlay:
 
     def __init__(self, loops: Sequence[Strokes], size: float, tolerance: float = ROUNDING) -> None:
         if tolerance > ROUNDING:
-            loops = [[_without_hooks(piece, _HOOK * tolerance * size) for piece in loop] for loop in loops]
+            reach = _HOOK * tolerance * size
+            loops = [without_tips([_without_hooks(piece, reach) for piece in loop], reach) for loop in loops]
         self._loops, self._size = loops, size
         self._strands = [strands_of(_sides(loop), k) for k, loop in enumerate(loops)]
         rounding = 32 * EPSILON * max(abs(loop[0].start) for loop in loops)

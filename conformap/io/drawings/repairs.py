@@ -1,11 +1,13 @@
 """Make sound curves of a loop that meets itself: spurs, tiny loops, side lobes, keyholes and pinches."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from conformap.common import GeometryError
 from conformap.geometry import MOST_VERTICES, Curve, Slit, TangleError, boundary_of, slit_along
 from conformap.io.drawings.curves import curve_of
+from conformap.io.drawings.mending import SLACK, without_tips
 from conformap.io.drawings.overlay import LARGEST_LOBE, Overlay
 from conformap.io.drawings.strokes import Strokes
 
@@ -23,13 +25,12 @@ def repaired(loop: Strokes, size: float, keep_cracks: bool) -> Repair:
     except TangleError:
         raise
     except GeometryError as fault:
-        try:
-            repair = _untangled(loop, size, keep_cracks, None) if len(loop) <= MOST_VERTICES else None
-        except GeometryError:
-            repair = None
-        if repair is None:
-            raise fault from None
-        return repair
+        if len(loop) <= MOST_VERTICES:
+            for candidate in dict.fromkeys(map(tuple, (loop, without_tips(loop, SLACK * size)))):
+                with suppress(GeometryError):
+                    if repair := _untangled(list(candidate), size, keep_cracks, None):
+                        return repair
+        raise fault from None
     return (boundary_of(curve).has_banks and _untangled(loop, size, keep_cracks, curve)) or Repair([curve])
 
 

@@ -9,16 +9,18 @@ import cssselect2
 import tinycss2
 
 from conformap.io.input_file import LimitError, check_brackets, quoted
-
-INHERITED = frozenset(
-    {"color", "visibility", "clip-rule", "paint-order", "marker", "marker-start", "marker-mid", "marker-end"}
-    | {"fill", "fill-opacity", "fill-rule", "stroke", "stroke-opacity", "stroke-width", "stroke-dasharray"}
-    | {"stroke-linecap", "stroke-linejoin", "stroke-miterlimit"}
-)
+from conformap.io.svg.properties import INHERITED, computed, is_valid
+from conformap.io.svg.values import Style
 
 _OWN = frozenset(
     {"display", "opacity", "clip-path", "mask", "filter", "overflow", "font-size", "vector-effect"}
     | {"transform", "transform-origin", "transform-box", "background", "background-color"}
+    | {"stop-color", "stop-opacity"}
+)
+# These would change what a viewer shows.
+_NOT_APPLIED = frozenset(
+    {"d", "rotate", "scale", "translate", "offset", "offset-path", "mask-image", "mix-blend-mode", "all"}
+    | {"animation", "animation-name"}
 )
 _GEOMETRY = frozenset({"x", "y", "width", "height", "cx", "cy", "r", "rx", "ry"})
 _SIZED_BY_CSS = frozenset({"rect", "circle", "ellipse"})
@@ -26,6 +28,7 @@ _KNOWN_MEDIA = {"": True, "all": True, "screen": True, "print": False, "speech":
     "(prefers-color-scheme:light)": True,
     "(prefers-color-scheme:dark)": False,
 }
+_SKIPPED_RULES = ("import", "supports", "layer", "container", "scope")
 _MOST_CHARACTERS = 2_000_000
 _MOST_STEPS = 5_000_000
 
@@ -37,6 +40,8 @@ class Cascade:
         self._notes, self._matcher = notes, cssselect2.Matcher()
         self._styles: dict[Element, dict[str, str]] = {}
         self._inline: dict[str, list[Declaration]] = {}
+        self._parents = {child: parent for parent in root.iter() for child in parent}
+        self._in_place: dict[Element, tuple[Style, Style]] = {}
         self._matched: dict[Element, list[Declaration]] = {}
         sheets = [style for style in root.iter("style") if style.get("type", "") in ("", "text/css")]
         texts = ["".join(sheet.itertext()) for sheet in sheets if self._holds(sheet.get("media", ""))]
@@ -53,7 +58,18 @@ class Cascade:
         except (RecursionError, SyntaxError, MemoryError):  # selectors are compiled to Python
             raise LimitError("a selector of the style sheet is nested too deeply") from None
 
-    def style(self, element: Element) -> dict[str, str]:
+    def style(self, element: Element, outer: Style) -> tuple[Style, Style]:
+        """Its own properties and those that it passes on, given those that it inherits."""
+        return computed(self._declared(element), outer)
+
+    def in_place(self, element: Element) -> tuple[Style, Style]:
+        """The same where it is defined, which is where a clip path or a gradient inherits."""
+        if element not in self._in_place:
+            outer = self.in_place(self._parents[element])[1] if element in self._parents else {}
+            self._in_place[element] = self.style(element, outer)
+        return self._in_place[element]
+
+    def _declared(self, element: Element) -> dict[str, str]:
         """Its attributes, overridden by the sheets, by `style`, and then by what is important."""
         if element not in self._styles:
             text = element.get("style", "")
@@ -61,13 +77,19 @@ class Cascade:
                 check_brackets(text)
                 self._inline[text] = _declarations(text)
             declared = sorted([*self._matched.get(element, ()), *self._inline[text]], key=lambda d: d[2])
-            style = {name: value.strip() for name, value in element.attrib.items()}
-            sized = element.tag in _SIZED_BY_CSS
-            self._styles[element] = style | {n: v for n, v, _ in declared if sized or n not in _GEOMETRY}
+            pairs = [(name, value.strip()) for name, value in element.attrib.items()]
+            for name, value, _ in declared:
+                if name in _NOT_APPLIED and value.lower() not in ("none", "normal", "initial", "unset"):
+                    self._notes.append(f"the CSS property {name} was not applied")
+                elif name not in _NOT_APPLIED and (element.tag in _SIZED_BY_CSS or name not in _GEOMETRY):
+                    pairs.append((name, value))
+            self._styles[element] = {name: value for name, value in pairs if is_valid(name, value)}
         return self._styles[element]
 
     def _add(self, rules: list[Any]) -> None:
         for rule in rules:
+            if rule.type == "qualified-rule" and any(token.type == "{} block" for token in rule.content):
+                self._skip("a nested rule")
             if rule.type == "qualified-rule" and (declared := _declarations(rule.content)):
                 try:
                     for selector in cssselect2.compile_selector_list(rule.prelude):
@@ -80,7 +102,7 @@ class Cascade:
                     self._add(
                         tinycss2.parse_rule_list(rule.content, skip_comments=True, skip_whitespace=True)
                     )
-            elif rule.type == "at-rule" and rule.lower_at_keyword in ("import", "supports", "layer"):
+            elif rule.type == "at-rule" and rule.lower_at_keyword in _SKIPPED_RULES:
                 self._skip(f"@{rule.lower_at_keyword}")
 
     def _holds(self, media: str) -> bool:
@@ -130,10 +152,13 @@ def _without_data(url: re.Match[str]) -> str:
 
 def _declarations(content: Any) -> list[Declaration]:
     return [
-        (item.lower_name, _text(item.value), item.important)
+        (item.name if item.name.startswith("--") else item.lower_name, _text(item.value), item.important)
         for item in tinycss2.parse_blocks_contents(content, skip_comments=True, skip_whitespace=True)
         if item.type == "declaration"
-        and any(item.lower_name in names for names in (INHERITED, _OWN, _GEOMETRY))
+        and (
+            item.name.startswith("--")
+            or any(item.lower_name in names for names in (INHERITED, _OWN, _GEOMETRY, _NOT_APPLIED))
+        )
     ]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from svgelements import Matrix
 
-from conformap.io.svg.values import FONT_SIZE, PageBox, Style, length
+from conformap.io.svg.values import FONT_SIZE, Groups, PageBox, Style, length
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,10 @@ class Context:
     style: Style
     viewport: PageBox  # what percentages refer to
     em: float = FONT_SIZE
-    opacity: float = 1.0
+    groups: Groups = ()
     names: tuple[str, ...] = ()
     clips: tuple[tuple[Any, ...], ...] = ()  # the figures of each clip path
+    in_clip: bool = False
     depth: int = 0
 
     def pair(self, style: Style, across: str, down: str, default: str = "0") -> tuple[float, float]:

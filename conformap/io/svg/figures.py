@@ -7,7 +7,6 @@ from svgelements import Close, Matrix, Move
 
 from conformap.io.drawings.mending import size_of
 from conformap.io.drawings.strokes import Strokes, transformed
-from conformap.io.svg import values
 from conformap.io.svg.context import Context
 from conformap.io.svg.paths import segments_of, subpaths_of
 from conformap.io.svg.pen import Pen
@@ -15,13 +14,20 @@ from conformap.io.svg.values import Colour, PageBox
 
 
 class Figure:
-    def __init__(self, segments: list[Any], context: Context, pen_scales: bool = True) -> None:
+    def __init__(
+        self,
+        segments: list[Any],
+        context: Context,
+        fill: Colour | None = None,
+        stroke: Colour | None = None,
+        pen_scales: bool = True,
+    ) -> None:
         self.context, self._segments, self._pen_scales = context, segments, pen_scales
         self._matrix = context.matrix * "scale(1, -1)"
         self.subpaths = list(subpaths_of(segments, self._matrix))
         if self.subpaths:
             size_of(chain for chain, _ in self.subpaths)  # refuses coordinates that are not finite
-        self.fill, self.stroke = self._paint("fill", "black"), self._paint("stroke", "none")
+        self.fill, self.stroke = fill, stroke
         self._width = context.distance(context.style, "stroke-width", "1") if self.stroke else 0.0
         self.is_shown = self.keyword("visibility") not in ("hidden", "collapse")
 
@@ -55,13 +61,6 @@ class Figure:
             if isinstance(move, Move) and not isinstance(only, Move) and isinstance(following, Move | Close)
             if all(complex(point) == complex(move.end) for point in only)
         ]
-
-    def _paint(self, name: str, default: str) -> Colour | None:
-        style = self.context.style
-        text = style.get(name, default)
-        rgb, alpha = values.colour(style.get("color", "black") if text.lower() == "currentcolor" else text)
-        alpha *= values.fraction(style.get(f"{name}-opacity", "1")) * self.context.opacity
-        return Colour(rgb, alpha) if alpha else None
 
 
 def rectangle(box: PageBox, matrix: Matrix) -> Figure:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +15,9 @@ from conformap.io.drawings.faults import simple_region
 from conformap.io.drawings.mending import SLACK
 from conformap.io.drawings.strokes import Strokes, check_stroke_count, flattened
 from conformap.io.svg.figures import Figure
-from conformap.io.svg.values import Colour
+from conformap.io.svg.values import LEAST_CONTRAST, Colour
 
 WHITE = Colour((1, 1, 1))
-
-_LEAST_CONTRAST = 0.02
 
 
 class Enclosure(NamedTuple):
@@ -120,14 +119,23 @@ class Painting:
 
 
 def blended(coats: Iterable[Colour], page: Colour) -> Colour:
-    rgb = page.rgb
-    for coat in coats:
-        rgb = tuple(below + coat.alpha * (above - below) for below, above in zip(rgb, coat.rgb))
-    return Colour(rgb)
+    return Colour(_composited([page, *coats], 0).rgb)
+
+
+def _composited(coats: Iterable[Colour], depth: int) -> Colour:
+    """A translucent group is painted by itself first, so that its parts hide each other."""
+    rgb: tuple[float, ...] = (0, 0, 0)  # premultiplied
+    alpha = 0.0
+    for group, members in groupby(coats, lambda coat: coat.groups[depth : depth + 1]):
+        for coat in [_composited(members, depth + 1)] if group else members:
+            cover = coat.alpha * (group[0][1] if group else 1)
+            rgb = tuple(below + cover * (above - below) for below, above in zip(rgb, coat.rgb))
+            alpha += cover * (1 - alpha)
+    return Colour(tuple(part / (alpha or 1) for part in rgb), alpha)
 
 
 def stands_out(coats: Iterable[Colour], page: Colour) -> bool:
-    return max(abs(a - b) for a, b in zip(blended(coats, page).rgb, page.rgb)) > _LEAST_CONTRAST
+    return max(abs(a - b) for a, b in zip(blended(coats, page).rgb, page.rgb)) > LEAST_CONTRAST
 
 
 def erasing_colour(figures: list[Figure], page: Colour) -> Colour | None:

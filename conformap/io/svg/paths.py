@@ -36,7 +36,7 @@ def path_data(tag: str, own: Style, context: Context) -> str:
 
     def radii() -> tuple[float, float]:
         rx, ry = context.pair(own, "rx", "ry")
-        given = [own.get(name, "") not in ("", "auto") for name in ("rx", "ry")]
+        given = [own.get(name, "auto") != "auto" and radius >= 0 for name, radius in (("rx", rx), ("ry", ry))]
         return rx if given[0] else ry, ry if given[1] else rx
 
     if tag == "path":

@@ -25,7 +25,7 @@ def read_svg(source: InputFile, request: Request) -> list[Part]:
     visible = [figure for figure in figures if figure.is_shown and (figure.fill or figure.stroke)]
     figures = visible if visible or request.painted else figures
     page, backdrop = blended([document.background], WHITE), None
-    if len(figures) > 1 and (colour := _page_colour(figures[0], document.page)):
+    if len(figures) > 1 and (colour := _page_colour(figures[0], document.page.box)):
         page, backdrop = blended([colour], page), figures[0]
     if request.name is not None:
         named = [figure for figure in figures if request.is_among(figure.context.names)]
@@ -37,12 +37,13 @@ def read_svg(source: InputFile, request: Request) -> list[Part]:
     if not figures:
         raise ValueError("; ".join(["the drawing holds no path or shape", *dict.fromkeys(source.notes)]))
     if request.painted:
-        if document.has_edges:
-            edges = (rectangle(document.page, Matrix()),)
+        source.notes += document.paints.roughly
+        if document.page.has_edges:
+            edges = (rectangle(document.page.window, Matrix()),)
             for figure in figures:
                 figure.context = replace(figure.context, clips=(*figure.context.clips, edges))
         return painted_parts(figures[bool(backdrop) :], page, request.slits, source.notes)
-    if any(figure.stroke_width > _HAIRLINE * min(document.page[2:]) for figure in figures):
+    if any(figure.stroke_width > _HAIRLINE * min(document.page.box[2:]) for figure in figures):
         source.notes.append(f"wide strokes count as their centre lines; {AS_PAINTED} gives them their width")
     # A light backdrop is paper. A dark one is a plate with the drawing cut out of it.
     is_plate = bool(backdrop) and (min(page.rgb) + max(page.rgb)) / 2 < _PAPER_LIGHTNESS

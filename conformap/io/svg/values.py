@@ -3,14 +3,16 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import svgelements
 
 from conformap.io.input_file import check_brackets, quoted
 
 NUMBER = r"[-+]?(?:\d+\.?\d*+|\.\d+)(?:[eE][-+]?\d+)?"
+URL = re.compile(r"""url\(\s*["']?([^)]*?)["']?\s*\)""", re.IGNORECASE)
 FONT_SIZE = 16.0
+LEAST_CONTRAST = 0.02
 
 _PIXELS = {"": 1, "px": 1, "pt": 4 / 3, "pc": 16, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "q": 96 / 101.6}
 _QUANTITY = re.compile(rf"({NUMBER})\s*([a-zA-Z]*|%)")
@@ -25,6 +27,7 @@ _ARGUMENT_COUNTS = {
 _ORIGINS = {"left": "0%", "top": "0%", "center": "50%", "right": "100%", "bottom": "100%"}
 
 Style = Mapping[str, str]
+Groups = tuple[tuple[int, float], ...]  # a number and the opacity for each translucent element round a paint
 
 
 class PageBox(NamedTuple):
@@ -37,9 +40,10 @@ class PageBox(NamedTuple):
 class Colour(NamedTuple):
     rgb: tuple[float, ...]
     alpha: float = 1.0
+    groups: Groups = ()
 
 
-_SOME_COLOUR = Colour((0.5, 0.25, 0.5))  # stands for a gradient or a pattern
+SOME_COLOUR = Colour((0.5, 0.25, 0.5))  # stands for a gradient or a pattern
 
 
 def length(text: str, whole: float, em: float) -> float:
@@ -58,20 +62,34 @@ def fraction(text: str) -> float:
     return min(max(float(quantity[1]) / (100 if quantity[2] == "%" else 1), 0), 1) if quantity else 1.0
 
 
+def reference(own: Style) -> str:
+    """Where `href` points, under any prefix."""
+    return own.get("href") or next((value for name, value in own.items() if name.endswith(":href")), "")
+
+
+def is_colour(text: str) -> bool:
+    return _parsed_colour(text) is not None
+
+
 @lru_cache(1024)
-def colour(text: str) -> Colour:
+def _parsed_colour(text: str) -> Any:
     from tinycss2.color4 import parse_color
 
     check_brackets(text)
+    return parse_color(re.split(r"icc-color\(|device-cmyk\(", text)[0])  # which follow a plain colour
+
+
+@lru_cache(1024)
+def colour(text: str) -> Colour:
     if text.lower() == "none":
         return Colour((0, 0, 0), 0)
-    parsed = parse_color(text)
+    parsed = _parsed_colour(text)
     if parsed is None or isinstance(parsed, str):
-        return _SOME_COLOUR
+        return SOME_COLOUR
     try:
         return Colour(tuple(min(max(part, 0), 1) for part in parsed.to("srgb").coordinates), parsed.alpha)
     except NotImplementedError:
-        return _SOME_COLOUR._replace(alpha=parsed.alpha)
+        return SOME_COLOUR._replace(alpha=parsed.alpha)
 
 
 def plain_numbers(text: str) -> str:
