@@ -19,6 +19,10 @@ def run(arguments: Namespace) -> Report | None:
     inputs = [Path(options[name]) for name in ("shape", "points", "image") if options.get(name)]
     if arguments.command == "laplace":
         inputs += laplace_command.files(arguments)
+    if options.get("same_page"):
+        from conformap.cli.line_output import source_sheet
+
+        source_sheet(arguments)  # refuses before the solve
     with staged(
         {f"--{name}": options.get(name) for name in ("plot", "output", "grid", "profile")}, inputs
     ) as drafts:

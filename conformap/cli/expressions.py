@@ -11,7 +11,7 @@ import numpy as np
 from conformap.common import Array
 from conformap.io.input_file import MAX_NESTING, quoted
 
-MAX_LENGTH = 2000
+MAX_LENGTH = 20_000
 
 Expression = Callable[[Array], Array]
 
@@ -84,11 +84,13 @@ def parse_formula(text: str) -> Expression:
         return ValueError(f"--data {quoted(text)}: {cause}")
 
     if len(text) > MAX_LENGTH:
-        raise fault(f"the expression is longer than the limit of {MAX_LENGTH} characters")
+        raise fault(f"the expression is longer than the limit of {MAX_LENGTH:,} characters")
     python = reduce(lambda result, pair: result.replace(*pair), _SYNONYMS.items(), text).strip()
     try:
         formula = _compile(ast.parse(python, mode="eval").body, 0)
-    except (SyntaxError, MemoryError, RecursionError):
+    except RecursionError:
+        raise fault("the expression has too many terms in a row; group them in brackets") from None
+    except (SyntaxError, MemoryError):
         raise fault("this is not a formula; write it like 2*x^2 - abs(y)") from None
     except ValueError as error:
         raise fault(error) from None
@@ -125,8 +127,8 @@ def _compile(node: ast.AST, depth: int) -> Expression:
             return _applied(function, arguments, depth)
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
             return _applied(_OPERATORS[type(op)], [operand], depth)
-        case ast.BinOp(op=op, left=left, right=right) if type(op) in _OPERATORS:
-            return _applied(_OPERATORS[type(op)], [left, right], depth)
+        case ast.BinOp(op=op) if type(op) in _OPERATORS:
+            return _run_of_operations(node, depth)
         case ast.BoolOp(op=op, values=operands):
             return _applied(_OPERATORS[type(op)], operands, depth)
         case ast.Compare(left=left, ops=ops, comparators=rest) if all(type(op) in _OPERATORS for op in ops):
@@ -137,6 +139,16 @@ def _compile(node: ast.AST, depth: int) -> Expression:
 
             return _applied(chain, [left, *rest], depth)
     raise ValueError("only numbers, names, arithmetic, comparisons and calls such as sin(x) are allowed")
+
+
+def _run_of_operations(node: ast.expr, depth: int) -> Expression:
+    """Python parses a + b + c as (a + b) + c, but a long sum is not a deep one."""
+    steps = []
+    while isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
+        steps.append((_OPERATORS[type(node.op)], _compile(node.right, depth + 1)))
+        node = node.left
+    first = _compile(node, depth + 1)
+    return lambda z: reduce(lambda value, step: np.asarray(step[0](value, step[1](z))), steps[::-1], first(z))
 
 
 def _applied(function: Callable[..., Any], operands: list[ast.expr], depth: int) -> Expression:

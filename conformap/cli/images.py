@@ -24,6 +24,11 @@ def check_picture_name(path: Path) -> None:
     check_suffix("--output", path, _TRANSPARENT_SUFFIXES + _OPAQUE_SUFFIXES)
 
 
+def longest_side(path: Path) -> int:
+    """The most pixels that the picture's format has room for."""
+    return {".webp": 16_383, ".jpg": 65_500, ".jpeg": 65_500}.get(path.suffix.lower(), 2**31 - 1)
+
+
 def check_suffix(option: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
     if path is not None and path.suffix.lower() not in suffixes:
         raise ValueError(f"{option} {path}: the name must end in one of {', '.join(suffixes)}")

@@ -8,7 +8,7 @@ from typing import NoReturn
 import conformap
 from conformap.cli import laplace_command, map_command, warp_command
 from conformap.cli.shape_input import add_shape_options
-from conformap.cli.words import number, point
+from conformap.cli.words import number, numbers, point
 
 _SIGNED_OPTIONS = (
     "--center",
@@ -22,6 +22,7 @@ _SIGNED_OPTIONS = (
     "--along",
     "--k",
     "--extent",
+    "--label",
 )
 COMMANDS = {"map": map_command, "laplace": laplace_command, "warp": warp_command}
 
@@ -41,7 +42,11 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
 def _with_signs_protected(argv: Sequence[str]) -> list[str]:
     """argparse takes -19,65 and -x^2 for options, unless they start with a space."""
-    words, option = [], ""
+    words, option, argv = [], "", list(argv)
+    if "--extent" in argv:  # its four numbers may also be four words
+        four = slice(start := argv.index("--extent") + 1, start + 4)
+        if len(numbers(",".join(argv[four]))) == len(argv[four]) == 4:
+            argv[four] = [",".join(argv[four])]
     for word in argv:
         if word.startswith("--") or word == "-h":
             option = word
@@ -55,7 +60,8 @@ def _parser() -> _Parser:
     parser = _Parser(
         prog="conformap",
         description="Conformal maps and Laplace problems in the plane.",
-        epilog="The exit status is 0, 1 if the tolerance was not met, and 2 for bad input.",
+        epilog="The exit status is 0, 1 if the tolerance was not met, 2 for bad input, 3 for a lack "
+        "of memory, 70 for a fault in conformap, 130 if interrupted, and 141 if the output was closed.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"conformap {conformap.__version__}")
@@ -85,6 +91,9 @@ def _parser() -> _Parser:
         sub.add_argument("--plot", type=Path, metavar="FILE", help="draw the result (.png, .pdf, .svg, ...)")
     for name, sub in zip(COMMANDS, (mapping, laplace, warp)):
         COMMANDS[name].add_options(sub)
+    mapping.add_argument(
+        "--same-page", action="store_true", help="give an SVG grid the page of the SVG that was read"
+    )
     return parser
 
 

@@ -6,6 +6,7 @@ import re
 from functools import partial
 from typing import Any
 
+from conformap.cli.words import numbers
 from conformap.common import place
 from conformap.geometry import Domain, as_domain, boundary_of
 from conformap.shapes import STOCK, naca, text
@@ -14,7 +15,7 @@ from conformap.shapes import STOCK, naca, text
 _STOCK_NAMES = ", ".join(
     next(name for name in STOCK if STOCK[name] is make) for make in dict.fromkeys(STOCK.values())
 )
-_FILE_OPTIONS = ("part", "painted", "slits", "project")
+_FILE_OPTIONS = ("part", "painted", "slits", "project", "label", "ink", "pixels", "extent")
 
 
 def add_shape_options(parser: argparse.ArgumentParser, default: str | None) -> None:
@@ -40,6 +41,16 @@ def add_shape_options(parser: argparse.ArgumentParser, default: str | None) -> N
         action=argparse.BooleanOptionalAction,
         help="project longitude and latitude conformally, to metres; --center and --points stay in degrees",
     )
+    add = parser.add_argument
+    add("--label", type=_label, metavar="N|R,G,B", help="the value or the colour of a picture's shape")
+    add("--ink", choices=("dark", "light"), help="which part of a picture is the shape")
+    add("--pixels", action="store_true", help="follow the edges of a picture's pixels exactly")
+    add(
+        "--extent",
+        type=_extent,
+        metavar="LEFT,RIGHT,BOTTOM,TOP",
+        help="the coordinates of a picture's edges",
+    )
 
 
 def read_shape(arguments: argparse.Namespace) -> Domain:
@@ -54,7 +65,7 @@ def read_shape(arguments: argparse.Namespace) -> Domain:
         from conformap.io.formats import read_domain
 
         return read_domain(name, smooth=arguments.smooth, **options)
-    for option in filter(options.get, options):
+    for option in (option for option, value in options.items() if value is not None and value is not False):
         raise ValueError(f"--{option} applies to the shapes of a file, and {name} is a stock shape")
     if not arguments.smooth:
         return as_domain(stock())
@@ -83,6 +94,21 @@ def center_in_plane(domain: Domain, center: complex | None) -> complex | None:
     if not domain.contains(projected := complex(domain.projection(center))):
         raise ValueError(f"--center {place(center)}, as longitude and latitude, lies outside the shape")
     return projected
+
+
+def _label(text: str) -> float | tuple[float, ...]:
+    if len(label := numbers(text)) not in (1, 3):
+        raise argparse.ArgumentTypeError(
+            f"expected a number, or a colour such as 255,0,0, not {text.strip()!r}"
+        )
+    label = [int(part) if part.is_integer() else part for part in label]
+    return label[0] if len(label) == 1 else tuple(label)
+
+
+def _extent(text: str) -> list[float]:
+    if len(extent := numbers(text)) != 4:
+        raise argparse.ArgumentTypeError(f"expected four numbers such as -2,2,0,1, not {text.strip()!r}")
+    return extent
 
 
 def _part(word: str) -> int | str:

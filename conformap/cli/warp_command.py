@@ -35,6 +35,8 @@ def check_options(arguments: Namespace) -> None:
 
 def run(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     from conformap.io.images.pictures import read_picture
+    from conformap.transfer.warp import default_size
+    from conformap.transfer.windows import Window
 
     images.check_picture_name(arguments.output)
     domain = read_shape(arguments)
@@ -43,7 +45,8 @@ def run(arguments: Namespace, drafts: dict[str, Path]) -> Report:
     g = conformal_map(domain, target := target_name(domain, arguments), arguments)
     if target == "disk":
         note_stretched_picture(g)
-    size = arguments.size or max(*picture.shape[:2], 256)
+    view = Window(*(g.domain_extent if arguments.inverse else g.target_extent))
+    size = arguments.size or min(default_size(picture.shape[:2], view), images.longest_side(arguments.output))
     left, right, bottom, top = extent = g.target_extent if arguments.inverse else g.domain_extent
     if not arguments.stretch:
         if target == "rectangle" and arguments.inverse:

@@ -13,9 +13,14 @@ def number(text: str) -> float:
         return math.nan
 
 
+def numbers(text: str) -> list[float]:
+    """Those of a list, or none unless all are finite."""
+    values = [number(word) for word in re.split(r"\s*,\s*|\s+", text.strip(" ()[]"))]
+    return values if all(map(math.isfinite, values)) else []
+
+
 def point(text: str) -> complex:
-    xy = [number(word) for word in re.split(r"\s*,\s*|\s+", text.strip(" ()[]"))]
-    if len(xy) != 2 or not all(map(math.isfinite, xy)):
+    if len(xy := numbers(text)) != 2:
         raise argparse.ArgumentTypeError(f"expected two numbers such as -1.5,2, not {text.strip()!r}")
     return complex(*xy)
 

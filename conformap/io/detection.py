@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from conformap.io.companions import GEOPACKAGE_START, SHAPEFILE_START
 from conformap.io.dxf.loading import BINARY_START
 from conformap.io.dxf.reader import read_dxf
 from conformap.io.gis import datasets
@@ -36,8 +37,8 @@ _BY_SUFFIX: dict[str, Reader] = {
 }
 _BY_SIGNATURE: dict[bytes, Reader] = {
     BINARY_START: read_dxf,
-    datasets.SHAPEFILE_START: datasets.read_shapefile,
-    datasets.GEOPACKAGE_START: datasets.read_geopackage,
+    SHAPEFILE_START: datasets.read_shapefile,
+    GEOPACKAGE_START: datasets.read_geopackage,
 }
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",

@@ -17,6 +17,8 @@ from conformap.common import GeometryError
 MAX_BYTES = 50_000_000
 MAX_NESTING = 100
 
+# Code pages agree on digits and signs, so the wrong one garbles only titles and labels.
+_CODE_PAGE = "cp1252"
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,6 +39,11 @@ class InputFile:
     path: Path
     data: bytes
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_in_a_code_page(self) -> bool:
+        """Whether the letters beyond ASCII are a guess."""
+        return _encoding_of(self.data) == _CODE_PAGE
 
     @cached_property
     def text(self) -> str:
@@ -96,15 +103,19 @@ def quoted(text: str) -> str:
 
 
 def decoded(data: bytes) -> str:
+    return data.decode(_encoding_of(data), "replace")
+
+
+def _encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return data.decode(encoding, "replace")
+            return encoding
     start = data[:4000]
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > 0.3 * len(start):
-            return data.decode(encoding, "replace")
+            return encoding
     try:
-        return data.decode()
+        data.decode()
     except UnicodeDecodeError:
-        # Code pages agree on digits and signs, so the wrong one garbles only titles and labels.
-        return data.decode("cp1252", "replace")
+        return _CODE_PAGE
+    return "utf-8"

@@ -1,5 +1,6 @@
 """Resample a picture through a map."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,12 @@ def warp(
     window: ArrayLike | None,
     progress: bool | None,
 ) -> Array:
-    texture = Texture(image, as_window(extent, "extent", flips=True))
+    place = as_window(extent, "extent", flips=True)
     view = g.windows[not inverse] if window is None else as_window(window, "window")
-    size = max(*texture.shape, _LEAST_DEFAULT_SIZE) if size is None else as_count(size, "size", 1)
-    rows, columns = (max(1, round(size * side / view.size)) for side in (view.height, view.width))
-    if rows * columns > _MOST_PIXELS:
-        raise ValueError(f"size {size} asks for {rows * columns:,} pixels; the limit is {_MOST_PIXELS:,}")
+    if size is not None and (count := math.prod(_shape(as_count(size, "size", 1), view))) > _MOST_PIXELS:
+        raise ValueError(f"size {size} asks for {count:,} pixels; the limit is {_MOST_PIXELS:,}")
+    texture = Texture(image, place)
+    rows, columns = _shape(size or default_size(texture.shape, view), view)
     target = g.target.region(view.joined(texture.extent))
     region, source = (g.domain, target) if inverse else (target, g.domain)
     result = np.zeros((rows, columns, 4), np.uint8 if texture.is_bytes else float)
@@ -69,6 +70,18 @@ def warp(
         advance(rows, 0)
         in_threads(fill, range(0, rows, band), allowed_threads())
     return result
+
+
+def default_size(picture: tuple[int, ...], view: Window) -> int:
+    """The picture's longer side. If that makes too many pixels, one that makes as many as it has."""
+    size = max(*picture, _LEAST_DEFAULT_SIZE)
+    count = math.prod(_shape(size, view))
+    wanted = min(math.prod(picture), _MOST_PIXELS // 2)
+    return size if count <= _MOST_PIXELS else max(int(size * math.sqrt(wanted / count)), _LEAST_DEFAULT_SIZE)
+
+
+def _shape(size: int, view: Window) -> tuple[int, int]:
+    return max(1, round(size * view.height / view.size)), max(1, round(size * view.width / view.size))
 
 
 def _covered(region: Domain, centers: Complexes, pixel: complex) -> tuple[Complexes, Floats]:

@@ -22,6 +22,8 @@ X, Y = Z.real, Z.imag
         ("x > 0 & y > 0 | not x > -2", [[1, 0], [0, 1]]),
         ("-2 < x <= 0.5", [[1, 1], [0, 0]]),
         ("9^9^9^9", np.inf + 0 * X),
+        ("8 - 4 - 2 + x / 2 / 4 * y", 2 + X * Y / 8),
+        pytest.param("+".join(["2*x*y - y"] * 400), 400 * (2 * X * Y - Y), id="long sum"),
     ],
 )
 def test_values(text, expected):
@@ -48,7 +50,7 @@ def test_values(text, expected):
         pytest.param("9" * 400, "too large", id="large"),
         pytest.param("-" * 500 + "x", "nested deeper", id="deep"),
         pytest.param("(" * 900 + "x" + ")" * 900, "not a formula", id="brackets"),
-        pytest.param("x+" * 1000 + "x", "longer", id="long"),
+        pytest.param("x+" * 10_000 + "x", "longer", id="long"),
     ],
 )
 def test_refusals(text, cause):

@@ -16,28 +16,11 @@ from typing import Any
 
 import shapely
 
+from conformap.io.companions import SHAPEFILE_SUFFIXES, beside_database
 from conformap.io.gis.features import Feature, feature_parts
 from conformap.io.gis.systems import system_of
 from conformap.io.input_file import InputFile, content_of, decoded, quoted
 from conformap.io.parts import Part, Request
-
-SHAPEFILE_START = b"\0\0\x27\x0a"
-GEOPACKAGE_START = b"SQLite format 3\0"
-
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
-_INDEXES = (".qix", ".sbn", ".sbx", ".qpj", ".shp.xml")  # never read, but other programs need them
-
-
-def companions(path: Path) -> list[Path]:
-    """The other files of a shapefile or a GeoPackage, whether or not they exist."""
-    if not path.is_file():  # a pipe must not be read twice
-        return []
-    with path.open("rb") as file:
-        start = file.read(len(GEOPACKAGE_START))
-    if start == GEOPACKAGE_START:
-        return [_beside_database(path, ending) for ending in ("-wal", "-shm", "-journal")]
-    suffixes = _COMPANIONS + _INDEXES if start.startswith(SHAPEFILE_START) else ()
-    return [path.with_suffix(case(suffix)) for suffix in suffixes for case in (str.lower, str.upper)]
 
 
 def read_shapefile(source: InputFile, request: Request) -> list[Part]:
@@ -106,7 +89,7 @@ def _copy_shapefile(source: InputFile, folder: Path) -> Path:
         raise ValueError("broken shapefile: it ends too early")
     if source.path.suffix.lower() == ".shx":
         raise ValueError("this is the index of a shapefile; give the .shp file")
-    for suffix in _COMPANIONS:
+    for suffix in SHAPEFILE_SUFFIXES:
         for companion in map(source.path.with_suffix, (suffix.upper(), suffix)):
             if companion.is_file():
                 (folder / f"shapes{suffix}").write_bytes(content_of(companion, f"its {suffix} file"))
@@ -127,17 +110,13 @@ def _record_count(dbf: bytes) -> int:
     return int(min(count, (len(dbf) - head) // max(size, 1)))
 
 
-def _beside_database(path: Path, ending: str) -> Path:
-    return Path(f"{path.resolve()}{ending}")
-
-
 def _copy_geopackage(source: InputFile, folder: Path) -> Path:
     """Views, triggers and virtual tables are programs, so the copy has only the plain tables."""
     path = folder / "shapes.gpkg"
     path.write_bytes(source.data)
-    log, journal = (_beside_database(source.path, ending) for ending in ("-wal", "-journal"))
+    log, journal = (beside_database(source.path, ending) for ending in ("-wal", "-journal"))
     if log.is_file():  # the edits that a program has saved while it keeps the file open
-        _beside_database(path, "-wal").write_bytes(content_of(log, "its log"))
+        beside_database(path, "-wal").write_bytes(content_of(log, "its log"))
     # A journal may name other files, which SQLite would open.
     if journal.is_file() and content_of(journal, "its journal")[:8].strip(b"\0"):
         source.notes.append("a program is writing to it, or broke off; open and close it there first")

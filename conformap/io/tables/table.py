@@ -60,6 +60,23 @@ def read_points(path: str | os.PathLike[str], preferred: columns.Names = ()) -> 
         return read_table(lines, source.notes, names, keep_incomplete=True).points
 
 
+def read_points_and_rest(
+    path: str | os.PathLike[str], preferred: columns.Names = ()
+) -> tuple[Complexes, list[tuple[str, list[str]]]]:
+    """The points, and the title and the cells of each other column."""
+    with opened(path) as source:
+        lines, names = source.text.split("\n"), (*preferred, *columns.PLANE_NAMES)
+        table = read_table(lines, source.notes, names, keep_incomplete=True)
+        rest = [(table.title(k), table.column(k)) for k in table.other_columns]
+        if not rest:
+            source.notes.append("it has no other columns to keep")
+        elif source.is_in_a_code_page:
+            source.notes.append(
+                "its letters were read as Western European; if they are not, save it as UTF-8"
+            )
+        return table.points, rest
+
+
 def _tidy_points(lines: list[str], names: columns.Names, notes: list[str]) -> Complexes:
     head_notes: list[str] = []
     head = read_table(lines[: 5 * SAMPLE_ROWS], head_notes, names, keep_incomplete=True)
