@@ -17,6 +17,8 @@ from conformap.common import GeometryError
 MAX_BYTES = 50_000_000
 MAX_NESTING = 100
 
+# Code pages agree on digits and signs, so the wrong one garbles only titles and labels.
+_CODE_PAGE = "cp1252"
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -38,29 +40,42 @@ class InputFile:
     data: bytes
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def is_in_a_code_page(self) -> bool:
+        """Whether the letters beyond ASCII are a guess."""
+        return _encoding_of(self.data) == _CODE_PAGE
+
     @cached_property
     def text(self) -> str:
         """The content as text, with every line ending in a plain newline."""
-        text = _decode(self.data).replace("\ufeff", "").rstrip("\x1a\0")
+        text = decoded(self.data).replace("\ufeff", "").rstrip("\x1a\0")
         if re.search(r"[\0-\x08]", text):
             raise ValueError("this is a binary file of a kind that conformap does not read")
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager
-def opened(path: str | os.PathLike[str]) -> Iterator[InputFile]:
+def opened(path: str | os.PathLike[str], stacklevel: int = 2) -> Iterator[InputFile]:
     """Load a file. Faults found inside the block, and the notes, reach the user under its name."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a file name, not {type(path).__name__}")
-    try:
-        source = InputFile(Path(path), content_of(path))
+    with reported(os.fspath(path), stacklevel + 2) as notes:
+        source = InputFile(Path(path), content_of(path), notes)
         if not source.data.strip():
             raise ValueError("the file is empty")
         yield source
+
+
+@contextmanager
+def reported(name: str, stacklevel: int) -> Iterator[list[str]]:
+    """Yield a list for notes, which become warnings. `stacklevel` counts from the block, as in `warn`."""
+    notes: list[str] = []
+    try:
+        yield notes
     except ValueError as error:
-        raise GeometryError(f"{os.fspath(path)}: {error}") from error
-    for note in dict.fromkeys(source.notes):
-        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=4)
+        raise GeometryError(f"{name}: {error}") from error
+    for note in dict.fromkeys(notes):
+        warnings.warn(f"{name}: {note}", stacklevel=stacklevel + 2)
 
 
 def content_of(path: str | os.PathLike[str], called: str = "the file") -> bytes:
@@ -87,16 +102,20 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def _decode(data: bytes) -> str:
+def decoded(data: bytes) -> str:
+    return data.decode(_encoding_of(data), "replace")
+
+
+def _encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return data.decode(encoding, "replace")
+            return encoding
     start = data[:4000]
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > 0.3 * len(start):
-            return data.decode(encoding, "replace")
+            return encoding
     try:
-        return data.decode()
+        data.decode()
     except UnicodeDecodeError:
-        # Code pages agree on digits and signs, so the wrong one garbles only titles and labels.
-        return data.decode("cp1252", "replace")
+        return _CODE_PAGE
+    return "utf-8"

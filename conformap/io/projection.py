@@ -13,6 +13,7 @@ from conformap.io.drawings.strokes import Stroke, Strokes
 from conformap.io.parts import Part
 
 _MOST_STRETCH = 0.05
+_EARTH_DIAMETER = 12_742_000  # metres
 _MOST_SAG = 1e-5  # of the shape's size: an edge that bends more than this is no longer a line
 
 
@@ -110,12 +111,22 @@ def with_projection(build: Callable[[], Domain], projection: Projection) -> Doma
     return domain
 
 
-def with_stretch_note(parts: Sequence[Part], notes: list[str]) -> list[Part]:
-    """For shapes in degrees that are taken as planar."""
+def note_magnification(domains: Sequence[Domain], notes: list[str]) -> None:
+    """For shapes that share the projection of the first."""
+    reach = max(abs(complex(*np.add(d.bounds[:2], d.bounds[2:])) / 2) for d in domains[1:])
+    if (excess := (reach / _EARTH_DIAMETER) ** 2) > _MOST_STRETCH:
+        notes.append(
+            f"the shapes share the projection about the largest, which magnifies far ones "
+            f"by up to {excess:.0%}; read_domain gives each its own"
+        )
+
+
+def with_stretch_note(parts: Sequence[Part], notes: list[str], unit: float = 1) -> list[Part]:
+    """For longitude and latitude that are taken as planar. Their unit is so many degrees."""
 
     def build(part: Part) -> Domain:
         domain = part.build()
-        corners = np.array(domain.bounds).view(complex)
+        corners = unit * np.array(domain.bounds).view(complex)
         latitude = float(np.abs(corners.imag).max())
         if are_degrees(corners) and (1 + _MOST_STRETCH) * np.cos(np.radians(latitude)) < 1:
             amount = (
