@@ -1,11 +1,22 @@
 """``conformap laplace``."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from conformap.cli import images
 from conformap.cli.point_tables import PointTable, add_point_options, check_point_options, snapped
-from conformap.cli.problem_input import add_problem_options, arranged, condition, contents, material_files
+from conformap.cli.problem_input import (
+    add_problem_options,
+    arranged,
+    conditions_in,
+    contents,
+    material_files,
+    table_files,
+)
+from conformap.cli.profile_output import add_profile_options, chosen_path, profile_numbers, write_profile
 from conformap.cli.reports import Report, report
 from conformap.cli.shape_input import read_shape, to_plane
 from conformap.maps.exterior import outside_of
@@ -16,30 +27,52 @@ def add_options(parser: ArgumentParser) -> None:
     add_point_options(parser)
     add_problem_options(parser)
     parser.add_argument("--net", action="store_true", help="make --plot a flow net, of lines alone")
+    parser.add_argument(
+        "--show", choices=("u", "gradient"), help="what the colours of --plot show (default u)"
+    )
+    add_profile_options(parser)
 
 
 def check_options(arguments: Namespace) -> None:
-    check_point_options(arguments)
-    if arguments.net and not arguments.plot:
-        raise ValueError("--net needs --plot")
+    if arguments.along:
+        for option in filter(vars(arguments).get, ("points", "snap", "keep", "net", "show")):
+            raise ValueError(f"--along and --{option} do not go together")
+    else:
+        check_point_options(arguments)
+    if arguments.samples and not (arguments.along and arguments.output):
+        raise ValueError("--samples needs --along and --output")
+    for option in ("net", "show"):
+        if getattr(arguments, option) and not arguments.plot:
+            raise ValueError(f"--{option} needs --plot")
+    if arguments.net and arguments.show:
+        raise ValueError("--net and --show do not go together: a flow net has no colours")
 
 
 def files(arguments: Namespace) -> list[Path]:
     """Those that the problem's options read."""
-    return material_files(arguments)
+    return [*material_files(arguments), *table_files(arguments)]
 
 
 def run(arguments: Namespace, drafts: dict[str, Path]) -> Report:
-    conditions = [condition(text) for text in arguments.data]
     domain = shape = read_shape(arguments)
     if arguments.outside or arguments.stream is not None:
         domain = outside_of(shape)
+    conditions = conditions_in(arguments.data, shape)
+    where = arguments.along and chosen_path(arguments.along, domain, shape)
     table = arguments.points and PointTable(arguments)
     u = solve_laplace(domain, arranged(conditions, domain), **contents(arguments, shape), tol=arguments.tol)
     if table:
         results = u.analytic(snapped(to_plane(shape, table.points), domain, arguments))
         table.write(drafts["--output"], results)
+    numbers = report(u, domain, ("energy",))
+    if domain.holes:
+        numbers["flux"] = [u.flux(k) for k in range(len(domain.curves))]
+    draw: Callable[[], Any] = partial(u.plot, net=arguments.net, show=arguments.show or "u")
+    if arguments.along:
+        profile = u.along(where)
+        numbers, draw = numbers | profile_numbers(profile, shape), profile.plot
+        if arguments.output:
+            write_profile(drafts["--output"], profile, shape, arguments)
     if arguments.plot:
-        images.save_plot(lambda: u.plot(net=arguments.net), drafts["--plot"])
-    fluxes = {"flux": [float(u.flux(k)) for k in range(len(domain.curves))]} if domain.holes else {}
-    return report(u, domain, ("energy",)) | fluxes
+        images.save_plot(draw, drafts["--plot"])
+    return numbers

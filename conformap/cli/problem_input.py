@@ -2,20 +2,26 @@
 
 import argparse
 import math
+import os
 import re
 from collections import defaultdict
+from functools import cache
 from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
 from conformap.cli.expressions import parse_formula
-from conformap.cli.shape_input import to_plane
+from conformap.cli.shape_input import _part, to_plane
 from conformap.cli.words import number, point
 from conformap.common import as_complex, as_pairs
 from conformap.geometry import Domain, as_domain, extent
 from conformap.io.input_file import quoted
 from conformap.problems.data import Floating, Neumann, Robin
+from conformap.problems.interpolated import Interpolated
 from conformap.problems.materials import Material
+
+_KIND = re.compile(r"\s*(neumann|robin|floating)\s*(?::(.*))?", re.IGNORECASE | re.DOTALL)
+_TABLE = re.compile(r"\s*(table|spline):\s*(.+?)\s*", re.IGNORECASE | re.DOTALL)
 
 
 def add_problem_options(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +32,8 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         action="extend",
         metavar="EXPRESSION",
         help="boundary values in x, y and z, such as 'x^2' or 'where(y > 0, 1, 0)': one for all, or one for "
-        "each side or curve; also 'neumann:FLUX', 'robin:H,AMBIENT' and 'floating[:FLUX]'",
+        "each side or curve; also 'neumann:FLUX', 'robin:H,AMBIENT' and 'floating[:FLUX]'; in place of a "
+        "formula, 'table:FILE' or 'spline:FILE' interpolates the columns x, y and a value",
     )
     parser.add_argument(
         "--material",
@@ -34,7 +41,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar=("SHAPE", "K"),
-        help="a file or a rectangle X0,Y0,X1,Y1, and its conductivity; later ones lie on top",
+        help="a file, FILE:PART or a rectangle X0,Y0,X1,Y1, and its conductivity; later ones lie on top",
     )
     parser.add_argument(
         "--source", nargs=2, action="append", default=[], metavar=("X,Y", "Q"), help="a point source"
@@ -46,7 +53,20 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
 
 
 def material_files(arguments: argparse.Namespace) -> list[Path]:
-    return [Path(name.strip()) for name, _ in getattr(arguments, "material", []) if not _rectangle(name)]
+    return [Path(_file_and_part(name)[0]) for name, _ in arguments.material if not _rectangle(name)]
+
+
+def table_files(arguments: argparse.Namespace) -> list[Path]:
+    tables = (_TABLE.fullmatch(part) for text in arguments.data for part in _parts(text)[1])
+    return [Path(table[2]) for table in tables if table]
+
+
+def _file_and_part(name: str) -> tuple[str, str | None]:
+    """A colon may also belong to the file's name, or to the part's."""
+    name = name.strip()
+    stops = [len(name), *(k for k, character in enumerate(name) if character == ":")]
+    stop = next((k for k in stops if os.path.isfile(name[:k])), len(name))
+    return name[:stop], name[stop + 1 :] or None
 
 
 def contents(arguments: argparse.Namespace, shape: Domain) -> dict[str, Any]:
@@ -57,7 +77,7 @@ def contents(arguments: argparse.Namespace, shape: Domain) -> dict[str, Any]:
             sources[complex(to_plane(shape, point(where)))] += _finite(strength, "--source")
         except argparse.ArgumentTypeError as error:
             raise ValueError(f"--source: {error}") from None
-    materials = [Material(_region(name, shape), _finite(k, "--material")) for name, k in arguments.material]
+    materials = [Material(_regions(name, shape), _finite(k, "--material")) for name, k in arguments.material]
     return {"materials": materials, "sources": sources, "stream": arguments.stream or 0}
 
 
@@ -72,35 +92,61 @@ def _rectangle(text: str) -> list[float] | None:
     return values if len(values) == 4 and all(map(math.isfinite, values)) else None
 
 
-def _region(name: str, shape: Domain) -> Domain:
+def _regions(name: str, shape: Domain) -> list[Domain]:
     import shapely
 
-    from conformap.io.formats import read_domain
+    from conformap.io.formats import read_domain, read_domains
 
+    (file, part), project = _file_and_part(name), False if shape.projection else None
     if box := _rectangle(name):
-        region = as_domain(shapely.box(*box))
+        regions = [as_domain(shapely.box(*box))]
+    elif part is None:
+        regions = [read_domain(file, project=project)]
     else:
-        region = read_domain(name.strip(), project=False if shape.projection else None)
+        regions = read_domains(file, part=_part(part), project=project)
     if not shape.projection:
-        return region
-    outline = shapely.segmentize(region.to_shapely(), extent(region.bounds) / 10)
-    return as_domain(shapely.transform(outline, lambda xy: as_pairs(to_plane(shape, as_complex(xy)))))
+        return regions
+    outlines = [shapely.segmentize(region.to_shapely(), extent(region.bounds) / 10) for region in regions]
+    return [
+        as_domain(shapely.transform(o, lambda xy: as_pairs(to_plane(shape, as_complex(xy)))))
+        for o in outlines
+    ]
 
 
-def condition(text: str) -> Any:
-    marked = re.fullmatch(r"\s*(neumann|robin|floating)\s*(?::(.*))?", text, re.IGNORECASE | re.DOTALL)
-    if not marked:
-        return parse_formula(text)
+def conditions_in(texts: list[str], shape: Domain) -> list[Any]:
+    @cache  # the sides that name one table share it
+    def table(file: str, smooth: bool) -> Interpolated:
+        from conformap.io.tables.values import read_values
+
+        points, values = read_values(file)
+        return Interpolated(values, to_plane(shape, points), smooth=smooth)
+
+    def datum(text: str) -> Any:
+        named = _TABLE.fullmatch(text)
+        return table(named[2], named[1].lower() == "spline") if named else parse_formula(text)
+
+    conditions: list[Any] = []
+    for kind, parts in map(_parts, texts):
+        if kind == "floating":
+            conditions.append(Floating(*(_finite(part, "--data floating") for part in parts)))
+        else:
+            data = list(map(datum, parts))
+            conditions.append(data[0] if not kind else Robin(*data) if kind == "robin" else Neumann(*data))
+    return conditions
+
+
+def _parts(text: str) -> tuple[str, list[str]]:
+    """The kind of condition, and the texts of its arguments."""
+    if not (marked := _KIND.fullmatch(text)):
+        return "", [text]
     kind, rest = marked[1].lower(), marked[2]
-    if kind == "neumann":
-        return Neumann() if rest is None else Neumann(parse_formula(rest))
-    if kind == "floating":
-        return Floating(0 if rest is None else _finite(rest, "--data floating"))
+    if kind != "robin":
+        return kind, [] if rest is None else [rest]
     depths = accumulate((character == "(") - (character == ")") for character in rest or "")
     commas = [k for k, depth in enumerate(depths) if rest[k] == "," and not depth]
     if rest is None or len(commas) > 1:
         raise ValueError(f"--data {quoted(text)}: write robin:H or robin:H,AMBIENT")
-    return Robin(*map(parse_formula, (rest[: commas[0]], rest[commas[0] + 1 :]) if commas else [rest]))
+    return kind, [rest[: commas[0]], rest[commas[0] + 1 :]] if commas else [rest]
 
 
 def _joined(conditions: list[Any]) -> list[Any]:

@@ -23,7 +23,6 @@ from conformap.geometry.near_misses import on_domain
 from conformap.geometry.nesting import holes_by_outer
 from conformap.geometry.operations import part_within
 from conformap.geometry.paths import Path, as_path
-from conformap.geometry.pieces.arc_length import ArcLength
 from conformap.geometry.pieces.bezier import cubic_pieces
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.curve_tables import CurveTables
@@ -31,6 +30,7 @@ from conformap.geometry.pieces.piece import Piece, StraightPiece
 from conformap.geometry.pieces.rays import Infinity, RayPiece, apex
 from conformap.geometry.pieces.spacing import flatten
 from conformap.geometry.pieces.spans import MOST_BULGE, Span, foot_on_chord, spans_of
+from conformap.geometry.queries.arc_length import ArcLength
 from conformap.geometry.queries.outline import Outline, outline_record
 from conformap.geometry.scales import (
     MOST_VERTICES,

@@ -189,15 +189,18 @@ class Domain(Shape):
 
 
 def zoned_boundary(
-    domain: Domain, patches: Sequence[Domain], kinds: Sequence[Hashable], around: Sequence[complex]
+    domain: Domain, patches: Sequence[Sequence[Domain]], kinds: Sequence[Hashable], around: Sequence[complex]
 ) -> tuple[Boundary, set[int]]:
     """The boundary with a zone for each kind of patch, and the patches that meet the domain at all.
 
-    `kinds` has an entry for the background, and then one for each patch. Later patches lie on top.
+    `kinds` has an entry for the background, and then one for each patch. Later patches lie on top. The
+    parts of one patch may overlap.
     """
     if not patches:
         return boundary_of(domain, around), set()
-    layout = domain._layout(around, [boundary_of(patch).loops for patch in patches])
+    layout = domain._layout(
+        around, [[loop for part in parts for loop in boundary_of(part).loops] for parts in patches]
+    )
     owners = {owner for face in layout.graph.faces if layout.in_domain(face) for owner in face.winding}
     return layout.boundary(kinds), {owner - len(domain.curves) for owner in owners}
 

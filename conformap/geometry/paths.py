@@ -12,8 +12,8 @@ from conformap.geometry.curves.entries import as_entries, joined, sides_along
 from conformap.geometry.curves.sides import Side
 from conformap.geometry.curves.slit import Slit
 from conformap.geometry.domain import Domain
-from conformap.geometry.pieces.arc_length import ArcLength
 from conformap.geometry.pieces.piece import Piece
+from conformap.geometry.queries.arc_length import ArcLength
 from conformap.geometry.scales import as_vertices
 from conformap.geometry.shape import boundary_of
 

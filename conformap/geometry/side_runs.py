@@ -11,8 +11,8 @@ from conformap.common import Complexes, Floats, Indices
 from conformap.geometry.curves.curve import Curve
 from conformap.geometry.domain import Domain
 from conformap.geometry.edges import Edge
-from conformap.geometry.pieces.arc_length import ArcLength
 from conformap.geometry.pieces.joints import measure_joint
+from conformap.geometry.queries.arc_length import ArcLength
 
 
 def listed_points(curve: Curve) -> Complexes:

@@ -119,7 +119,8 @@ def unswamped(values: Floats, weights: Floats | None = None) -> tuple[float, flo
     ):
         low, high = np.interp(shares[-1] * np.array([1e-3, 0.999]), shares, values).tolist()
         room = 0.4 * (high - low)
-    return max(float(values[0]), low - room), min(float(values[-1]), high + room)
+    least, most, far = float(values[0]), float(values[-1]), 12 * room
+    return least if least > low - far else low - room, most if most < high + far else high + room
 
 
 def quieten(ax: Axes) -> None:

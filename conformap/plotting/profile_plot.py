@@ -23,7 +23,8 @@ def plot_profile(s: Floats, u: Floats, density: Floats, error: float, axes: Any)
     curves = (u, "u", "#d1495b", noise), (density, "flux density", "#1f6fb5", 100 * noise / s[-1])
     for ax, (values, label, colour, least) in zip(axes, curves):
         ax.plot(s, values, color=colour, linewidth=1.4)
-        low, high = unswamped(values, np.gradient(s))
+        singular = not np.isfinite(values).all()
+        low, high = unswamped(values, np.gradient(s)) if singular else (values.min(), values.max())
         margin = 0.06 * (high - low) if high - low > least else max(0.1 * abs(high), least) or 1.0
         if len(ax.lines) > 1:
             low, high = min(low, ax.get_ylim()[0] + margin), max(high, ax.get_ylim()[1] - margin)

@@ -7,7 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Mask, place, warn
+from conformap.common import Complexes, Floats, Indices, Mask, place, warn
 from conformap.geometry import Bounds, Path, Piece, StraightPiece, cubic_pieces
 from conformap.kernel import KIND
 from conformap.problems.sums import Sum
@@ -16,6 +16,8 @@ from conformap.solver.field.lines import Follower
 _NOISE = 0.1  # of `error`, which aims high: a rise in u that is too small to follow
 _FAR = 1e7  # sizes of the domain, from where no line returns
 _LADDER = np.geomspace(1e-9, 0.3, 30)  # distances from a corner, in radii of its cell
+_FAINT = 100  # times the noise over its cell's radius: a smaller gradient has no certain direction,
+_CLEAR = 3000  # and beside a corner, where its error is largest, it should be this
 _FLAT = "u is flat there to within its error, or has a stagnation point"
 
 
@@ -25,11 +27,14 @@ class FlowLines:
         self._fields = [(term.field, a) for term, a in terms.terms.items()]
         self._sources = np.array([z for z in terms.net(attrgetter("sources")) if cmath.isfinite(z)], complex)
         boundary, error = self._atlas.boundary, sum(abs(a) * field.error for field, a in self._fields)
-        spread = sum(abs(a) * np.ptp(np.nan_to_num(field.samples[1].real)) for field, a in self._fields)
+        values = [(abs(a), np.nan_to_num(field.samples[1])) for field, a in self._fields]
+        spread = sum(
+            a * max(np.ptp(h.real), 0.01 * np.ptp(h.imag)) for a, h in values
+        )  # u may be 0 all round
         self._noise = _NOISE * error + 1e-15 * spread
         self._flux_noise = self._noise * max(field.atlas.flux_unit for field, _ in self._fields)
         self._breadth = min(boundary.size, 2 * area / (boundary.length or 1))
-        share = min(max(self._noise / (spread or 1), 1e-12), 1e-5)
+        share = min(max(error / (spread or 1), 1e-12), 1e-5)
         self._tolerance = max(share * self._breadth, boundary.rounding)
         left, bottom, right, top = boundary.bounds
         far = _FAR * boundary.size
@@ -41,12 +46,16 @@ class FlowLines:
 
     def lengths(self, z: Complexes) -> Floats:
         starts, inside = self._starts(z)
-        lengths = np.where(np.isnan(starts), np.nan, 0.0)
+        lengths, ends = np.where(np.isnan(starts), np.nan, 0.0), []
         for sign in -1, 1:
-            lines = self._follower(sign, self._tolerance, math.inf, self._everywhere).ends(starts)
+            lines = self._follower(sign, self._tolerance, math.inf, self._everywhere).ends(
+                starts, self._breadth / 8
+            )
             lengths += lines["length"] + np.abs(self._at_sources(lines["z"], self._tolerance) - lines["z"])
             lengths[lines["state"] == KIND.OUT_OF_VIEW] += math.inf
             lengths[lines["state"] == KIND.RUNNING] = math.nan
+            ends.append(lines["z"])
+        lengths[self._is_level(starts, *ends) & (lengths != 0)] = math.nan
         if (lost := np.isnan(lengths) & inside).any():
             warn(
                 f"no field line can be followed from {lost.sum():,} of the points, such as "
@@ -77,10 +86,22 @@ class FlowLines:
             raise ValueError(
                 f"the field line through {place(point)} has no length: it only touches the domain"
             )
+        if self._is_level(starts, z[:1], z[-1:])[0]:
+            raise ValueError(f"no field line can be followed from {place(point)}: {_FLAT}")
         with np.errstate(all="ignore"):
             tangents = (slopes := self._slopes(z)[0]).conj() / np.abs(slopes)
         pieces = [p for ends in pairwise(zip(z.tolist(), tangents.tolist())) for p in _hermite(*ends)]
         return Path.through(_clipped(pieces, window) if window else pieces)
+
+    def _is_level(self, starts: Complexes, low: Complexes, high: Complexes) -> Mask:
+        """Whether u rises so little from end to end that the line may be the work of its error."""
+        first, last = np.split(self._sum.total(lambda term: term.field.h(np.append(low, high))[0].real), 2)
+        self._sum.first.h(starts, 0, cells := np.empty(len(starts), np.int64))
+        with np.errstate(invalid="ignore"):
+            return np.asarray(last - first < 20 * self._noise_in(cells))
+
+    def _noise_in(self, cells: Indices) -> Floats:
+        return np.minimum(self._noise, self._flux_noise / self._atlas.conductivities[cells])
 
     def _slopes(self, z: Complexes) -> tuple[Complexes, Floats, Floats]:
         """u_x - i u_y, how many times its own noise that is, and the radius of the cell. Outside, NaN."""
@@ -90,9 +111,8 @@ class FlowLines:
         assert self._atlas.tables.layout
         rows = self._atlas.tables.layout["cells"][cells]
         radii = np.where(cells < 0, np.nan, np.fmax(rows["radius"], np.abs(z - rows["center"])))
-        noise = np.minimum(self._noise, self._flux_noise / self._atlas.conductivities[cells])
         with np.errstate(all="ignore"):
-            return slopes, np.abs(slopes) * radii / noise, radii
+            return slopes, np.abs(slopes) * radii / self._noise_in(cells), radii
 
     def _starts(self, z: Complexes) -> tuple[Complexes, Mask]:
         """NaN where the gradient gives no direction, and whether each point is in the domain.
@@ -100,7 +120,7 @@ class FlowLines:
         At a corner the gradient is zero or infinite. There the line starts on the bisector, once it can.
         """
         _, clarity, radii = self._slopes(z)
-        starts, corners = np.where((clarity > 1) & (clarity < np.inf), z, np.nan), self._atlas.corners
+        starts, corners = np.where((clarity > _FAINT) & (clarity < np.inf), z, np.nan), self._atlas.corners
         if corners and len(inner := np.flatnonzero(np.isfinite(radii))):
             from scipy.spatial import KDTree
 
@@ -112,8 +132,9 @@ class FlowLines:
             bisectors = np.array([corners[k].bisector for k in nearest.tolist()], complex)
             steps = np.maximum(np.outer(radii[at], _LADDER), 100 * self._tolerance)
             ladder = positions[nearest, None] + steps * bisectors[:, None]
-            clear = self._slopes(ladder.ravel())[1].reshape(ladder.shape) > 30
-            starts[at] = np.where(clear.any(axis=1), ladder[np.arange(len(at)), clear.argmax(axis=1)], np.nan)
+            clarity = np.nan_to_num(self._slopes(ladder.ravel())[1].reshape(ladder.shape))
+            chosen = np.arange(len(at)), np.minimum(clarity, _CLEAR).argmax(axis=1)
+            starts[at] = np.where(clarity[chosen] > _FAINT, ladder[chosen], np.nan)
         return starts, np.isfinite(radii)
 
     def _at_sources(self, z: Complexes, tolerance: float) -> Complexes:

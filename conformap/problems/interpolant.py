@@ -165,7 +165,7 @@ class KnotProfiler:
         Faint kinks add up to something smooth only if none of them is taken out, so it is all or none.
         """
         sizes = self._sizes[within]
-        return within[(sizes > _ROUNDING) & (sizes.max(initial=0) > self._faint)]
+        return np.asarray(within[(sizes > _ROUNDING) & (sizes.max(initial=0) > self._faint)])
 
     def _profile(self, edge: Edge) -> Profile:
         start, end, within = self._interval(edge)

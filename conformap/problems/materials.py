@@ -4,12 +4,22 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from conformap.common import GeometryError, as_point, place, warn
-from conformap.geometry import Domain, as_domain, boundary_of, signed_area, zoned_boundary
+from conformap.geometry import (
+    Domain,
+    Infinity,
+    Side,
+    as_domain,
+    boundary_of,
+    has_infinity,
+    signed_area,
+    zoned_boundary,
+)
 from conformap.problems.functions import DataFunction, Value, checked_number, checked_value
 from conformap.solver.adapt.densities import total_source
 from conformap.solver.conditions import GivenFlux
@@ -23,7 +33,7 @@ class Material:
 
     Parameters
     ----------
-    shape : Domain, or anything that `as_domain` takes
+    shape : Domain, anything that `as_domain` takes, or a list of such shapes
         It is bounded. It is clipped to the domain, so it may reach over the boundary.
     k : float
         Greater than zero. Where there is no material, ``k`` is 1.
@@ -48,11 +58,32 @@ class Material:
     def __post_init__(self) -> None:
         if (k := checked_number(self.k, "k")) <= 0:
             raise ValueError(f"a material's k must be greater than zero, not {k:g}")
-        if not (shape := as_domain(self.shape)).bounded:
+        shape = tuple(map(as_domain, self.shape)) if _is_list_of_shapes(self.shape) else as_domain(self.shape)
+        object.__setattr__(self, "shape", shape)
+        if not all(part.bounded for part in self._parts):
             raise GeometryError("a material's shape must be bounded; let it reach far enough instead")
         source = None if self.source is None else checked_value(self.source, "a material's source")
-        for name, value in ("shape", shape), ("k", k), ("source", source):
+        for name, value in ("k", k), ("source", source):
             object.__setattr__(self, name, value)
+
+    @property
+    def _parts(self) -> tuple[Domain, ...]:
+        return self.shape if isinstance(self.shape, tuple) else (self.shape,)
+
+
+def _is_list_of_shapes(given: Any) -> bool:
+    """A list of vertices, of pairs or of sides is one shape."""
+
+    def is_shape(entry: Any) -> bool:
+        if isinstance(entry, list | tuple | np.ndarray):
+            return (
+                np.ndim(entry) > 0 and len(entry) > 2
+                if isinstance(entry, np.ndarray)
+                else len(entry) > 2 or has_infinity(entry)
+            )
+        return not (isinstance(entry, Number | Side | Infinity) or getattr(entry, "geom_type", "") == "Point")
+
+    return isinstance(given, list | tuple) and bool(given) and all(map(is_shape, given))
 
 
 class Setting:
@@ -77,7 +108,7 @@ class Setting:
         ]
         kinds = range(len(given)) if self.poisson else [k for k, _ in given]
         self.boundary, present = zoned_boundary(
-            self.domain, [m.shape for m in listed], kinds, list(self.sources)
+            self.domain, [m._parts for m in listed], kinds, list(self.sources)
         )
         for missing in sorted(set(range(len(listed))) - present):
             warn(f"material {missing} does not overlap the domain, and has no effect", UserWarning)
@@ -88,7 +119,7 @@ class Setting:
                 k, DataFunction(source, "source") if callable(source) else source, zone.material
             )
         self.conductivities = [medium.k for medium in self.media.values()]
-        self.key = _outline(self.domain), [(_outline(m.shape), m.k) for m in listed]
+        self.key = _outline(self.domain), [(list(map(_outline, m._parts)), m.k) for m in listed]
         self.known = [Source(z, -q / math.tau, self._depth(z)) for z, q in self.sources.items()]
 
     def _depth(self, z: complex) -> float:

@@ -1,4 +1,4 @@
-"""The sections on the cost of reading a result: points, the kernel's widths, and pictures."""
+"""The sections on the cost of reading a result: points, the kernel's widths, pictures and measured data."""
 
 import io
 import os
@@ -14,6 +14,7 @@ from timing import best_seconds, duration, scientific
 
 import conformap as cm
 from conformap.kernel import loading
+from conformap.transfer.windows import scattered
 
 
 def maps():
@@ -100,3 +101,44 @@ def pictures():
     heading("Cost of pictures")
     paragraph("The solve and the import of matplotlib are left out.")
     table(picture_rows())
+
+
+def traced_wall(count=400):
+    """A folded wall, as two polygons with so many vertices each."""
+    t = 2 * np.pi * np.arange(count) / count
+    middle = (1 + 0.2 * np.cos(5 * t) + 0.06 * np.sin(11 * t)) * np.exp(1j * t)
+    return cm.Domain(1.15 * middle, [middle * (0.88 + 0.04 * np.cos(3 * t))])
+
+
+def measurement_rows():
+    def height(z):
+        return np.sin(3 * z.real) * np.cos(2 * z.imag)
+
+    shape, noise = cm.Polygon(POLYGONS["L"]), np.random.default_rng(0).normal(0, 0.01, 5000)
+    few, some, many = shape.vertices, shape.sample(200), cm.Circle().sample(5000)
+    wall = traced_wall()
+    pixels = scattered(wall, 100_000)
+    works = {
+        "the L with a smooth function, `tol=1e-10`": partial(cm.solve_laplace, shape, height, tol=1e-10),
+        "the same with values at its 6 vertices": lambda: cm.solve_laplace(
+            shape, cm.Interpolated(height(few)), tol=1e-10
+        ),
+        "the same with values at 200 points": lambda: cm.solve_laplace(
+            shape, cm.Interpolated(height(some), some), tol=1e-10
+        ),
+        "a disk with 5,000 noisy values, `tol=1e-4`": lambda: cm.solve_laplace(
+            cm.Circle(), cm.Interpolated(height(many) + noise, many), tol=1e-4, progress=False
+        ),
+    }
+    for tol in 1e-4, 1e-8:
+        solve = partial(cm.solve_laplace, wall, [0, 1], tol=tol, progress=False)
+        works[f"a traced wall of 800 vertices, `tol={scientific(tol)}`"] = solve
+        works[f"`u.thickness` at 100,000 pixels of it, at that `tol={scientific(tol)}`"] = partial(
+            solve().thickness, pixels
+        )
+    return [{"Work": name, "Time": duration(best_seconds(work))} for name, work in works.items()]
+
+
+def measurements():
+    heading("Measured values and thicknesses")
+    table(measurement_rows())

@@ -16,6 +16,7 @@ COSTS = [
     reading.evaluation,
     reading.kernel,
     reading.pictures,
+    reading.measurements,
 ]
 SECTIONS = {section.__name__: section for section in COMPARISONS + COSTS}
 

@@ -14,11 +14,11 @@ from conformap.geometry.boundary import Boundary
 from conformap.geometry.curves.sides import Side, side_of, start_of
 from conformap.geometry.edges import Loop, loop_of
 from conformap.geometry.graph.layout import Layout, Track, bounds_one_area
-from conformap.geometry.pieces.arc_length import ArcLength
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.joints import Joint, measure_joint
 from conformap.geometry.pieces.piece import Piece
 from conformap.geometry.pieces.spans import spans_of
+from conformap.geometry.queries.arc_length import ArcLength
 from conformap.geometry.queries.contacts import SpanTable, find_contact
 from conformap.geometry.queries.outline import Outline
 from conformap.geometry.scales import SLIT_HINT, check_count, check_scale, extent

@@ -59,14 +59,11 @@ static Place next_stage(const Flow *flow, Tracer *t) {
     }
 }
 
-static double conductivity_at(const Flow *flow, Place place) {
-    return flow->formulas->basis->expansions[place.cell].conductivity;
-}
-
-/* Where a step has led, or the stagnation point just beyond. It sets the state of a line that ends there. */
+/* Where a step has led, or the stagnation point just beyond. It sets the state of a line that ends there.
+   Across a seam the slope jumps by its error, so the secant must lie in one cell. */
 static Place settled(const Flow *flow, Tracer *t, Place there) {
-    double k = conductivity_at(flow, there), speed = modulus(t->last_slope);
-    if (k != conductivity_at(flow, t->here) || !(speed < modulus(t->first_slope))) return there;
+    double k = flow->formulas->basis->expansions[there.cell].conductivity, speed = modulus(t->last_slope);
+    if (there.cell != t->here.cell || !(speed < modulus(t->first_slope))) return there;
     Complex move = there.z - t->here.z, rest = quotient(t->last_slope * move, t->first_slope - t->last_slope);
     double distance = modulus(rest);
     if (!(speed * distance / 2 < lesser(flow->noise, flow->flux_noise / k)) || modulus(move) > 10 * distance)

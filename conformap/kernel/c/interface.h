@@ -114,7 +114,7 @@ typedef struct {
     const Wedge *wedges;
     const Raster *raster; /* of the cells */
     Box frame;
-    Index has_banks;
+    Index has_banks, has_interfaces;
     double rounding; /* points that are nearer than this cannot be told apart */
     double slack;    /* a point this far outside counts as on the boundary */
 } Layout;

@@ -3,7 +3,7 @@
    A step that leaves its cell is taken to the nearest point of the cell's outline. On a wall it ends there,
    so it slides along the boundary and cannot leap an inlet. On a seam it goes on in the cell beyond. A cell
    round the tip of a slit lies on both banks, and a step has crossed that slit if its arg about the tip has
-   jumped. */
+   jumped. A step also stops short of a second interface, or it could leap a thin layer. */
 #include "kernel.h"
 
 enum { MOST_HOPS = 6 };
@@ -48,7 +48,9 @@ static Place just_across(const Layout *layout, Foot seam) {
 
 Landing advance(const Formula *formula, Place from, Complex aim) {
     const Layout *layout = formula->layout;
+    const Expansion *media = formula->basis->expansions;
     Index left_behind = from.cell;
+    int interfaces = 0;
     for (int hop = 0;; hop++) {
         bool held = holds(layout, from.cell, aim);
         Foot foot = held ? (Foot){.z = aim, .kind = SEAM} : way_out(layout, from.cell, aim);
@@ -59,10 +61,13 @@ Landing advance(const Formula *formula, Place from, Complex aim) {
         if (held || foot.kind != SEAM || hop == MOST_HOPS) return (Landing){to, foot.kind != SEAM};
 
         Index cell = layout->has_banks ? -1 : enclosing_cell(layout, aim);
-        if (cell >= 0) return (Landing){{.z = aim, .cell = cell}, false};
+        Landing direct = {{.z = aim, .cell = cell}, false};
+        if (cell >= 0 && !layout->has_interfaces) return direct;
         Place beyond = just_across(layout, foot);
         if (beyond.cell < 0 || beyond.cell == from.cell || beyond.cell == left_behind)
-            return (Landing){to, true};
+            return cell >= 0 ? direct : (Landing){to, true};
+        if (media[beyond.cell].conductivity != media[from.cell].conductivity && interfaces++)
+            return (Landing){to, false};
         left_behind = from.cell, from = beyond;
     }
 }

@@ -34,6 +34,7 @@ def layout_of(root: Node, cells: list[Node], boundary: Boundary) -> Record:
         raster=raster(128 if len(cells) < 100 else 512, root.region.bounds),
         frame=(lower.real, lower.imag, upper.real, upper.imag),
         has_banks=boundary.has_banks,
+        has_interfaces=bool(boundary.interfaces),
         rounding=boundary.rounding,
         slack=boundary.slack,
     )

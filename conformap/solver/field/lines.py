@@ -40,22 +40,22 @@ class Follower:
             window=window,
         )
 
-    def ends(self, starts: Complexes) -> Array:
+    def ends(self, starts: Complexes, first_step: float) -> Array:
         """The kernel's `Line` for each."""
-        *_, lines = self._advance(starts, None)
+        *_, lines = self._advance(starts, first_step, None)
         return lines
 
     def paths(self, starts: Complexes) -> tuple[list[Complexes], Indices]:
         """Polylines, and the state in which each ended."""
         parts, paths = [[start] for start in starts[:, None]], np.empty((len(starts), _STEPS_A_CALL), complex)
-        for lines in self._advance(starts, paths):
+        for lines in self._advance(starts, 100 * self._flow["tolerance"], paths):
             for part, path, count in zip(parts, paths, lines["points"].tolist()):
                 part.append(path[:count].copy())
         return list(map(np.concatenate, parts)), lines["state"]
 
-    def _advance(self, starts: Complexes, paths: Complexes | None) -> Iterator[Array]:
+    def _advance(self, starts: Complexes, first_step: float, paths: Complexes | None) -> Iterator[Array]:
         lines = blank("Line", len(starts))
-        lines["z"], lines["step"] = starts, 100 * self._flow["tolerance"]
+        lines["z"], lines["step"] = starts, first_step
         for _ in range(_MOST_CALLS):
             run(
                 "follow",
