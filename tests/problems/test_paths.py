@@ -197,6 +197,13 @@ def test_a_line_bends_at_an_interface():
     assert line.length == near(2**0.5 + 17**0.5 / 4, 1e-7) and line.points(2**0.5) == near(0, 1e-7)
 
 
+def test_a_line_does_not_leap_a_thin_notch():
+    """u = x is smooth, so nothing but the wall shortens the steps."""
+    u = cm.solve_laplace([0, 1, 1.001 + 0.5j, 1.002, 3, 3 + 1j, 1j], lambda z: z.real)
+    y = np.linspace(0.05, 0.49, 30)
+    assert u.thickness(0.3 + 1j * y) == near(1 + y / 500, 1e-7) and u.thickness(0.3 + 0.51j) == near(3, 1e-7)
+
+
 def test_a_line_does_not_leap_a_thin_layer():
     """In the foil it runs 1,000 times as far along as across, and elsewhere at 45 degrees."""
 

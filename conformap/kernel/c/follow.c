@@ -75,6 +75,14 @@ static Place settled(const Flow *flow, Tracer *t, Place there) {
     return advance(flow->formulas, there, there.z + rest).place;
 }
 
+/* All the stages of a step may lie in the domain, and yet to either side of a sharp corner. */
+static bool leaps(const Flow *flow, Place from, Place to) {
+    const Layout *layout = flow->formulas->layout;
+    return crosses_wall(layout->outline, layout->cells[from.cell].spans, from.z, to.z, flow->tolerance) ||
+           (to.cell != from.cell &&
+            crosses_wall(layout->outline, layout->cells[to.cell].spans, to.z, from.z, flow->tolerance));
+}
+
 /* With all the stages known, take the step or shorten it. */
 static void finish_step(const Flow *flow, Tracer *t, Place there) {
     Line *line = t->line;
@@ -87,6 +95,7 @@ static void finish_step(const Flow *flow, Tracer *t, Place there) {
     double sag = line->step * modulus(last - first) / 8;
     double room =
         turns_back ? 0 : lesser(pow(flow->tolerance / modulus(error), 0.2), sqrt(flow->flatness / sag));
+    if (room >= 1 && leaps(flow, t->here, there)) room = 0.5;
     if (room >= 1 || (is_shortest(flow, line) && !turns_back)) {
         line->length += t->blocked != 0 ? lesser(line->step, modulus(there.z - line->z) + sag) : line->step;
         Place end = settled(flow, t, there);

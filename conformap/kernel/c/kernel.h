@@ -141,6 +141,7 @@ typedef struct {
 } Landing;
 
 Landing advance(const Formula *formula, Place from, Complex aim);
+bool crosses_wall(const Outline *outline, Range ring, Complex a, Complex b, double margin);
 
 /* ---- starts.c ---- */
 

@@ -71,3 +71,15 @@ Landing advance(const Formula *formula, Place from, Complex aim) {
         left_behind = from.cell, from = beyond;
     }
 }
+
+/* Whether the chord from a to b surely leaves through a wall of the ring, by more than the margin. */
+bool crosses_wall(const Outline *outline, Range ring, Complex a, Complex b, double margin) {
+    for (Index k = ring.first; k < ring.first + ring.count; k++) {
+        const Span *span = &outline->spans[k];
+        if (span->kind == SEAM || cross(b - a, span->a - a) * cross(b - a, span->b - a) >= 0) continue;
+        Complex chord = span->b - span->a;
+        double band = outline->bounds[k].band + margin * modulus(chord);
+        if (cross(chord, a - span->a) > 0 && cross(chord, b - span->a) < -band) return true;
+    }
+    return false;
+}
