@@ -3,6 +3,7 @@
 import pickle
 from itertools import pairwise
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -257,3 +258,4 @@ def test_pictures_of_a_profile_and_of_the_gradient_are_not_swamped():
     assert middle < bands.levels[-1] < 4 * middle and bands.extend == "max"
     with pytest.raises(ValueError, match="show"):
         u.plot(show="flux")
+    plt.close("all")
