@@ -37,18 +37,18 @@ class Request:
 
     def is_among(self, names: Iterable[str]) -> bool:
         """Whether something with these names is wanted."""
-        return self.name is None or _folded(self.name) in map(_folded, names)
+        return self.name is None or folded(self.name) in map(folded, names)
 
     def no_match(self, kind: str, names: Iterable[str]) -> ValueError:
         """The error for a name that nothing has. Of many names, the most alike are listed."""
         from difflib import SequenceMatcher
 
-        wanted, known = self.name or "", sorted(set(names), key=_folded)
+        wanted, known = self.name or "", sorted(set(names), key=folded)
         if not known:
             return ValueError(f"no {kind} in it has a name, so part must be a number, not {quoted(wanted)}")
         rest = len(known) - _MOST_LISTED
         if rest > 0:
-            known.sort(key=lambda name: -SequenceMatcher(None, _folded(name)[:80], _folded(wanted)).ratio())
+            known.sort(key=lambda name: -SequenceMatcher(None, folded(name)[:80], folded(wanted)).ratio())
         listed = ", ".join(map(quoted, known[:_MOST_LISTED])) + f" and {rest} more" * (rest > 0)
         return ValueError(f"no {kind} is named {quoted(wanted)}; the names are {listed}")
 
@@ -57,5 +57,5 @@ def largest_first(parts: Iterable[Part]) -> list[Part]:
     return sorted(parts, key=lambda part: -part.area)
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().strip()

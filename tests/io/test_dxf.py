@@ -380,7 +380,7 @@ EDITS = {
     "no header": lambda tags: tags[tags.index((0, "ENDSEC")) + 1 :],
     "no end mark": lambda tags: tags[:-1],
     "no ends of sections": lambda tags: [tag for tag in tags if tag != (0, "ENDSEC")],
-    "padded": lambda tags: [(a, f"{b} " if a == 0 else f"{b}.0" if a == 70 else b) for a, b in tags],
+    "padded": lambda tags: [(a, f"{b}.0" if a == 70 else f"{b} ") for a, b in tags],
 }
 
 

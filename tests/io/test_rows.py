@@ -70,12 +70,35 @@ def test_empty_rows_of_a_spreadsheet(saved):
     assert "line 3" in str(caught[0].message) and "line 5" in str(caught[1].message)
 
 
+@pytest.mark.parametrize("row", [",,kg", "-,-,-", "mm,mm,"])
+def test_row_of_units_is_no_missing_point(saved, row):
+    assert read_points(saved(f"x,y,mass\n{row}\n1,2,7\n")).tolist() == [1 + 2j]
+
+
+def test_comment_after_a_label(saved):
+    assert read_points(saved("x,y,name\n1,2,A # see 3, 4\n3,4,B\n5,6,C\n"))[0] == 1 + 2j
+
+
 def test_vertex_with_no_place(saved):
     rows = "A,0,0\nB,2,0\nC,2,2\nD,0,2\n"
     with pytest.warns(UserWarning, match=r"line 2.*left out"):
         assert cm.read_domain(saved("name,x,y\nO,,\n" + rows)).area == 4
     with pytest.raises(cm.GeometryError, match="line 3"):
         cm.read_domain(saved("name,x,y\n" + rows.replace("2,0", ",")))
+    with pytest.raises(cm.GeometryError, match="line 2"):
+        cm.read_domain(saved("name,x,y\nO,NULL,NULL\n" + rows))
+
+
+@pytest.mark.parametrize("text", ["1,.5,2\n2,,\n3,.5,4\n", "n,x,y\nA,.5,2\n#B,,\nC,.5,4\n"])
+def test_missing_point_among_counted_or_marked_rows(saved, text):
+    with pytest.warns(UserWarning):
+        points = read_points(saved(text))
+    assert np.isnan(points[1]) and points[::2].tolist() == [0.5 + 2j, 0.5 + 4j]
+
+
+def test_word_for_a_total_is_announced(saved):
+    with pytest.warns(UserWarning, match=r"line 3.*may sum up"):
+        assert len(read_points(saved("x,y,name\n1,2,a\n3,4,Subtotal (m)\n5,7,b\n"))) == 3
 
 
 @pytest.mark.parametrize("labels", [[], ["a", "b", "c"]])
@@ -117,6 +140,10 @@ def test_lone_point_among_slits(saved):
 def test_optional_third_column(saved, text):
     with pytest.warns(UserWarning, match="optional"):
         assert cm.read_domain(saved(text)).area == 4
+
+
+def test_third_column_with_empty_cells(saved):
+    assert cm.read_domain(saved("0,0,7\n2,0,\n2,2,\n0,2,\n")).area == 4
 
 
 @pytest.mark.parametrize("text", ["0 0\n1 200 0\n900 900\n", "0.5,0\n1,200.5,0\n900,900\n"])

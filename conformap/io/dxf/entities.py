@@ -85,7 +85,8 @@ def _conic(entity: Any, matrix: Any) -> Strokes:
         return []
     sweep = (end - start) % (2 * pi)
     # A whole turn is written with few digits, as 6.2832 or 6.283, and by some programs as none at all.
-    whole = start == end or -2e-4 < end - start - 2 * pi < 0.02 or abs(end - start + 2 * pi) < 1e-6
+    excess = abs(end - start) - 2 * pi
+    whole = start == end or (-2e-4 < excess < 0.02 if end > start else -1e-6 < excess < 2e-4)
     return elliptical_arc(_flat(matrix.transform(center)), u, v, start, 2 * pi if whole else sweep)
 
 

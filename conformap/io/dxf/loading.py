@@ -87,7 +87,7 @@ def _lines(text: str) -> Iterator[str]:
 
     lines, last = text.rstrip().split("\n"), ""
     for k in range(len(text) - len(text.lstrip("\n")), len(lines) - 1, 2):
-        code, value = lines[k].strip(), lines[k + 1]
+        code, value = lines[k].strip(), lines[k + 1].strip()
         if not re.fullmatch(r"-?\d{1,4}", code):
             raise ValueError(f"line {k + 1}: {quoted(code)} is not a group code")
         if int(code) in TYPE_TABLE:
@@ -96,7 +96,7 @@ def _lines(text: str) -> Iterator[str]:
                 value = value if TYPE_TABLE[int(code)] is float else str(int(number))
             except (ValueError, OverflowError):
                 raise ValueError(f"line {k + 2}: {quoted(lines[k + 1])} is not a number") from None
-        last = value.strip().upper() if int(code) == 0 else last
+        last = value.upper() if int(code) == 0 else last
         if last == "EOF":
             break
         yield from (code, value)

@@ -38,6 +38,7 @@ Declaration = tuple[str, str, bool]  # name, value, and whether it is important
 class Cascade:
     def __init__(self, root: Element, notes: list[str]) -> None:
         self._notes, self._matcher = notes, cssselect2.Matcher()
+        self._steps = 0
         self._styles: dict[Element, dict[str, str]] = {}
         self._inline: dict[str, list[Declaration]] = {}
         self._parents = {child: parent for parent in root.iter() for child in parent}
@@ -60,7 +61,12 @@ class Cascade:
 
     def style(self, element: Element, outer: Style) -> tuple[Style, Style]:
         """Its own properties and those that it passes on, given those that it inherits."""
-        return computed(self._declared(element), outer)
+        declared = self._declared(element)
+        # `use` may ask for one element many times over, each time with other variables.
+        self._spend(
+            (len(declared) + len(outer)) // 10 + sum(len(v) for v in declared.values() if "var(" in v)
+        )
+        return computed(declared, outer)
 
     def in_place(self, element: Element) -> tuple[Style, Style]:
         """The same where it is defined, which is where a clip path or a gradient inherits."""
@@ -118,16 +124,13 @@ class Cascade:
     def _skip(self, what: str) -> None:
         self._notes.append(f"{what} of the style sheet was not applied")
 
-    def _match(self, root: Element) -> None:
-        steps = 0
+    def _spend(self, count: int) -> None:
+        self._steps += count
+        if self._steps > _MOST_STEPS:
+            raise LimitError(f"the style sheet takes more than the limit of {_MOST_STEPS:,} steps to apply")
 
-        def spend(count: int) -> None:
-            nonlocal steps
-            steps += count
-            if steps > _MOST_STEPS:
-                raise LimitError(
-                    f"the style sheet takes more than the limit of {_MOST_STEPS:,} steps to apply"
-                )
+    def _match(self, root: Element) -> None:
+        spend = self._spend
 
         class Counted(cssselect2.ElementWrapper):  # type: ignore[misc]
             """A chain of selectors backtracks, which could otherwise take for ever."""

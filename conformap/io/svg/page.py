@@ -14,6 +14,7 @@ from conformap.io.svg.values import PageBox
 from conformap.io.xml_tree import parse_xml
 
 _UNSIZED = PageBox(0, 0, 1000, 1000)
+_ABSOLUTE = re.compile(rf"{values.NUMBER}\s*(|px|p[tc]|in|[cm]m|q|r?em|ex)", re.IGNORECASE)
 _LEAST_STRETCH = 1e-3  # less is the rounding of the page's size
 
 
@@ -31,14 +32,9 @@ class Page:
         names = ("width", "height", "viewBox", "preserveAspectRatio", ORIGIN)
         own = {name: root.attrib[name].strip() for name in names if name in root.attrib}
         box = values.view_box(own.get("viewBox", ""))
-        is_sized = all(
-            re.fullmatch(rf"{values.NUMBER}\s*(|px|p[tc]|in|[cm]m|e[mx])", own.get(n, "")) for n in names[:2]
-        )
-        size = (
-            Context(Matrix(), {}, _UNSIZED).pair(own, "width", "height", "100%")
-            if is_sized or not box
-            else (0, 0)
-        )
+        is_sized = all(_ABSOLUTE.fullmatch(own.get(name, "")) for name in ("width", "height"))
+        unsized = Context(Matrix(), {}, _UNSIZED)
+        size = (0, 0) if box and not is_sized else unsized.pair(own, "width", "height", "100%")
         self.viewport = window = box or PageBox(0, 0, *size)
         self.has_edges, stretch = bool(box) or is_sized, 1.0
         if not all(abs(number) <= LARGEST_COORDINATE for number in (*window, *size)):

@@ -8,7 +8,8 @@ import numpy as np
 from conformap.common import Complexes
 from conformap.io.input_file import quoted
 from conformap.io.tables import columns, numerals
-from conformap.io.tables.rows import Row
+from conformap.io.tables.point_rows import is_incomplete
+from conformap.io.tables.rows import FINAL_COMMENT, Row
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _SUMMARY_WORD = re.compile(
@@ -17,13 +18,6 @@ _SUMMARY_WORD = re.compile(
     re.IGNORECASE,
 )
 _SUM_ROUNDING = 1e-4  # a spreadsheet sums the numbers before it rounds them
-
-
-def is_incomplete(row: Row, xy: tuple[int, int], separator: str) -> bool:
-    """Whether the row has its cells for the coordinates, but one or both are blank."""
-    filled = [row.cell(k) for k in xy if not numerals.is_blank(row.cell(k))]
-    has_cells = (len(row.cells) - 1 if separator == " " else row.text.count(separator)) >= max(xy)
-    return has_cells and not row.mark and len(filled) < 2 and all(map(numerals.is_value, filled))
 
 
 def check_other_rows(
@@ -68,10 +62,13 @@ def check_widths(data: list[Row], header: list[str], separator: str, notes: list
     hint = "; with decimal commas, separate the columns by semicolons" if separator == "," else ""
     if header:
         for row in (row for row in data if any(map(numerals.is_number, row.cells[len(header) :]))):
-            raise ValueError(
-                f"line {row.line}: {quoted(row.text)} has more numbers than the header has names{hint}"
-            )
+            if not FINAL_COMMENT.search(row.cell(len(header) - 1)):
+                raise ValueError(
+                    f"line {row.line}: {quoted(row.text)} has more numbers than the header has names{hint}"
+                )
         return
+    if separator == "," and len({row.text.count(",") for row in data}) == 1:
+        return  # the shorter rows have empty cells
     full = [(row, count) for row in data if (count := _leading_numbers(row, separator))]
     odd = next((row for row, count in full if count != full[0][1]), None)
     if odd is None:
@@ -87,32 +84,39 @@ def check_widths(data: list[Row], header: list[str], separator: str, notes: list
 def _leading_numbers(row: Row, separator: str) -> int:
     """The length of the row's first run of numbers, which leaves out those in a final remark.
 
-    It is 0 for a row whose empty cells are all there, and so are not cut from numbers.
+    It is 0 if an empty cell cuts that run short.
     """
     marks = "".join("n" if numerals.is_value(cell) else " " for cell in row.cells).split()
     return len(marks[0]) if marks and (separator == " " or len(marks[0]) > 1) else 0
 
 
 def check_totals(data: list[Row], points: Complexes, notes: list[str]) -> None:
-    """A row of totals is told by its first cell, or else by its numbers and a label unlike the others."""
+    """A row of totals is told by its first cell, or by its sums with a word or a label unlike the rest."""
     totals, last = [row for row in data if _SUMMARY.fullmatch(row.cell(0))], data[-1]
-    if not totals and ends_in_sums(points):
+    worded = [row for row in data if _SUMMARY_WORD.search(row.text)]
+    worded = [
+        row for row in worded if any(_SUMMARY_WORD.fullmatch(columns.without_units(c)) for c in row.cells)
+    ]
+    if last in worded and ends_in_sums(points, fewest=2):
+        totals.append(last)
+    elif ends_in_sums(points):
         above = [[row.cell(k) for row in data[-4:-1]] for k in range(len(data[-2].cells))]
-        if _SUMMARY_WORD.search(last.text) or any(
-            all(map(numerals.is_number, column)) and not numerals.is_number(last.cell(k))
-            for k, column in enumerate(above)
+        if any(
+            all(column) and _kind(last.cell(k)) not in map(_kind, column) for k, column in enumerate(above)
         ):
-            totals = [last]
-        else:
-            notes.append(f"{last.cited} holds the sums of the columns, but was taken for a point")
-    elif not totals and any(map(_SUMMARY_WORD.fullmatch, last.cells)):
-        notes.append(f"{last.cited} may sum up the table, but was taken for a point")
+            totals.append(last)
+        notes.append(f"{last.cited} holds the sums of the columns, but was taken for a point")
     if totals:
         raise ValueError(f"line {totals[0].line}: {quoted(totals[0].text)} sums up the table; remove it")
+    notes += [f"{row.cited} may sum up the table, but was taken for a point" for row in worded[:1]]
 
 
-def ends_in_sums(points: Complexes) -> bool:
+def _kind(cell: str) -> tuple[bool, bool]:
+    return bool(cell), numerals.is_number(cell)
+
+
+def ends_in_sums(points: Complexes, fewest: int = 3) -> bool:
     """Whether the last point is the sum of those above it. With just two, that is any parallelogram."""
     above, last = points[:-1][np.isfinite(points[:-1]) & (points[:-1] != 0)], points[-1]
     with np.errstate(all="ignore"):
-        return bool(len(above) > 2 and abs(above.sum() - last) < _SUM_ROUNDING * abs(last))
+        return bool(len(above) >= fewest and abs(above.sum() - last) < _SUM_ROUNDING * abs(last))

@@ -67,7 +67,9 @@ def guessed_columns(
     counts = [sum(map(is_number, column)) for column in columns]
     numeric = [k for k, count in enumerate(counts) if 2 * count > len(rows)]
     if len(numeric) < 2:  # most of the points may be missing
-        numeric = [k for k, column in enumerate(columns) if counts[k] and all(map(is_value, column))]
+        numeric = [
+            k for k, column in enumerate(columns) if counts[k] and all(is_value(c) or not c for c in column)
+        ]
     if len(numeric) < 2:
         raise ValueError("no two columns hold numbers throughout")
     if len(numeric) <= expected:

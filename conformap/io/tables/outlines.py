@@ -1,5 +1,6 @@
 """From the rows of a table to the closed curves that they list."""
 
+import re
 from dataclasses import replace
 from itertools import compress, pairwise
 
@@ -10,7 +11,7 @@ from conformap.common import Complexes, place
 from conformap.geometry import bounds_of, check_scale, extent
 from conformap.io.drawings.mending import SLACK
 from conformap.io.input_file import InputFile
-from conformap.io.parts import Part, Request
+from conformap.io.parts import Part, Request, folded
 from conformap.io.projection import with_stretch_note
 from conformap.io.rings import ring_parts
 from conformap.io.tables.airfoils import lednicer_outline, without_airfoil_notes
@@ -18,6 +19,7 @@ from conformap.io.tables.columns import ring_columns
 from conformap.io.tables.table import Table, read_table
 
 _MOST_LINES = 250_000
+_NAN = re.compile(r"-?nan|#?n/?a", re.IGNORECASE)
 
 
 def read_outlines(source: InputFile, request: Request) -> list[Part]:
@@ -56,7 +58,7 @@ def _new_labels(table: Table) -> list[bool]:
     """Whether each row starts another ring by its label, in any letter case."""
     starts = np.zeros(len(table.rows), bool)
     for k in ring_columns(table.names):
-        labels = [" ".join(cell.casefold().split()).removesuffix(".0") for cell in table.column(k)]
+        labels = [folded(cell).removesuffix(".0").rstrip(".") for cell in table.column(k)]
         # A label may stand only in its ring's first row, as merged cells are saved.
         stand_alone = not any(a and b for a, b in pairwise(labels))
         starts[1:] |= [a != b and bool(b or not stand_alone) for a, b in pairwise(labels)]
@@ -72,14 +74,12 @@ def _size(points: Complexes) -> float:
 
 
 def _check_missing(table: Table, fewest_points: int) -> None:
-    """A row of two NaN may part two rings, as in MATLAB. Any other NaN is a lost vertex."""
+    """A row of two NaN may part two rings, as in MATLAB. Any other, or a NULL, is a lost vertex."""
     missing = np.flatnonzero(np.isnan(table.points))
     sizes = np.diff([-1, *missing, len(table.points)]) - 1
     for k, row in enumerate(missing):
-        point = table.points[row]
-        if not (np.isnan(point.real) and np.isnan(point.imag)) or any(
-            0 < size < fewest_points for size in sizes[k : k + 2]
-        ):
+        is_break = all(_NAN.fullmatch(table.rows[row].cell(column)) for column in table.xy_columns)
+        if not is_break or any(0 < size < fewest_points for size in sizes[k : k + 2]):
             raise ValueError(f"line {table.rows[row].line}: a coordinate is missing (NaN)")
     if len(missing) == len(table.points):
         raise ValueError("every coordinate is missing (NaN)")

@@ -14,7 +14,7 @@ MAX_LINE = 20_000
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _COMMENT_START = r"(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!)"  # a spreadsheet's #REF! is a broken value
 _COMMENT_LINE = re.compile(rf"\s*\"?{_COMMENT_START}+")
-_FINAL_COMMENT = re.compile(r"(?:\s(?:#\s|//|!\s|%\s\w)|(?<=\d)\s?#(?!N/A))")
+FINAL_COMMENT = re.compile(r"(?:\s(?:#\s|//|!\s|%\s\w)|(?<=\d)\s?#(?!N/A))")
 _BRACKETED = re.compile(r"\s*[(\[]+([^()\[\]]*)[)\]]+[,;]?\s*")
 
 
@@ -75,7 +75,7 @@ def split_rows(lines: list[str], separator: str) -> list[Row]:
 
 def _row(line: int, text: str, separator: str) -> Row:
     """A comment may follow the numbers. In a cell of text, such as "Well # 2", its mark is text too."""
-    if comment := _FINAL_COMMENT.search(text, text.rfind('"') + 1):
+    if comment := FINAL_COMMENT.search(text, text.rfind('"') + 1):
         row = Row(line, text, split_cells(text[: comment.start()], separator))
         if separator == " " or (has_two_values(row) and numerals.is_value(row.cells[-1])):
             return row

@@ -1,11 +1,9 @@
 """Read two columns of coordinates from a table, however it was saved."""
 
 import os
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from bisect import bisect_right
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from conformap.common import Complexes
 from conformap.io.input_file import opened
 from conformap.io.tables import checks, columns, numerals
 from conformap.io.tables.header import named_header, numbers_the_columns, other_titles, usual_width
+from conformap.io.tables.point_rows import is_point, with_incomplete, with_marked_labels
 from conformap.io.tables.rows import MAX_LINE, SAMPLE_ROWS, Row, likely_separators, sample_of, split_rows
 
 _NO_TABLE = "no line holds two numbers, so this is not a table of points"
@@ -142,16 +141,16 @@ def _parse(
         header = header._replace(line=sample.pop(0).line)
     body = rows[bisect_right(rows, header.line, key=lambda row: row.line) :]
     xy = columns.named_columns(header.names, names) or columns.guessed_columns(
-        [row.cells for row in sample], separator, notes, numbers
+        _evidence(sample, body), separator, notes, numbers
     )
     if min(xy) > 0:
-        body = list(_with_marked_labels(body, sample, xy, separator, notes))
-    data = [row for row in body if _is_point(row, xy)]
+        body = list(with_marked_labels(body, sample, xy, separator, keep_incomplete, notes))
+    data = [row for row in body if is_point(row, xy)]
     if not data:
         raise ValueError(f"the columns {xy[0] + 1} and {xy[1] + 1} hold no numbers")
-    width = max(len(header.names), *(len(row.cells) for row in sample if _is_point(row, xy)), 0)
+    width = max(len(header.names), *(len(row.cells) for row in sample if is_point(row, xy)), 0)
     if keep_incomplete:
-        data = _with_incomplete(body, data, xy, separator, width, bool(header.line), notes)
+        data = with_incomplete(body, data, xy, separator, width, bool(header.line), notes)
     checks.check_other_rows(body, data, xy, separator, header.names, notes)
     checks.check_widths(data, header.names, separator, notes)
     cells = [row.cell(k) for row in data for k in xy]
@@ -162,59 +161,8 @@ def _parse(
     return Table(points, data, [False, *(np.diff(places) > 1).tolist()], separator, xy, header.names, titles)
 
 
-def _is_point(row: Row, xy: tuple[int, int]) -> bool:
-    return numerals.is_value(row.cell(xy[0])) and numerals.is_value(row.cell(xy[1]))
-
-
-def _with_marked_labels(
-    body: list[Row], sample: list[Row], xy: tuple[int, int], separator: str, notes: list[str]
-) -> Iterator[Row]:
-    """Where rows start with labels, `#4,1,1` is a point. A space after the mark makes it a comment.
-
-    So does a first column of numbers, in which the mark can only have been added to put the row aside.
-    """
-    numbered = all(numerals.is_number(row.cells[0]) for row in sample)
-    found: dict[bool, list[Row]] = {True: [], False: []}
-    for row in body:
-        if row.mark and _is_point(point := row.uncommented(separator), xy):
-            is_quoted = '"' in row.mark
-            is_label = is_quoted or (bool(row.text[:1].strip()) and not numbered)
-            if not is_quoted:
-                found[is_label].append(row)
-            row = point if is_label else row
-        yield row
-    if found[True]:
-        notes.append(f"{_cited(found[True])} was taken for a point; a comment has a space after its mark")
-    if found[False]:
-        notes.append(f"{_cited(found[False])} was taken for a comment; put a label like this in quotes")
-
-
-def _with_incomplete(
-    body: list[Row],
-    data: list[Row],
-    xy: tuple[int, int],
-    separator: str,
-    width: int,
-    has_header: bool,
-    notes: list[str],
-) -> list[Row]:
-    """The points, and the rows among and next to them that lack a coordinate."""
-
-    def is_incomplete(row: Row) -> bool:
-        return len(row.cells) <= width and checks.is_incomplete(row, xy, separator)
-
-    first, last = (bisect_left(body, row.line, key=lambda row: row.line) for row in (data[0], data[-1]))
-    before = list(takewhile(is_incomplete, body[:first][::-1]))
-    after = list(takewhile(is_incomplete, body[last + 1 :]))
-    # With no header, the first may be a title. Spreadsheets leave empty rows round a table.
-    kept = [row for row in before if has_header or any(numerals.is_number(row.cell(k)) for k in xy)][::-1]
-    kept += [*filter(is_incomplete, body[first:last]), *takewhile(lambda row: row.cells, after)]
-    if kept:
-        notes.append(f"{_cited(kept)} lacks a coordinate, and was kept as a missing point")
-    if empty := [row for row in (*(before[::-1] if not has_header else ()), *after) if not row.cells]:
-        notes.append(f"{_cited(empty)} is empty and was left out")
-    return sorted(data + kept, key=lambda row: row.line)
-
-
-def _cited(rows: list[Row]) -> str:
-    return rows[0].cited + f" like {len(rows) - 1} more," * (len(rows) > 1)
+def _evidence(sample: list[Row], body: list[Row]) -> list[list[str]]:
+    """The sample's rows that have numbers, and those among them that have just their count."""
+    counted = (row for row in body if sample[0].line < row.line < sample[-1].line and row.cell(0).isdecimal())
+    rows = {row.line: row.cells for row in (*counted, *sample) if any(map(numerals.is_number, row.cells))}
+    return [rows[line] for line in sorted(rows)] or [[]]
