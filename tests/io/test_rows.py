@@ -75,6 +75,13 @@ def test_row_of_units_is_no_missing_point(saved, row):
     assert read_points(saved(f"x,y,mass\n{row}\n1,2,7\n")).tolist() == [1 + 2j]
 
 
+def test_comments_as_a_spreadsheet_saves_them(saved):
+    assert read_points(saved('name,x,y\nA,1,2\n"# dry, in May",,\n# wet,,\nB,3,4\n')).tolist() == [
+        1 + 2j,
+        3 + 4j,
+    ]
+
+
 def test_comment_after_a_label(saved):
     assert read_points(saved("x,y,name\n1,2,A # see 3, 4\n3,4,B\n5,6,C\n"))[0] == 1 + 2j
 
@@ -83,6 +90,8 @@ def test_vertex_with_no_place(saved):
     rows = "A,0,0\nB,2,0\nC,2,2\nD,0,2\n"
     with pytest.warns(UserWarning, match=r"line 2.*left out"):
         assert cm.read_domain(saved("name,x,y\nO,,\n" + rows)).area == 4
+    with pytest.warns(UserWarning, match=r"line 2.*left out"):
+        assert cm.read_domain(saved("x,y,name\n,,O\n" + SQUARE.replace("\n", ",P\n"))).area == 4
     with pytest.raises(cm.GeometryError, match="line 3"):
         cm.read_domain(saved("name,x,y\n" + rows.replace("2,0", ",")))
     with pytest.raises(cm.GeometryError, match="line 2"):

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 
+import numpy as np
 import shapely
 
 from conformap.common import GeometryError, place
@@ -51,8 +53,8 @@ def _domain(shape: list[Curve], origins: list[Repair], shapes: list[list[Curve]]
 
 def _note_overlap(domain: Domain, others: list[list[Curve]], notes: list[str]) -> None:
     """Shapes that overlap look like one, so the user must hear that they are not united."""
-    box = shapely.box(*domain.bounds)
-    near = [other for other in others if box.intersects(shapely.box(*other[0].bounds))]
+    boxes = shapely.box(*np.reshape([other[0].bounds for other in others], (-1, 4)).T)
+    near = list(compress(others, shapely.intersects(boxes, shapely.box(*domain.bounds))))
     if near:
         region = shapely.make_valid(domain.to_shapely())
         for other in near:

@@ -33,24 +33,23 @@ def ink_of(picture: Picture, request: Request, notes: list[str]) -> Array:
     # A mask numbers its pixels from 0, too darkly to be meant for the eye.
     is_numbered = shades.dtype.kind in "iu" and 0 <= shades.min() < shades.max() < _MIN_CONTRAST
     is_numbered = is_numbered and (shades.dtype != np.uint8 or grey.max() < _MIN_CONTRAST)  # not a palette
-    if request.ink is not None:
-        grey[clear] = 255 * (request.ink == "dark")
-        light = np.asarray(shades > shades.min(), np.float32) if is_numbered else _stretched(grey)
-        return np.where(clear, np.float32(0), light if request.ink == "light" else 1 - light)
     labels = np.unique(shades) if is_numbered else _flat_shades(shades)
-    if is_numbered and len(labels) == 2 and labels[0] == 0:
-        return np.asarray(shades > 0, np.float32)
-    if is_numbered or (len(labels) > 2 and np.mean(_rim(grey) == 0) > 0.5):
+    is_mask = is_numbered and len(labels) == 2 and labels[0] == 0
+    on_black = len(labels) > 2 and np.mean(_rim(grey) == 0) > 0.5
+    if request.ink is None and not is_mask and (is_numbered or on_black):
         raise ValueError(
             f"the picture has several labels ({_listed(picture, labels)}); choose one with label= or --label"
         )
-    light = _stretched(grey)
-    if len(labels) > 2:
+    if request.ink is not None:
+        grey[clear] = 255 * (request.ink == "dark")
+    light = np.asarray(shades > labels[0], np.float32) if is_numbered else _stretched(grey)
+    if len(labels) > 2 and not is_numbered:
         notes.append(
             f"its flat shades ({_listed(picture, labels)}) were sorted into dark and light; "
             "label= or --label takes just one"
         )
-    return light if _ground_is_dark(light < 0.5, notes) else 1 - light
+    is_light = request.ink == "light" if request.ink else is_mask or _ground_is_dark(light < 0.5, notes)
+    return light if is_light else 1 - light
 
 
 def _cuts_out(clear: Array, grey: Array) -> bool:

@@ -10,6 +10,7 @@ from conformap.io.svg.context import Context
 from conformap.io.svg.values import SOME_COLOUR, Colour, Style
 
 _GRADIENTS = ("linearGradient", "radialGradient")
+_SERVERS = (*_GRADIENTS, "pattern", "hatch", "meshgradient", "solidColor")
 
 
 class Paints:
@@ -31,9 +32,7 @@ class Paints:
     def _paint(self, text: str, style: Style) -> Colour:
         if link := values.URL.match(text):
             server = self._by_id.get(link[1][1:]) if link[1].startswith("#") else None
-            if server is not None and server.tag.endswith(
-                ("Gradient", "gradient", "pattern", "hatch", "olor")
-            ):
+            if server is not None and server.tag in _SERVERS:
                 if server not in self._servers:
                     self._servers[server] = self._served(server)
                 return self._servers[server]

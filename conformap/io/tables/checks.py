@@ -8,7 +8,7 @@ import numpy as np
 from conformap.common import Complexes
 from conformap.io.input_file import quoted
 from conformap.io.tables import columns, numerals
-from conformap.io.tables.point_rows import is_incomplete
+from conformap.io.tables.point_rows import is_caption, is_incomplete
 from conformap.io.tables.rows import FINAL_COMMENT, Row
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
@@ -32,14 +32,14 @@ def check_other_rows(
         numbers = sum(map(numerals.is_number, cells))
         only_numbers = re.fullmatch(r"[-+.\deE]*\d[.]?([\s,;|]+[-+.\deE]*\d[.]?)+", row.text.strip())
         garbled = all(re.fullmatch(r"[-+−]?[.,]?\d.*|#.*|[-+]?inf.*", cell, re.I) for cell in cells)
-        only_label = min(xy) > 0 and is_incomplete(row, xy, separator)
+        only_label = is_incomplete(row, xy, separator) and not is_caption(row, data[0])
         if row.line < data[0].line:
             # "NACA 0012" is a title and a lone number counts the rows, though each has a number in it.
             set_apart = following is not None and following.line not in lines
             title = separator == " " and not header and re.search(r"[^\W\d]{2}|^\s*[^\W\d]\s+\d{2}", row.text)
             harmless = title or (set_apart and not header) or row.cells == [str(len(data))]
             broken = only_numbers or (garbled and numbers > 0) or (numbers > 0 and not harmless)
-            worth_a_note = only_label and (bool(header) or not set_apart)
+            worth_a_note = only_label and (bool(header) or (min(xy) > 0 and not set_apart))
         else:
             set_apart = previous is not None and not previous.cells
             within = row.line < data[-1].line

@@ -19,6 +19,13 @@ def is_incomplete(row: Row, xy: tuple[int, int], separator: str) -> bool:
     return has_cells and not row.mark and len(filled) < 2 and all(map(numerals.is_value, filled))
 
 
+def is_caption(row: Row, point: Row) -> bool:
+    """Whether it is a rule of dashes, or has units or notes where the point has numbers."""
+    under_numbers = (cell for cell, model in zip(row.cells, point.cells) if numerals.is_number(model))
+    is_rule = bool(row.cells) and all(map(numerals.is_blank, row.cells))
+    return is_rule or not all(numerals.is_value(cell) or numerals.is_blank(cell) for cell in under_numbers)
+
+
 def with_marked_labels(
     body: list[Row],
     sample: list[Row],
@@ -35,9 +42,12 @@ def with_marked_labels(
     found: dict[bool, list[Row]] = {True: [], False: []}
     for row in body:
         point = row.uncommented(separator) if row.mark else row
-        if row.mark and (is_point(point, xy) or (keep_incomplete and is_incomplete(point, xy, separator))):
+        is_tight = bool(row.text[:1].strip())
+        if row.mark and (
+            is_point(point, xy) or (keep_incomplete and is_tight and is_incomplete(point, xy, separator))
+        ):
             is_quoted = '"' in row.mark
-            is_label = is_quoted or (bool(row.text[:1].strip()) and not numbered)
+            is_label = is_quoted or (is_tight and not numbered)
             if not is_quoted:
                 found[is_label].append(row)
             row = point if is_label else row
@@ -63,11 +73,7 @@ def with_incomplete(
         return len(row.cells) <= width and is_incomplete(row, xy, separator)
 
     def fits_at_an_end(row: Row) -> bool:
-        """Not if it is a rule of dashes, or has units or notes where the points have numbers."""
-        marks = [cell for cell in row.cells if not numerals.is_blank(cell)]
-        under_numbers = (cell for cell, model in zip(row.cells, data[0].cells) if numerals.is_number(model))
-        is_text = any(cell in marks and not numerals.is_value(cell) for cell in under_numbers)
-        return fits(row) and not is_text and bool(marks or not row.cells)
+        return fits(row) and not is_caption(row, data[0])
 
     first, last = (bisect_left(body, row.line, key=lambda row: row.line) for row in (data[0], data[-1]))
     before = list(takewhile(fits_at_an_end, body[:first][::-1]))
