@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from conformap.maps.exterior import capacity, exterior_map
     from conformap.maps.half_plane import half_plane_map
     from conformap.maps.rectangle import rectangle_map
+    from conformap.maps.rectilinear import rectilinear_map
     from conformap.maps.slits import slit_map
     from conformap.maps.strip import strip_map
     from conformap.problems.data import Floating, Neumann, Robin
@@ -65,6 +66,7 @@ else:
             "maps.exterior": "capacity exterior_map",
             "maps.half_plane": "half_plane_map",
             "maps.rectangle": "rectangle_map",
+            "maps.rectilinear": "rectilinear_map",
             "maps.slits": "slit_map",
             "maps.strip": "strip_map",
             "problems.data": "Floating Neumann Robin",
@@ -117,6 +119,7 @@ __all__ = [
     "polyfit",
     "read_domain",
     "rectangle_map",
+    "rectilinear_map",
     "shapes",
     "slit_map",
     "solve_laplace",
