@@ -1,5 +1,6 @@
 """What --grid writes: a map's lines, or its mesh."""
 
+import warnings
 from argparse import Namespace
 from functools import cached_property
 from pathlib import Path
@@ -9,13 +10,20 @@ import numpy as np
 
 from conformap.cli.images import check_suffix
 from conformap.cli.line_output import write_lines
+from conformap.cli.reports import Report
+from conformap.cli.shape_input import from_plane
+from conformap.common import place
 from conformap.io.line_files import new_dxf
 from conformap.io.mesh_files import write_plot3d, write_vtk
 from conformap.maps.conformal_map import ConformalMap
+from conformap.maps.targets import Round
+from conformap.transfer.fitted_grids import crowded_points
 from conformap.transfer.grid_lines import Picture, pictured
-from conformap.transfer.grids import Grid, mesh, natural_grid
+from conformap.transfer.grids import Grid, mesh
+from conformap.transfer.mesh_cells import WELL_COVERED, Quality
 
 _MESHES = (".vtk", ".xyz", ".p3d", ".x")
+_MOST_NODES = 10_000_000  # a file of 800 MB
 
 
 def check_grid(path: Path, holed_target: bool) -> None:
@@ -29,15 +37,32 @@ def check_grid(path: Path, holed_target: bool) -> None:
         )
 
 
+def check_size(target: str, arguments: Namespace) -> None:
+    """Before the solve. The other grids take their proportions from the map."""
+    if target == "disk" and arguments.rows and not (arguments.columns or arguments.fit):
+        rings, rays = Round().polar_ranges(lambda: np.empty(0, complex))
+        _check_nodes(arguments.rows, round((arguments.rows - 1) * rays.cells / rings.cells) + 1)
+
+
+def _check_nodes(rows: int, columns: int) -> None:
+    if rows * columns > _MOST_NODES:
+        raise ValueError(
+            f"a grid of {rows:,} rows and {columns:,} columns has more than the limit of {_MOST_NODES:,} "
+            "nodes; ask for fewer, or give both --rows and --columns, since one follows the other"
+        )
+
+
 class GridLines:
     """A map's grid, which is traced once for both a file and a plot."""
 
-    def __init__(self, g: ConformalMap, rows: int | None, columns: int | None) -> None:
-        self._g, self._counts = g, (rows, columns)
+    def __init__(self, g: ConformalMap, arguments: Namespace) -> None:
+        self._g, self._arguments = g, arguments
 
     @cached_property
     def _grid(self) -> Grid:
-        return natural_grid(self._g._view, *self._counts, None)
+        grid = self._g._grid(self._arguments.rows, self._arguments.columns, None, self._arguments.fit)
+        _check_nodes(len(grid.rows), len(grid.columns))
+        return grid
 
     @cached_property
     def _picture(self) -> Picture:
@@ -48,14 +73,45 @@ class GridLines:
 
         return plot_map(self._g._view, None, self._grid, self._picture)
 
-    def write(self, path: Path, arguments: Namespace) -> None:
+    def write(self, path: Path, arguments: Namespace) -> Report:
+        """For a mesh, it returns the numbers that judge it."""
         g, grid, suffix = self._g, self._grid, path.suffix.lower()
-        if suffix in _MESHES:
-            z, w = mesh(grid), grid.point(grid.rows[:, None], grid.columns)
-            if not np.isfinite(z).all():
-                raise ValueError(
-                    f"--grid {arguments.grid}: {np.sum(~np.isfinite(z))} nodes of the mesh have no preimage"
-                )
-            z, w = (z.T, w.T) if grid.polar else (z, w)  # so that i, j and k are right-handed
-            return write_vtk(path, z, w) if suffix == ".vtk" else write_plot3d(path, z)
-        return write_lines(g, self._picture, path, arguments)
+        if suffix not in _MESHES:
+            write_lines(g, self._picture, path, arguments)
+            return {}
+        z, w = mesh(grid), grid.point(grid.rows[:, None], grid.columns)
+        if missing := np.sum(~np.isfinite(z) & (g._target.nearest(w.ravel()) == w.ravel()).reshape(w.shape)):
+            raise ValueError(f"--grid {arguments.grid}: {missing} nodes of the mesh have no preimage")
+        z, w = (z.T, w.T) if grid.polar else (z, w)  # so that i, j and k are right-handed
+        if suffix == ".vtk":
+            write_vtk(path, z, w)
+        else:
+            write_plot3d(path, z)
+        return self._judged(Quality.of(z, g.domain))
+
+    def _judged(self, quality: Quality) -> Report:
+        domain, grid = self._g.domain, self._grid
+        worst, faults = complex(from_plane(domain, quality.worst)), []
+        if quality.covered < WELL_COVERED:
+            faults.append(f"covers only {quality.covered:.1%} of the shape")
+        if quality.folded:
+            faults.append(f"has cells that are turned over, such as at {place(worst)}")
+        if faults:
+            warnings.warn(f"the mesh {' and '.join(faults)}; {self._advice()}", stacklevel=1)
+        numbers = {"mesh_rows": len(grid.rows), "mesh_columns": len(grid.columns)}
+        return (
+            numbers
+            | ({"covered": quality.covered} if domain.bounded else {})
+            | {"worst_cell": worst, "worst_skew": quality.skew, "worst_aspect": quality.aspect}
+        )
+
+    def _advice(self) -> str:
+        if not self._arguments.fit:
+            return "--fit places its lines to suit the shape"
+        if not len(lost := crowded_points(self._grid)):
+            return "even with --fit, it needs more --rows and --columns"
+        arm = place(complex(from_plane(self._g.domain, lost[len(lost) // 2])))
+        return (
+            f"the map crowds the arm at {arm} too much even for --fit; use "
+            f"{'a smaller --tol, or ' * (self._g.error > 1e-7)}--to rectangle or rectilinear with marks there"
+        )

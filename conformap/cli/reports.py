@@ -11,6 +11,7 @@ from conformap.common import place
 from conformap.geometry import Domain
 
 Report = dict[str, Any]
+_ROUGH = {"error": "{:.1e}", "covered": "{:.1%}", "worst_skew": "{:.1f} degrees", "worst_aspect": "{:.3g}"}
 
 
 def report(result: Any, domain: Domain, own_numbers: tuple[str, ...]) -> Report:
@@ -23,6 +24,8 @@ def report(result: Any, domain: Domain, own_numbers: tuple[str, ...]) -> Report:
         numbers |= {"centers": [c.center for c in circles], "radii": [c.radius for c in circles]}
     if slits := getattr(result, "slits", ()):
         numbers |= {"starts": [s.sides[0].start for s in slits], "ends": [s.sides[0].end for s in slits]}
+    if hasattr(result, "vertices"):
+        numbers["vertices"] = result.vertices.tolist()
     return {"area": float(domain.area), "holes": len(domain.holes)} | numbers
 
 
@@ -51,7 +54,7 @@ def as_text(report: Report) -> str:
         return f"{value:.12g}"
 
     texts = {
-        name: f"{value:.1e}" if name == "error" else shown(value, name == "center")
+        name: _ROUGH[name].format(value) if name in _ROUGH else shown(value, name in ("center", "worst_cell"))
         for name, value in report.items()
     }
     width = max(map(len, texts))

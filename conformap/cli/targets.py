@@ -1,11 +1,11 @@
 """The region that a shape is mapped to: its options, and the map itself."""
 
 import warnings
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 from conformap.cli.shape_input import center_in_plane, hole_count, to_plane
-from conformap.cli.words import point
+from conformap.cli.words import number, point
 from conformap.geometry import Domain
 from conformap.maps.annulus import annulus_map
 from conformap.maps.circles import circle_map
@@ -13,6 +13,7 @@ from conformap.maps.disk import disk_map
 from conformap.maps.exterior import exterior_map
 from conformap.maps.half_plane import half_plane_map
 from conformap.maps.rectangle import rectangle_map
+from conformap.maps.rectilinear import rectilinear_map
 from conformap.maps.slits import slit_map
 from conformap.maps.strip import strip_map
 
@@ -23,18 +24,27 @@ OWN_NUMBERS = {
     "circles": ("center",),
     "slits": ("center",),
     "rectangle": ("modulus",),
+    "rectilinear": (),
     "strip": (),
     "half-plane": (),
 }
 
 
 MARKS = {"rectangle": 4, "strip": 2, "half-plane": 3}
-TARGETS = ("disk", "exterior", "annulus", "circles", "slits", *MARKS)
+TARGETS = ("disk", "exterior", "annulus", "circles", "slits", *MARKS, "rectilinear")
 
 
 def add_marks(parser: ArgumentParser, which: str) -> None:
     advice = f"boundary points, counter-clockwise: {which}"
     parser.add_argument("--marks", nargs="+", type=point, default=[], metavar="X,Y", help=advice)
+
+
+def turns(text: str) -> list[float]:
+    """One turn, or several with commas between them."""
+    found = [number(word) for word in text.split(",") if word.strip()]
+    if not found or any(abs(turn) != 1 for turn in found):
+        raise ArgumentTypeError(f"expected 1 for a left turn or -1 for a right one, not {text.strip()!r}")
+    return found
 
 
 def check_target(arguments: Namespace) -> None:
@@ -43,8 +53,10 @@ def check_target(arguments: Namespace) -> None:
         raise ValueError(f"--center applies to the disk, circles, slits and the strip, not to --to {to}")
     if to in MARKS and len(arguments.marks) != MARKS[to] and (arguments.marks or to == "half-plane"):
         raise ValueError(f"--to {to} needs --marks with {MARKS[to]} points of the boundary")
-    if arguments.marks and to not in MARKS:
-        raise ValueError("--marks needs --to rectangle, strip or half-plane")
+    if to == "rectilinear" and (len(arguments.marks) < 4 or len(arguments.marks) % 2):
+        raise ValueError(f"--to {to} needs --marks with 4, 6, 8 or more points, not {len(arguments.marks)}")
+    if arguments.marks and to not in (*MARKS, "rectilinear"):
+        raise ValueError("--marks needs --to rectangle, rectilinear, strip or half-plane")
 
 
 def target_name(domain: Domain, arguments: Namespace) -> str:
@@ -82,4 +94,7 @@ def conformal_map(domain: Domain, target: str, arguments: Namespace) -> Any:
         return strip_map(domain, left, right, center, **options)
     if target == "rectangle":
         return rectangle_map(domain, marks or None, **options)
+    if target == "rectilinear":
+        signs = arguments.turns and [turn for word in arguments.turns for turn in word]
+        return rectilinear_map(domain, marks, signs, **options)
     return half_plane_map(domain, marks, **options)

@@ -10,15 +10,15 @@ from typing import Any
 from conformap.common import GeometryError, as_tolerance, met
 from conformap.geometry import as_domain, boundary_of
 from conformap.kernel import KIND
-from conformap.maps.solved import SolvedMap
+from conformap.maps.series import RoundMap
 from conformap.maps.targets import Round
 from conformap.solver import Field, Problem, solve
 from conformap.solver.conditions import GivenValue
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AnnulusMap(SolvedMap):
-    """A `ConformalMap` that also has `inner_radius`."""
+class AnnulusMap(RoundMap):
+    """A `ConformalMap` that also has `inner_radius` and `inverse_series`."""
 
     inner_radius: float
 
@@ -45,7 +45,7 @@ def annulus_map(domain: Any, *, tol: float = 1e-8, progress: bool | None = None)
     Returns
     -------
     ConformalMap
-        It also has `inner_radius`.
+        It also has `inner_radius`. Its method ``inverse_series(n)`` gives the Laurent series of the inverse.
 
     Examples
     --------

@@ -1,163 +1,106 @@
-"""The map from one domain to another, by way of the disk."""
+"""The map from one domain to another: by way of the disk, with detours where that would crowd."""
 
 from __future__ import annotations
 
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, Indices, Mask, as_pairs, as_tolerance, groups
-from conformap.geometry import Domain
+from conformap.common import Complexes, Indices, Mask, as_tolerance, met
 from conformap.kernel import KIND
 from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.crowding import warn_of_crowding
+from conformap.maps.detours import MARKS_IN_DISK, Detour, corner_detours, mark_detours, strip_of_marks
 from conformap.maps.disk import DiskMap, disk_map
-from conformap.maps.half_plane import half_plane_map
 from conformap.maps.marks import Marked, interior_point, named_points, simply_connected
-from conformap.maps.targets import OtherDomain, Round
-from conformap.solver.field.corner_terms import CornerRecord
+from conformap.maps.matched_corners import Match, MatchedCorners, matches_of
+from conformap.maps.routes import Route
+from conformap.maps.strip import StripMap
+from conformap.maps.targets import OtherDomain
 from conformap.transfer.view import MapView
 
-
-class _Match(NamedTuple):
-    """A corner whose image is a corner."""
-
-    point: complex
-    image: complex
-    slope: complex  # at the point; NaN if it is not known
+_GAIN = 1.5  # matching two corners may move a point by their gap
+_STRIP_GAIN = 15 * math.pi  # the error in the disk, for that of the strip that places its centre
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MapBetween(ConformalMap):
-    """Each disk map is flat at a convex corner, so where corners match, their own terms take over."""
-
-    _first: DiskMap
-    _second: DiskMap
+    _disks: Route
+    _detours: Sequence[Detour]
+    _corners: MatchedCorners
     _marks: Sequence[tuple[complex, complex]]
 
     def _new_view(self) -> MapView:
-        halves = self._first._view, self._second._view
+        halves = self._disks.first._view, self._disks.second._view
         return replace(super()._new_view(), hot_spots=halves[0].hot_spots, halves=halves, expands=True)
 
     def _forward(self, z: Complexes, order: int) -> Complexes:
-        values = self._first._forward(z, order)
-        in_disk = Round().nearest(values[0])
-        values[0] = self._second._backward(in_disk)
-        if order:
-            second = self._second._forward(values[0], order)
-            values[1] /= second[1]
-            values[2:] = (values[2:] - second[2:] * values[1] ** 2) / second[1]
-        for match, near, gaps in self._near_matches(in_disk):
-            linear = np.isfinite(match.slope) and match.slope != 0
-            on = near[gaps <= self.error / 8]
-            values[0, on] = match.image + linear * np.nan_to_num(match.slope) * (z[on] - match.point)
-            if not cmath.isnan(match.slope):
-                values[1:2, near if linear else near[z[near] == match.point]] = match.slope
+        values, in_disk, _ = self._carried(z, order, False)
+        return self._mended(z, in_disk, values)
+
+    def _images(self, z: Complexes, order: int) -> Complexes:
+        values, in_disk, lost = self._carried(z, order, False)
+        lost &= ~np.isin(z, [point for point, _ in self._marks])
+        warn_of_crowding(values[0, lost], self._disks.second.domain)
+        return self._mended(z, in_disk, values)
+
+    def _mended(self, z: Complexes, in_disk: Complexes, values: Complexes) -> Complexes:
+        self._corners.mend_images(z, in_disk, values)
         for point, image in self._marks:
             values[0, z == point] = image
         return values
 
     def _backward(self, w: Complexes) -> Complexes:
-        in_disk = Round().nearest(self._second._forward(w, 0)[0])
-        z = self._first._backward(in_disk)
-        for match, near, gaps in self._near_matches(in_disk):
-            z[near[(gaps <= self.error / 8) & (w[near] == match.image)]] = match.point
+        (z,), in_disk, _ = self._carried(w, 0, True)
+        self._corners.mend_preimages(w, in_disk, z)
         for point, image in self._marks:
             z[w == image] = point
-        return z
-
-    def _images(self, z: Complexes, order: int) -> Complexes:
-        values = self._forward(z, order)
-        if self._second._inverse.lost:
-            lost = self._second._lost(Round().nearest(self._first._forward(z, 0)[0]))
-            warn_of_crowding(
-                values[0, lost & ~np.isin(z, [point for point, _ in self._marks])], self._second.domain
-            )
-        return values
+        return np.asarray(z)
 
     def _lost(self, w: Complexes) -> Mask:
-        if not self._first._inverse.lost:
-            return super()._lost(w)
-        lost = self._first._lost(Round().nearest(self._second._forward(w, 0)[0]))
+        lost = np.zeros(len(w), bool)
+        if self._detours or self._disks.first._inverse.lost:
+            for route, chosen, middle in self._routes(w, self._disks.reversed().middle(w), True):
+                lost[chosen] = route.lost(middle[0])
         return lost & ~np.isin(w, [image for _, image in self._marks])
 
-    def _near_matches(self, in_disk: Complexes) -> Iterator[tuple[_Match, Indices, Floats]]:
-        """For each match, the points that are too close to it for the two maps' slopes, and how close."""
-        reach = min(self.error ** (2 / 3), 1e-3)
-        if len(close := np.flatnonzero(np.abs(in_disk) > 1 - reach)) and self._corners:
-            gaps, owners = self._corner_tree.query(as_pairs(in_disk[close]), distance_upper_bound=reach)
-            for k, chosen in groups(owners):
-                if k < len(self._corners):
-                    if k not in self._matches:
-                        self._matches[k] = self._match(*self._corners[k][:2])
-                    yield self._matches[k], close[chosen], gaps[chosen]
+    def _carried(self, z: Complexes, order: int, back: bool) -> tuple[Complexes, Complexes, Mask]:
+        """The images with their derivatives, the points' places in the disk, and which are in doubt."""
+        in_disk = (self._disks.reversed() if back else self._disks).middle(z, order)
+        values, lost = np.empty_like(in_disk), np.empty(len(z), bool)
+        for route, chosen, middle in self._routes(z, in_disk, back):
+            values[:, chosen], lost[chosen] = route.onward(z[chosen], middle), route.lost(middle[0])
+        return values, in_disk[0], lost
 
-    @cached_property
-    def _corners(self) -> list[tuple[CornerRecord, CornerRecord, complex]]:
-        """Those of the source and the target that have one image in the disk."""
-        from scipy.spatial import cKDTree
-
-        (ours, here), (theirs, there) = map(_corner_images, (self._first, self._second))
-        if not (ours and theirs):
-            return []
-        gaps, nearest = cKDTree(as_pairs(there)).query(as_pairs(here), 2)
-        sure = (gaps[:, 0] <= self.error / 2) & (gaps[:, 1] > 10 * self.error)
-        return [(ours[k], theirs[nearest[k, 0]], here[k]) for k in np.flatnonzero(sure)]
-
-    @cached_property
-    def _matches(self) -> dict[int, _Match]:
-        """Those worked out so far. Each costs two projections."""
-        return {}
-
-    @cached_property
-    def _corner_tree(self) -> Any:
-        from scipy.spatial import cKDTree
-
-        return cKDTree(as_pairs(np.array([in_disk for _, _, in_disk in self._corners])))
-
-    def _match(self, ours: CornerRecord, theirs: CornerRecord) -> _Match:
-        power = theirs.angle / ours.angle if ours.angle else math.nan
-        slope = complex(0 if power > 1 else math.inf if power < 1 else math.nan)
-        if abs(power - 1) < 1e-9:
-            slope = complex(math.nan)
-            with suppress(ValueError):  # a curved corner may hide its first term
-                first, second = (
-                    self._first._field.corner_coefficient(ours),
-                    self._second._field.corner_coefficient(theirs),
-                )
-                slope = (
-                    abs(first / second) ** (1 / ours.power)
-                    * theirs.after.piece.tangents[0]
-                    / ours.after.piece.tangents[0]
-                )
-        return _Match(ours.position, theirs.position, slope)
+    def _routes(
+        self, z: Complexes, in_disk: Complexes, back: bool
+    ) -> Iterator[tuple[Route, Indices, Complexes]]:
+        """Each route that is taken, by which points, and their images in the region between."""
+        taken, least = np.full(len(z), -1), np.full(len(z), np.inf)
+        for k, (_, end, reach) in enumerate(self._detours):
+            nearer = (gaps := np.abs(in_disk[0] - end)) < np.minimum(least, reach)
+            taken[nearer], least[nearer] = k, gaps[nearer]
+        for k, route in enumerate([self._disks, *(detour.route for detour in self._detours)], -1):
+            if len(chosen := np.flatnonzero(taken == k)):
+                way = route.reversed() if back else route
+                yield way, chosen, in_disk[:, chosen] if k < 0 else way.middle(z[chosen], len(in_disk) - 1)
 
 
-def _corner_images(g: DiskMap) -> tuple[list[CornerRecord], Complexes]:
-    field = g._field
-    corners = [corner for corner in field.atlas.corners if not corner.after.piece.endless]
-    return corners, np.array([field.along(c.after, np.zeros(1), g._formula)[0] for c in corners], complex)
-
-
-def _balanced(
-    domain: Domain, points: Any, tol: float, progress: bool | None
-) -> tuple[DiskMap, list[complex]]:
-    """The disk map that spreads three boundary points evenly, and those points."""
-    plane = half_plane_map(domain, points, tol=tol / 20, progress=progress)
-    center = complex(plane.inverse(cmath.exp(1j * math.pi / 3)))
-    disk = disk_map(domain, center, tol=tol / 2, progress=progress)
-    turn = cmath.phase(plane.derivative(center)) - disk._field.fitted_at(center).imag
+def _balanced(strip: StripMap, marked: Marked, tol: float, progress: bool | None) -> DiskMap:
+    """The disk map that spreads the strip's three marks evenly."""
+    center = complex(strip._backward(np.array([1j / 3]))[0])
+    disk = disk_map(strip.domain, center, tol=tol, progress=progress)
+    turn = cmath.phase(strip.derivative(center)) + math.pi / 3 - disk._field.fitted_at(center).imag
     formula = disk._field.formula(KIND.EXPONENTIAL, 1, 1j * turn)
-    marks = Marked(domain, named_points(points, 3, "points")).marks
-    return replace(disk, error=disk.error + 10 * plane.error, _formula=formula), [
-        mark.point for mark in marks
-    ]
+    # The marks' own images may show that the centre is better than the strip, as when that ends in a cusp.
+    miss = np.abs(formula(np.array([mark.point for mark in marked.marks]))[0] - MARKS_IN_DISK).max()
+    shift = float(np.fmin(_STRIP_GAIN * strip.error, 2 * (miss + disk.error)))
+    return replace(disk, error=disk.error + shift, _formula=formula)
 
 
 def map_between(
@@ -169,7 +112,10 @@ def map_between(
     tol: float = 1e-8,
     progress: bool | None = None,
 ) -> MapBetween:
-    """Map one domain without holes conformally onto another, by way of the disk.
+    """Map one domain without holes conformally onto another.
+
+    The way is through the disk. Near the marked points, and near sharp corners whose images are corners,
+    it is through a strip with an end there, which does not crowd.
 
     Parameters
     ----------
@@ -179,7 +125,7 @@ def map_between(
         The defaults are those of `disk_map`.
     points : pair of lists of complex, optional
         In place of `centers`: three points of each boundary, counter-clockwise. Those of the source go
-        exactly to those of the target.
+        exactly to those of the target. They may be sharp corners, cusps, or the far ends of channels.
     tol : float, default 1e-8
         The error sought, measured in the disk.
     progress : bool, optional
@@ -189,7 +135,8 @@ def map_between(
     -------
     ConformalMap
         Its `error` is measured in the disk. An image is off by that, divided by the derivative of
-        the target's own disk map, which is small in convex corners and deep in inlets.
+        the target's own disk map, which is small in convex corners and deep in inlets. The strips
+        avoid that loss.
 
     Examples
     --------
@@ -203,17 +150,32 @@ def map_between(
     if not hasattr(centers, "__len__") or len(centers) != 2:
         raise ValueError(f"centers must be a pair, one point or None for each domain, not {centers!r}")
     marks: list[tuple[complex, complex]] = []
+    detours: list[Detour] = []
     if points is None:
         middles = [interior_point(domains[k], centers[k], f"centers[{k}]") for k in range(2)]
-        first, second = (disk_map(*pair, tol=tol / 3, progress=progress) for pair in zip(domains, middles))
+        disks = [disk_map(*pair, tol=tol / 3, progress=progress) for pair in zip(domains, middles)]
+        error = _GAIN * (disks[0].error + disks[1].error)
     elif not hasattr(points, "__len__") or len(points) != 2 or any(center is not None for center in centers):
         raise ValueError(
             "points must be a pair of three boundary points each, and cannot be given with centers"
         )
     else:
-        (first, ours), (second, theirs) = (
-            _balanced(*pair, tol / 3, progress) for pair in zip(domains, points)
-        )
-        marks = list(zip(ours, theirs))
-    error = 1.5 * (first.error + second.error)  # matching two corners may move a point by their gap
-    return MapBetween(domains[0], error, error <= tol, OtherDomain(domains[1]), first, second, marks)
+        marked = [Marked.at(domains[k], named_points(points[k], 3, f"points[{k}]")) for k in range(2)]
+        marks = [(ours.point, theirs.point) for ours, theirs in zip(marked[0].marks, marked[1].marks)]
+        fine = tol / 6 / _STRIP_GAIN
+        strips = [strip_of_marks(*pair, 0, fine, progress) for pair in zip(domains, marked)]
+        disks = [_balanced(*pair, tol / 10, progress) for pair in zip(strips, marked)]
+        error = _GAIN * (disks[0].error + disks[1].error)
+        if all(disk.converged for disk in disks):  # or else they have warned
+            met(error, tol, max(strips, key=attrgetter("error"))._field.shortfall)
+        detours += mark_detours(disks, marked, strips, error, tol / 3, progress)
+
+    matches = _unserved(matches_of(disks[0], disks[1], error), detours, error)
+    detours += corner_detours(disks, matches, error, tol / 3, progress)
+    corners = MatchedCorners(disks[0], disks[1], error, _unserved(matches, detours, error))
+    target = OtherDomain(domains[1])
+    return MapBetween(domains[0], error, error <= tol, target, Route(*disks), detours, corners, marks)
+
+
+def _unserved(matches: list[Match], detours: list[Detour], error: float) -> list[Match]:
+    return [match for match in matches if all(abs(match.in_disk - each.end) > error for each in detours)]

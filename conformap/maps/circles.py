@@ -33,6 +33,7 @@ from conformap.solver.problem import Problem
 _ROUGH = 3e-3  # the tolerance of the first solves
 _MOST_STEPS = 30
 _GAIN = 3.0  # the normalization adds to the error of F
+_SMALLEST = 2.5e-13  # radius, relative to the coordinates
 _TRUSTED = 0.8  # radians; normals that turn by less are taken as they come
 
 Normals = Callable[[Piece, Floats], Complexes]
@@ -218,7 +219,9 @@ def circle_map(
             formula = field.formula(KIND.RECIPROCAL, 1 / unit, -origin / unit)
             for c, r in (((each.center - origin) / unit, each.radius / unit) for each in rounds[1:]):
                 disks.append((c.conjugate() / (abs(c) ** 2 - r**2), r / abs(abs(c) ** 2 - r**2)))
-    circles = tuple(Circle(c, max(r, 1e-14 * max(size, abs(c)))) for c, r in disks)
+    # A hole far down an arm has an image that rounding cannot show, and gets the smallest circle that it can.
+    circles = tuple(Circle(c, max(r, _SMALLEST * max(size, abs(c)))) for c, r in disks)
+    error += max((circle.radius - r for circle, (_, r) in zip(circles, disks)), default=0)
     target, converged = (
         Perforated(not boundary.exterior, circles, error),
         met(error / size, tol, field.shortfall),

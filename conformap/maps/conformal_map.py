@@ -27,7 +27,7 @@ from conformap.geometry import Domain, boundary_of, on_domain
 from conformap.maps.crowding import warn_of_crowding
 from conformap.maps.inverse import slack_of
 from conformap.maps.targets import OtherDomain
-from conformap.transfer.grids import mesh, natural_grid
+from conformap.transfer.grids import Grid, mesh, natural_grid
 from conformap.transfer.view import MapView, Target
 from conformap.transfer.windows import Window
 
@@ -124,7 +124,12 @@ class ConformalMap(Caching, ABC):
         return pointwise(preimages, w, y, "w")
 
     def grid(
-        self, rows: ArrayLike | None = None, columns: ArrayLike | None = None, *, kind: Kind | None = None
+        self,
+        rows: ArrayLike | None = None,
+        columns: ArrayLike | None = None,
+        *,
+        kind: Kind | None = None,
+        fit: bool = False,
     ) -> Complexes:
         """The target's grid, pulled back to the domain: a structured orthogonal mesh.
 
@@ -135,14 +140,23 @@ class ConformalMap(Caching, ABC):
             Polar rows are radii and columns are angles. Cartesian rows are values of ``Im w`` and
             columns are values of ``Re w``. By default the cells are roughly square.
         kind : {"polar", "cartesian"}, optional
-            Rectangles and the strip are always Cartesian. Other targets are polar by default;
-            for `map_between` that is the grid of the disk in between.
+            Rectangles, rectilinear polygons and the strip are always Cartesian. Other targets are polar
+            by default; for `map_between` that is the grid of the disk in between.
+        fit : bool, default False
+            Whether to place the lines to suit the domain, so that the mesh fills it: one through each sharp
+            corner as far as the count allows, even steps along the boundary, and rows graded into the arms.
+            Lines that are given by their coordinates stay where they are.
 
         Returns
         -------
         ndarray of complex, shape (rows, columns)
             Each row and each column is a grid line. Round a full turn the last column repeats the
             first. A node outside the target is NaN.
+
+        Warns
+        -----
+        CrowdingWarning
+            If an arm is too deep for the lines of a fitted mesh.
 
         Examples
         --------
@@ -151,7 +165,9 @@ class ConformalMap(Caching, ABC):
         >>> print(mesh.shape, abs(mesh[:, 0]).round(6))
         (3, 9) [0. 1. 2.]
         """
-        return mesh(natural_grid(self._view, rows, columns, kind))
+        from conformap.transfer.fitted_grids import fitted_mesh
+
+        return (fitted_mesh if fit else mesh)(self._grid(rows, columns, kind, fit))
 
     def plot(
         self,
@@ -160,6 +176,7 @@ class ConformalMap(Caching, ABC):
         rows: ArrayLike | None = None,
         columns: ArrayLike | None = None,
         kind: Kind | None = None,
+        fit: bool = False,
         refine: bool = True,
     ) -> tuple[Axes, Axes]:
         """Draw the domain beside the target, with matching grid lines in matching colours.
@@ -168,7 +185,7 @@ class ConformalMap(Caching, ABC):
         ----------
         ax : pair of matplotlib.axes.Axes, optional
             For the domain and the target. By default a figure is made to suit their shapes.
-        rows, columns, kind : optional
+        rows, columns, kind, fit : optional
             The grid, as in `grid`.
         refine : bool, default True
             Whether finer lines divide the cells that are large in the domain, as in arms and inlets.
@@ -185,7 +202,7 @@ class ConformalMap(Caching, ABC):
         from conformap.plotting.map_plot import plot_map
         from conformap.transfer.grid_lines import pictured
 
-        grid = natural_grid(self._view, rows, columns, kind)
+        grid = self._grid(rows, columns, kind, fit)
         return plot_map(self._view, ax, grid, pictured(self._view, grid, refine))
 
     def grid_lines(
@@ -194,13 +211,14 @@ class ConformalMap(Caching, ABC):
         columns: ArrayLike | None = None,
         *,
         kind: Kind | None = None,
+        fit: bool = False,
         refine: bool = True,
     ) -> tuple[list[Complexes], list[Complexes]]:
         """The lines that `plot` draws, as arrays of points.
 
         Parameters
         ----------
-        rows, columns, kind, refine : optional
+        rows, columns, kind, fit, refine : optional
             As in `plot`.
 
         Returns
@@ -219,7 +237,7 @@ class ConformalMap(Caching, ABC):
         from conformap.transfer.bending import unbroken
         from conformap.transfer.grid_lines import pictured
 
-        _, paths = pictured(self._view, natural_grid(self._view, rows, columns, kind), refine)
+        _, paths = pictured(self._view, self._grid(rows, columns, kind, fit), refine)
         return unbroken(paths[0]), unbroken(paths[1])
 
     def transform(
@@ -338,6 +356,11 @@ class ConformalMap(Caching, ABC):
         (-1.0, 1.0, -1.0, 1.0)
         """
         return (*self._view.windows[1],)
+
+    def _grid(self, rows: ArrayLike | None, columns: ArrayLike | None, kind: Kind | None, fit: bool) -> Grid:
+        from conformap.transfer.fitted_grids import fitted_grid
+
+        return (fitted_grid if fit else natural_grid)(self._view, rows, columns, kind)
 
     @cached_property
     def _view(self) -> MapView:

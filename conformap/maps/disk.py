@@ -13,7 +13,7 @@ from conformap.common import GeometryError, as_integer, as_tolerance, met
 from conformap.geometry import Edge, Infinity, boundary_of
 from conformap.kernel import KIND
 from conformap.maps.marks import Marked, interior_point, simply_connected
-from conformap.maps.solved import SolvedMap
+from conformap.maps.series import RoundMap
 from conformap.maps.targets import Round
 from conformap.solver import Field, Formula, Problem, solve
 
@@ -21,8 +21,8 @@ _MOST_DEGREE = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DiskMap(SolvedMap):
-    """A `ConformalMap` that also has `center` and `conformal_radius`."""
+class DiskMap(RoundMap):
+    """A `ConformalMap` that also has `center`, `conformal_radius` and `inverse_series`."""
 
     center: complex
     conformal_radius: float
@@ -62,7 +62,8 @@ def disk_map(
     Returns
     -------
     ConformalMap
-        It also has `center`, and `conformal_radius`, which is ``1 / abs(g'(center))``.
+        It also has `center`, and `conformal_radius`, which is ``1 / abs(g'(center))``. Its method
+        ``inverse_series(n)`` gives the Taylor series of the inverse.
 
     Raises
     ------
@@ -85,7 +86,7 @@ def disk_map(
     center = interior_point(domain, center)
     boundary, anchor = boundary_of(domain, [center]), None
     if boundary_point is not None:
-        marked = Marked(domain, {"boundary_point": boundary_point}, [center])
+        marked = Marked.at(domain, {"boundary_point": boundary_point}, [center])
         boundary, anchor = (
             marked.boundary,
             (marked.boundary.loops[0][marked.marks[0].edge], marked.marks[0].t),

@@ -11,7 +11,7 @@ import numpy as np
 from conformap.common import GeometryError, as_integer, as_tolerance, met, place
 from conformap.geometry import Curve, Domain, Slit, as_domain, boundary_of
 from conformap.kernel import KIND
-from conformap.maps.solved import SolvedMap
+from conformap.maps.series import RoundMap
 from conformap.maps.targets import Round
 from conformap.solver import Problem, solve
 
@@ -22,8 +22,8 @@ _MOST_DEGREE = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ExteriorMap(SolvedMap):
-    """A `ConformalMap` that also has `capacity` and `faber`."""
+class ExteriorMap(RoundMap):
+    """A `ConformalMap` that also has `capacity`, `inverse_series` and `faber`."""
 
     capacity: float
 
@@ -41,10 +41,7 @@ class ExteriorMap(SolvedMap):
         from conformap.engine.polynomial_fit import polyfit
 
         n = as_integer(n, "n", 0, _MOST_DEGREE)
-        # The Laurent series of the inverse, on a circle so near to the curve that n terms keep their digits.
-        count, radius = 40 * (n + 8), math.exp(1 / (n + 8))
-        series = np.fft.ifft(self.inverse(radius * np.exp(2j * np.pi * np.arange(count) / count)))
-        c = series[: n + 1] * radius ** np.arange(n + 1)
+        c = self.inverse_series(n)[1][1:]
         z = self.inverse(np.exp(2j * np.pi * (np.arange(3 * n + 6) + 0.3) / (3 * n + 6)))
         # capacity F(k+1) = z F(k) - Σ c(j) F(k-j) - k c(k), in values on the curve, where all are bounded.
         values = np.ones((n + 1, len(z)), complex)
@@ -74,8 +71,8 @@ def exterior_map(curve: Any, *, tol: float = 1e-8, progress: bool | None = None)
     Returns
     -------
     ConformalMap
-        It also has `capacity`: far away, ``g(z)`` is about ``z / capacity``. Its method
-        ``faber(n)`` gives the Faber polynomials.
+        It also has `capacity`: far away, ``g(z)`` is about ``z / capacity``. Its methods
+        ``inverse_series(n)`` and ``faber(n)`` give the inverse's Laurent series and the Faber polynomials.
 
     Examples
     --------

@@ -80,7 +80,7 @@ def half_plane_map(
     0.800000+0.600000j
     """
     domain, tol = simply_connected(domain, "half_plane_map"), as_tolerance(tol)
-    marked = Marked(domain, named_points(points, 3, "points"))
+    marked = Marked.at(domain, named_points(points, 3, "points"))
     strip = solve_strip(
         domain, marked, 2, lambda field: field.on_edge(marked.arcs[1][0]), tol / _GAIN, progress
     )

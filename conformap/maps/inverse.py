@@ -56,6 +56,14 @@ class Inverse:
 
     def __call__(self, w: Complexes, guesses: Complexes | None = None) -> Complexes:
         """For points of the closed target, or NaN. A finite guess is tried first."""
+        z = self.found(w, guesses)
+        if len(lost := w[np.isnan(z) & np.isfinite(w)]):
+            message = f"no preimage was found for {len(lost)} points, such as {place(lost[0])}; they give NaN"
+            warn(message, ConvergenceWarning)
+        return z
+
+    def found(self, w: Complexes, guesses: Complexes | None = None) -> Complexes:
+        """The same, with no warning."""
         z = self._solved(w, guesses)
         missed = np.flatnonzero(np.isnan(z) & np.isfinite(w))
         # The samples may all lie on the wrong side of a slit. A neighbour's preimage then shows the way.
@@ -65,9 +73,6 @@ class Inverse:
                 break
         if self._boundary.has_banks:
             self._put_on_right_side(z, w)
-        if len(lost := w[np.isnan(z) & np.isfinite(w)]):
-            message = f"no preimage was found for {len(lost)} points, such as {place(lost[0])}; they give NaN"
-            warn(message, ConvergenceWarning)
         return z
 
     def _solved(self, w: Complexes, guesses: Complexes | None) -> Complexes:

@@ -4,13 +4,23 @@ import math
 import operator
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from conformap.common import GeometryError, as_point, labelled_points, place
-from conformap.geometry import Domain, Edge, Infinity, Outline, Zone, as_domain, boundary_of, has_infinity
+from conformap.geometry import (
+    Boundary,
+    Domain,
+    Edge,
+    Infinity,
+    Outline,
+    Zone,
+    as_domain,
+    boundary_of,
+    has_infinity,
+)
 from conformap.solver.conditions import Condition
 from conformap.solver.problem import Problem
 
@@ -34,13 +44,13 @@ def simply_connected(domain: Any, function: str) -> Domain:
     return shape
 
 
-def named_points(values: Any, count: int, name: str) -> dict[str, Any]:
+def named_points(values: Any, count: int | None, name: str) -> dict[str, Any]:
     values = (
         values if has_infinity(values) or (located := labelled_points(values)) is None else located.ravel()
     )
-    given = len(values) if hasattr(values, "__len__") else 1
-    if given != count:
-        raise GeometryError(f"{name} must be {count} points of the boundary, not {given}")
+    values = values if hasattr(values, "__len__") else [values]
+    if count not in (None, len(values)):
+        raise GeometryError(f"{name} must be {count} points of the boundary, not {len(values)}")
     return {f"{name}[{k}]": value for k, value in enumerate(values)}
 
 
@@ -64,24 +74,50 @@ class Mark(NamedTuple):
     point: complex
 
 
-class Marked:
-    """Points, moved onto the outer loop. They must be distinct, and counter-clockwise."""
+def _is_cyclic(places: list[tuple[int, float]]) -> bool:
+    return sum(b < a for a, b in pairwise([*places, places[0]])) <= 1
 
-    def __init__(self, domain: Domain, points: dict[str, Any], around: Sequence[complex] = ()) -> None:
-        """If the domain has rays, the frame is well clear of the points `around` too."""
+
+def _in_order(choices: list[list[Mark]]) -> list[Mark] | None:
+    """The likeliest mark of each list with which they all run counter-clockwise, if there is such a way."""
+    for first in choices[0]:
+
+        def along(mark: Mark, first: Mark = first) -> tuple[bool, int, float]:
+            return mark[:2] < first[:2], mark.edge, mark.t
+
+        # From the last list back, keep the marks that some mark of the next list follows.
+        possible = choices[-1:]
+        for marks in choices[-2:0:-1]:
+            possible.append([m for m in marks if any(along(m) < along(after) for after in possible[-1])])
+        chosen = [first]
+        for marks in possible[::-1][: len(choices) - 1]:
+            chosen += [m for m in marks if along(m) > along(chosen[-1])][:1]
+        if len(chosen) == len(choices):
+            return chosen
+    return None
+
+
+class Marked:
+    """Points of the outer loop, distinct and counter-clockwise."""
+
+    def __init__(self, boundary: Boundary, marks: Sequence[Mark]) -> None:
+        self.boundary, self.marks, self._loop = boundary, marks, boundary.loops[0]
+
+    @classmethod
+    def at(cls, domain: Domain, points: dict[str, Any], around: Sequence[complex] = ()) -> "Marked":
+        """The user's points, moved onto the loop. Any frame is well clear of the points `around` too."""
         given = {name: p if isinstance(p, Infinity) else as_point(p, name) for name, p in points.items()}
         finite = [z for z in given.values() if not isinstance(z, Infinity)]
-        self.boundary = boundary_of(domain, [*finite, *around])
-        self._loop = self.boundary.loops[0]
+        bare = cls(boundary_of(domain, [*finite, *around]), [])
         choices = [
-            self._ends(z, name) if isinstance(z, Infinity) else self._feet(z, name)
+            bare._ends(z, name) if isinstance(z, Infinity) else bare._feet(z, name)
             for name, z in given.items()
         ]
         # A point of a slit may mean either bank, and the order of the points says which.
-        faults = [(self._fault(dict(zip(given, marks))), marks) for marks in product(*choices)]
-        fault, self.marks = min(faults, key=lambda pair: bool(pair[0]))
-        if fault:
+        marks = _in_order(choices) or [each[0] for each in choices]
+        if fault := bare._fault(dict(zip(given, marks))):
             raise GeometryError(fault)
+        return cls(bare.boundary, marks)
 
     def _ends(self, infinity: Infinity, name: str) -> list[Mark]:
         for matches in (operator.is_, operator.eq):
@@ -125,10 +161,16 @@ class Marked:
             if a.edge == b.edge and (a.t == b.t or abs(a.point - b.point) <= 4 * self.boundary.rounding):
                 return f"{second} repeats {first}: both are {place(b.point)}"
         keys = [mark[:2] for mark in marks.values()]
-        if sum(b < a for a, b in pairwise([*keys, keys[0]])) > 1:
-            names = sorted(marks, key=lambda name: (marks[name][:2] < keys[0], marks[name][:2]))
-            return f"the points must be in counter-clockwise order, but that order is {', '.join(names)}"
-        return ""
+        if _is_cyclic(keys):
+            return ""
+        names = sorted(marks, key=lambda name: (marks[name][:2] < keys[0], marks[name][:2]))
+        fault = f"the points must be in counter-clockwise order, but that order is {', '.join(names)}"
+        if _is_cyclic(keys[::-1]):
+            return f"{fault}: they run clockwise"
+        # One whose absence mends the order, or else the first that is not where it should be.
+        strays = [name for k, name in enumerate(marks) if _is_cyclic(keys[:k] + keys[k + 1 :])]
+        stray = (strays or [name for name, due in zip(marks, names) if name != due])[0]
+        return f"{fault}: {stray} {place(marks[stray].point)} is out of turn"
 
     @cached_property
     def arcs(self) -> list[list[Edge]]:
@@ -143,7 +185,8 @@ class Marked:
         stops = [starts[mark] for mark in self.marks]
         return [(loop + loop)[a : b if b > a else b + len(loop)] for a, b in pairwise([*stops, stops[0]])]
 
-    def problem(self, conditions: list[Condition]) -> Problem:
+    def problem(self, conditions: Sequence[Condition]) -> Problem:
         """With a condition for each arc."""
         chosen = {edge: condition for arc, condition in zip(self.arcs, conditions) for edge in arc}
-        return Problem(self.boundary, [Zone([list(chosen)], False)], chosen)
+        zones = [Zone([list(chosen)], False)]
+        return Problem(self.boundary, zones, chosen, data_sets=len(conditions[0].profiles))

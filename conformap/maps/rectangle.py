@@ -64,7 +64,7 @@ def rectangle_map(
     from conformap.maps.ends import find_ends
 
     domain, tol = simply_connected(domain, "rectangle_map"), as_tolerance(tol)
-    marked = Marked(
+    marked = Marked.at(
         domain, named_points(find_ends(domain).corners if corners is None else corners, 4, "corners")
     )
     conditions = [GivenFlux.constant(), GivenValue.constant(1), GivenFlux.constant(), GivenValue.constant(0)]

@@ -28,6 +28,8 @@ class Gate(NamedTuple):
     point: complex
     image: complex
     angle: float
+    reach: float = math.inf  # the length of the shorter side there
+    horizon: float = math.nan  # if the end only stands for a cusp, the Re w up to which the map is true
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +57,7 @@ class StripMap(SolvedMap):
         z = np.full(len(w), complex(np.nan, np.nan))
         height = self._admitted(np.asarray(1j * w.imag)).imag
         beyond = np.zeros(len(w), bool)
-        for sign, (end, point, image, angle) in zip((-1, 1), self._gates):
+        for sign, (end, point, image, angle, *_) in zip((-1, 1), self._gates):
             far = sign * w.real > sign * image.real
             size = np.exp(-sign * angle * (w.real[far] - image.real))
             z[far] = end + (point - end) * size * np.exp(-1j * sign * angle * (height[far] - image.imag))
@@ -110,9 +112,14 @@ def strip_map(
         raise TypeError("give both left and right, or neither")
     if left is None:
         left, right = find_ends(domain).tips
-    marked = Marked(domain, {"left": left, "right": right}, [center])
+    marked = Marked.at(domain, {"left": left, "right": right}, [center])
     strip = solve_strip(domain, marked, 1, lambda field: field.h.at_point(center), tol, progress)
     return replace(strip, converged=met(strip.error, tol, strip._field.shortfall))
+
+
+def is_cusp(edge: Edge) -> bool:
+    """Whether it starts at the tip of an outward one."""
+    return edge.angle < 1e-9 and not edge.piece.endless
 
 
 def solve_strip(
@@ -126,7 +133,7 @@ def solve_strip(
     """The arcs from number `top` on go to the top. `origin` gives h where the real part is to be 0."""
     leaving = marked.arcs[0][0], marked.arcs[top][0]
     for edge in leaving:
-        if edge.angle < 1e-9 and not edge.piece.endless:
+        if is_cusp(edge):
             raise GeometryError(
                 f"the marked point {place(edge.piece.start)} is the tip of an outward cusp, "
                 "where the map grows too fast to follow; mark a point beside it"
@@ -145,4 +152,4 @@ def _gate(formula: Formula, boundary: Boundary, before: Edge, after: Edge, sign:
     reach = min(before.piece.length, after.piece.length)
     distance = min(0.01 * reach, max(1e-12 * reach, 100 * boundary.rounding / min(after.angle, 1)))
     point = after.piece.start + distance * after.piece.tangents[0] * cmath.exp(0.5j * after.angle)
-    return Gate(after.piece.start, point, formula.at_point(point), after.angle)
+    return Gate(after.piece.start, point, formula.at_point(point), after.angle, reach)

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from conformap.common import Complexes, Floats
 from conformap.geometry import Circle, Domain, boundary_of
@@ -147,3 +149,49 @@ class OtherDomain(Target):
 
     def scale(self, w: Complexes) -> Floats | float:
         return math.sqrt(self.domain.area) if self.domain.bounded else boundary_of(self.domain).size
+
+
+@dataclass(frozen=True, eq=False)
+class Rectilinear(OtherDomain):
+    """A polygon whose sides are level and upright."""
+
+    vertices: tuple[complex, ...]
+
+    @property
+    def name(self) -> str:
+        return "a rectilinear polygon"
+
+    def nearest(self, w: Complexes) -> Complexes:
+        outline, nearest = boundary_of(self.domain).outline, w.copy()
+        outside = np.isfinite(w) & ~outline.encloses(w)
+        nearest[outside] = outline.nearest(w[outside])[0]
+        return nearest
+
+    def scale(self, w: Complexes) -> Floats | float:
+        return self._breadth
+
+    @property
+    def _breadth(self) -> float:
+        return 2 * self.domain.area / boundary_of(self.domain).length
+
+    def cartesian_ranges(self, images: Images) -> tuple[Range, Range]:
+        """With a line through each vertex.
+
+        Those lines make blocks. One that lies outside although its corners do not, as between two arms,
+        needs a node within it, or it would pass for a cell.
+        """
+        y, x = np.unique(np.imag(self.vertices)), np.unique(np.real(self.vertices))
+        middles = (x[1:] + x[:-1]) / 2 + 0.5j * (y[1:] + y[:-1])[:, None]
+        inside = boundary_of(self.domain).outline.encloses(middles.ravel()).reshape(middles.shape)
+        corners = sliding_window_view(np.pad(inside, 1), (2, 2)).any(axis=(2, 3))
+        notches = sliding_window_view(corners, (2, 2)).all(axis=(2, 3)) & ~inside
+        step = max(self._breadth / 6, max(np.ptp(x), np.ptp(y)) / (2 * MOST_GRID_CELLS))
+
+        def reach(levels: Floats, split: Any) -> Range:
+            cells = np.maximum(1 + split, np.round(np.diff(levels) / step)).sum()
+            low, *between, high = levels.tolist()
+            return Range(
+                low, high, max(cells, FEWEST_GRID_CELLS), False, (*between,), (*(1 + split).tolist(),)
+            )
+
+        return reach(y, notches.any(axis=1)), reach(x, notches.any(axis=0))

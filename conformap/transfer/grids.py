@@ -1,6 +1,7 @@
 """Each target's natural grid, and its preimage as a mesh."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,9 @@ from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, Floats, as_count, as_numbers
 from conformap.geometry import boundary_of
-from conformap.transfer.view import FEWEST_GRID_CELLS, MOST_GRID_CELLS, MapView, Range
-from conformap.transfer.windows import Window
+from conformap.transfer.view import MapView, Range
 
-_CELLS = 400  # in a Cartesian grid, if that leaves enough across it
+_THIN = 100  # times the error: rows that are nearer to the boundary follow its misfit
 
 
 class Grid(NamedTuple):
@@ -21,6 +21,8 @@ class Grid(NamedTuple):
     polar: bool
     rows: Floats
     columns: Floats
+    ranges: tuple[Range, Range]
+    pins: Mapping[tuple[int, int], complex] | None = None  # if it is fitted, the nodes that are corners
 
     @property
     def closed(self) -> bool:
@@ -43,7 +45,7 @@ def natural_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, 
     ranges = None if kind == "cartesian" else plane.target.polar_ranges(plane.images)
     if kind == "polar" and not ranges:
         raise ValueError(f"kind cannot be 'polar' for a map to {g.target.name}")
-    polar, extents = bool(ranges), ranges or _cartesian(g.target.grid_window(g.images))
+    polar, extents = bool(ranges), ranges or g.target.cartesian_ranges(g.images)
     given = [_given(*arguments) for arguments in zip((rows, columns), extents, ("rows", "columns"))]
     # A count in one direction refines the other in proportion.
     counted = [k for k, value in enumerate((rows, columns)) if value is not None and not np.ndim(value)]
@@ -55,14 +57,7 @@ def natural_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, 
     )
     if polar and row[0] < 0:
         raise ValueError(f"rows are radii in a polar grid, so they cannot start at {row[0]:g}")
-    return Grid(plane, polar, row, column)
-
-
-def _cartesian(window: Window) -> tuple[Range, Range]:
-    short = min(window.width, window.height)
-    across = max(FEWEST_GRID_CELLS, 2 * round(math.sqrt(_CELLS * short / window.size) / 2))
-    rows, columns = (min(MOST_GRID_CELLS, across * side / short) for side in (window.height, window.width))
-    return Range(window.bottom, window.top, rows), Range(window.left, window.right, columns)
+    return Grid(plane, polar, row, column, extents)
 
 
 def _given(value: ArrayLike | None, reach: Range, name: str) -> Floats | None:
@@ -70,7 +65,12 @@ def _given(value: ArrayLike | None, reach: Range, name: str) -> Floats | None:
         return None
     lines: Floats = as_numbers(value, name)
     if not lines.ndim:
-        return reach.lines(as_count(np.asarray(value).item(), name, 2) - 1)
+        if (count := as_count(np.asarray(value).item(), name, 2)) <= sum(reach.fewest):
+            raise ValueError(
+                f"{name} must be at least {sum(reach.fewest) + 1}, to pass through each vertex of the target "
+                f"and between its arms, not {count}"
+            )
+        return reach.lines(count - 1)
     if lines.ndim > 1 or not lines.size or lines.dtype.kind == "c":
         raise ValueError(f"{name} must be a count, or a flat list of real coordinates")
     if not (np.isfinite(lines).all() and (np.diff(lines) > 0).all()):
@@ -83,14 +83,32 @@ def mesh(grid: Grid) -> Complexes:
     z: Complexes = g.inverse(w)
     # The inverse stops within the error of the boundary, but a mesh should end exactly on it.
     if not g.halves:
-        nudges = 8 * np.spacing(np.abs(w)) * np.array([1, 1j, -1, -1j])[:, None, None]
-        probes = (w + nudges).ravel()
-        rim = (g.target.nearest(probes) != probes).reshape(nudges.shape).any(axis=0) & np.isfinite(z)
+        rim = np.zeros(w.shape, bool)
+        for direction in 1, 1j, -1, -1j:
+            probes = (w + 8 * direction * np.spacing(np.abs(w))).ravel()
+            rim |= (g.target.nearest(probes) != probes).reshape(w.shape) & np.isfinite(z)
         boundary = boundary_of(g.domain)
         feet = boundary.nearest(z[rim])
         if boundary.has_banks:  # a point on a slit would mean its left bank
             feet = np.where(np.abs(g(feet) - w[rim]) > 2 * np.abs(g(z[rim]) - w[rim]) + g.error, z[rim], feet)
         z[rim] = feet
+    for node, corner in (grid.pins or {}).items():
+        z[node] = corner
     if grid.closed:
+        if grid.pins is not None:
+            _follow_misfits(g, z, w)
         z[:, -1] = z[:, 0]
     return z
+
+
+def _follow_misfits(g: MapView, z: Complexes, w: Complexes) -> None:
+    """Rings that reach far into an arm are thinner than the error elsewhere, and would cross the boundary.
+
+    So each node near it is sought at its own distance from the true image of its column's last node.
+    """
+    for end in 0, -1:
+        misfits = g(z[end]) - w[end]
+        misfits[~(np.abs(misfits) <= 2 * g.error * np.abs(w[end]))] = 0
+        shares = 1 - np.abs(w[:, 0] - w[end, 0]) / (min(_THIN * g.error, 0.05) * abs(w[end, 0]) + 1e-300)
+        if (near := (shares > 0) & (shares < 1)).any():
+            z[near] = g.inverse(w[near] + shares[near, None] * misfits)

@@ -1,5 +1,6 @@
 """A map and its target, as grids, geometry and pictures need them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,10 +11,12 @@ import numpy as np
 
 from conformap.common import Complexes, Floats, pointwise
 from conformap.geometry import Domain
+from conformap.transfer.spacing import through
 from conformap.transfer.windows import Window, scattered
 
 Images = Callable[[], Complexes]  # of points spread evenly over the domain; only unbounded targets call it
 FEWEST_GRID_CELLS, MOST_GRID_CELLS = 4, 128  # in one direction
+_CELLS = 400  # in a Cartesian grid, if that leaves enough across it
 
 
 class Range(NamedTuple):
@@ -23,8 +26,16 @@ class Range(NamedTuple):
     high: float
     cells: float
     geometric: bool = False
+    between: tuple[float, ...] = ()  # where lines must lie,
+    fewest: tuple[int, ...] = (1,)  # and the cells that each gap must have
+
+    @property
+    def stops(self) -> Floats:
+        return np.array([self.low, *self.between, self.high], float)
 
     def lines(self, cells: float) -> Floats:
+        if self.between:
+            return through(self.stops, round(cells), self.fewest)
         spaced = np.geomspace if self.geometric else np.linspace
         return np.asarray(spaced(self.low, self.high, max(1, round(cells)) + 1))
 
@@ -70,6 +81,16 @@ class Target(ABC):
     def polar_ranges(self, images: Images) -> tuple[Range, Range] | None:
         """The radii and the angles of its polar grid, if it has one."""
         return None
+
+    def cartesian_ranges(self, images: Images) -> tuple[Range, Range]:
+        """Im w and Re w, for cells that are about square."""
+        window = self.grid_window(images)
+        short = min(window.width, window.height)
+        across = max(FEWEST_GRID_CELLS, 2 * round(math.sqrt(_CELLS * short / window.size) / 2))
+        rows, columns = (
+            min(MOST_GRID_CELLS, across * side / short) for side in (window.height, window.width)
+        )
+        return Range(window.bottom, window.top, rows), Range(window.left, window.right, columns)
 
     def grid_window(self, images: Images) -> Window:
         """What its Cartesian grid covers."""

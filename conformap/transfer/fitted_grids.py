@@ -1,0 +1,87 @@
+"""Grid lines that are placed to suit the domain, so that a mesh fills it.
+
+Columns make even steps along the boundary, and pass through its corners. Rows make even steps along the
+columns that run furthest, and so are graded geometrically where an arm is crowded into a speck of the target.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conformap.common import Complexes, CrowdingWarning, place, warn
+from conformap.geometry import boundary_of
+from conformap.transfer.grid_corners import COLUMNS, ROWS, Corners, breadth_of, coordinates_of, least_gap
+from conformap.transfer.grids import Grid, mesh, natural_grid
+from conformap.transfer.mesh_cells import WELL_COVERED, Quality
+from conformap.transfer.rulers import Ruler
+from conformap.transfer.view import FEWEST_GRID_CELLS, MapView
+
+_STEPS_ACROSS = 4  # the shape's mean breadth, by default,
+_FEWEST_STEPS, _MOST_STEPS = 96, 600  # if that leaves these round its boundary
+_CROSSING = 128  # lines of the other family, along which a ruler measures
+_MOST_SEEDS = 1000
+_FINEST_RULER = 2000  # cells; more are interpolated
+
+
+def fitted_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, kind: str | None) -> Grid:
+    """A family that is given by its coordinates stays as it is."""
+    natural, plain = natural_grid(g, rows, columns, kind), natural_grid(g, None, None, kind)
+    if not (g.domain.bounded or g.target.relative):
+        raise ValueError("fit needs a bounded domain, or a map that keeps infinity in place")
+    if not plain.polar and (g.target.relative or natural_grid(g, None, None, None).closed):
+        raise ValueError(
+            f"a Cartesian grid does not follow the boundary of {g.target.name}, so it cannot fit"
+        )
+    length, corners = boundary_of(g.domain).length, Corners.of(plain)
+    step = float(np.clip(breadth_of(plain) / _STEPS_ACROSS, length / _MOST_STEPS, length / _FEWEST_STEPS))
+    rulers = _rulers(plain, corners, step)
+
+    lines, requests = [natural.rows, natural.columns], (rows, columns)
+    counted = [axis for axis, asked in enumerate(requests) if asked is not None and not np.ndim(asked)]
+    if counted:
+        step = rulers[counted[0]].step_for(len(lines[counted[0]]) - 1)
+    for axis, ruler in enumerate(rulers):
+        if axis in counted or requests[axis] is None:
+            cells = (
+                len(lines[axis]) - 1
+                if axis in counted
+                else max(FEWEST_GRID_CELLS, round(ruler.cells_for(step)))
+            )
+            ruler.measure(ruler.step_for(min(cells, _FINEST_RULER)))
+            lines[axis] = ruler.lines(cells)
+    grid = natural._replace(rows=lines[ROWS], columns=lines[COLUMNS])
+    return grid._replace(pins=corners.pins(grid))
+
+
+def _rulers(plain: Grid, corners: Corners, step: float) -> list[Ruler]:
+    outline = np.concatenate(boundary_of(plain.map.domain).polylines(step / 4))
+    seeds = coordinates_of(plain, outline[:: 1 + len(outline) // _MOST_SEEDS])
+    rows, columns = rulers = [Ruler(plain, axis, corners, seeds[axis]) for axis in (ROWS, COLUMNS)]
+    walls = plain.rows[:1] if plain.map.target.relative else plain.rows[[0, -1]]
+    columns.measure(step, walls if plain.closed else plain.rows)
+    rows.measure(step, columns.lines(_CROSSING))
+    if not plain.closed:  # the plain rows may miss an arm that opens off the first or the last column
+        columns.measure(step, rows.lines(_CROSSING))
+    return rulers
+
+
+def crowded_points(grid: Grid) -> Complexes:
+    """Some points of the domain round which no lines can be placed."""
+    points, images = grid.map.crowd
+    spans = np.abs(grid.map.forward(points, 1)[1]) * breadth_of(grid) / _STEPS_ACROSS
+    return np.asarray(points[spans < least_gap(grid, ROWS, np.abs(images))])
+
+
+def fitted_mesh(grid: Grid) -> Complexes:
+    """With a warning if crowding spoils it."""
+    g, z = grid.map, mesh(grid)
+    if g.domain.bounded and len(lost := crowded_points(grid)):
+        quality = Quality.of(z.T if grid.polar else z, g.domain)
+        if quality.covered < WELL_COVERED or quality.folded:
+            message = (
+                f"the mesh covers {quality.covered:.1%} of the domain{' and folds' * bool(quality.folded)}: "
+                f"the map crowds the arm that holds {place(lost[len(lost) // 2])} too much for any lines; "
+                f"use {'a smaller tol, or ' * (g.error > 1e-7)}rectangle_map or rectilinear_map with corners "
+                "there"
+            )
+            warn(message, CrowdingWarning)
+    return z
