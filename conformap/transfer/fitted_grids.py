@@ -4,6 +4,9 @@ Columns make even steps along the boundary, and pass through its corners. Rows m
 columns that run furthest, and so are graded geometrically where an arm is crowded into a speck of the target.
 """
 
+from dataclasses import replace
+from operator import itemgetter
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,7 +14,7 @@ from conformap.common import Complexes, CrowdingWarning, place, warn
 from conformap.geometry import boundary_of
 from conformap.transfer.grid_corners import COLUMNS, ROWS, Corners, breadth_of, coordinates_of, least_gap
 from conformap.transfer.grids import Grid, mesh, natural_grid
-from conformap.transfer.mesh_cells import WELL_COVERED, Quality
+from conformap.transfer.mesh_cells import WELL_COVERED, Quality, folds_of
 from conformap.transfer.rulers import Ruler
 from conformap.transfer.view import FEWEST_GRID_CELLS, MapView
 
@@ -19,6 +22,7 @@ _STEPS_ACROSS = 4  # the shape's mean breadth, by default,
 _FEWEST_STEPS, _MOST_STEPS = 96, 600  # if that leaves these round its boundary
 _CROSSING = 128  # lines of the other family, along which a ruler measures
 _MOST_SEEDS = 1000
+_MOST_TRIES = 8
 _FINEST_RULER = 2000  # cells; more are interpolated
 
 
@@ -31,11 +35,28 @@ def fitted_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, k
         raise ValueError(
             f"a Cartesian grid does not follow the boundary of {g.target.name}, so it cannot fit"
         )
-    length, corners = boundary_of(g.domain).length, Corners.of(plain)
+    # How closely a polar map can place lines in an arm shows only in the mesh. So start from the closest that
+    # it might, and widen the gaps for as long as cells are turned over.
+    tried, error = list[tuple[int, Grid]](), plain.map.error
+    resolution = min(plain.map.resolution, max(error / 100, 1e-14))
+    while True:
+        grid = _fitted(
+            plain._replace(map=replace(plain.map, resolution=resolution)), natural, (rows, columns)
+        )
+        risky = grid.closed and np.append(np.diff(grid.rows), np.diff(grid.columns)).min() < 2 * error
+        if not (risky or tried):
+            return grid
+        tried.append((int(np.count_nonzero(folds_of(mesh(grid).T))), grid))
+        if not tried[-1][0] or (resolution := 10 * resolution) > 10 * error or len(tried) == _MOST_TRIES:
+            return min(tried, key=itemgetter(0))[1]
+
+
+def _fitted(plain: Grid, natural: Grid, requests: tuple[ArrayLike | None, ArrayLike | None]) -> Grid:
+    length, corners = boundary_of(plain.map.domain).length, Corners.of(plain)
     step = float(np.clip(breadth_of(plain) / _STEPS_ACROSS, length / _MOST_STEPS, length / _FEWEST_STEPS))
     rulers = _rulers(plain, corners, step)
 
-    lines, requests = [natural.rows, natural.columns], (rows, columns)
+    lines = [natural.rows, natural.columns]
     counted = [axis for axis, asked in enumerate(requests) if asked is not None and not np.ndim(asked)]
     if counted:
         step = rulers[counted[0]].step_for(len(lines[counted[0]]) - 1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, Mask, as_pairs
+from conformap.common import Complexes, Floats, Mask, as_pairs
 from conformap.geometry import Domain, boundary_of
 
 WELL_COVERED = 0.95  # of the domain
@@ -28,6 +28,22 @@ def blocks_of(z: Complexes) -> list[Complexes]:
     return blocks
 
 
+def _shapes(z: Complexes) -> tuple[Complexes, Complexes]:
+    """In each cell, twice the line along it between the middles of two sides, and the other's ratio to that."""
+    along, across = np.diff(z, axis=1), np.diff(z, axis=0)
+    along = along[1:] + along[:-1]
+    with np.errstate(all="ignore"):
+        ratios = (across[:, 1:] + across[:, :-1]) / along
+    ratios[~np.isfinite(ratios) | (ratios == 0)] = 1j  # no cell, or one with no area
+    return along, ratios
+
+
+def folds_of(z: Complexes) -> Floats:
+    """The area of each cell that is turned over, and 0 for others, in a right-handed mesh."""
+    along, ratios = _shapes(z)
+    return np.where(ratios.imag < 0, -ratios.imag * np.abs(along) ** 2 / 4, 0)
+
+
 class Quality(NamedTuple):
     covered: float  # the share of a bounded domain's area; NaN for another
     folded: int  # how many cells are turned over
@@ -38,12 +54,7 @@ class Quality(NamedTuple):
     @classmethod
     def of(cls, z: Complexes, domain: Domain) -> "Quality":
         """For a right-handed mesh, whose rows follow each other to the left."""
-        along, across = np.diff(z, axis=1), np.diff(z, axis=0)
-        along, across = along[1:] + along[:-1], across[:, 1:] + across[:, :-1]
-        with np.errstate(all="ignore"):
-            ratios = across / along
-        ratios[~np.isfinite(ratios) | (ratios == 0)] = 1j  # no cell, or one with no area
-        folds = np.where(ratios.imag < 0, -ratios.imag * np.abs(along) ** 2, 0)
+        ratios, folds = _shapes(z)[1], folds_of(z)
         skews = np.degrees(np.abs(np.angle(ratios / 1j)))
         i, j = np.unravel_index((folds if folds.any() else skews).argmax(), skews.shape)
         sizes = np.abs(ratios)
