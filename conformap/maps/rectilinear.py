@@ -37,7 +37,7 @@ class RectilinearMap(SolvedMap):
     """A `ConformalMap` that also has `vertices`."""
 
     _target: Rectilinear
-    _marks: tuple[complex, ...]
+    _marks: dict[complex, complex]  # by vertex; the inverse would miss a mark by a root of the error
     _slopes: dict[complex, complex]  # at the right turns, where what is left of the first term would rule
 
     @property
@@ -52,9 +52,11 @@ class RectilinearMap(SolvedMap):
         return values
 
     def _backward(self, w: Complexes) -> Complexes:
-        z, at_vertex = np.empty_like(w), np.isin(w, self.vertices)
-        z[~at_vertex] = super()._backward(w[~at_vertex])
-        z[at_vertex] = np.take(self._marks, (w[at_vertex, None] == self.vertices).argmax(axis=1))
+        z, pinned = np.empty_like(w), np.isin(w, list(self._marks))
+        z[pinned], z[~pinned] = (
+            [self._marks[vertex] for vertex in w[pinned].tolist()],
+            super()._backward(w[~pinned]),
+        )
         return z
 
 
@@ -115,12 +117,18 @@ def rectilinear_map(
     field, error = found.field, _GAIN * found.error
     formula = field.formula(KIND.LINEAR, 1, -1j * field.on_edge(marked.arcs[0][0]).imag)
     target = Rectilinear(as_domain(vertices), tuple(vertices.tolist()))
-    marks, converged = tuple(mark.point for mark in marked.marks), met(error, tol, field.shortfall)
-    slopes = {
-        mark: _slope_at_right_turn(marked, k, formula, error)
-        for k, mark in enumerate(marks)
-        if signs[k] < 0 and cmath.isfinite(mark) and marks.count(mark) == 1
-    }
+    marks, slopes = {}, {}
+    for k, (vertex, (_, _, mark)) in enumerate(zip(target.vertices, marked.marks)):
+        # A point of a slit has two images, and only one of them is its own.
+        if (
+            cmath.isinf(mark)
+            or not marked.boundary.has_banks
+            or abs(formula.at_point(mark) - vertex) <= error
+        ):
+            marks[vertex] = mark
+            if signs[k] < 0 and cmath.isfinite(mark):
+                slopes[mark] = _slope_at_right_turn(marked, k, formula, error)
+    converged = met(error, tol, field.shortfall)
     return RectilinearMap(domain, error, converged, target, field, formula, marks, slopes)
 
 

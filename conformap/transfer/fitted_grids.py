@@ -12,14 +12,23 @@ from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, CrowdingWarning, place, warn
 from conformap.geometry import boundary_of
-from conformap.transfer.grid_corners import COLUMNS, ROWS, Corners, breadth_of, coordinates_of, least_gap
+from conformap.transfer.grid_corners import (
+    COLUMNS,
+    ROWS,
+    SHARP,
+    Corners,
+    breadth_of,
+    coordinates_of,
+    least_gap,
+)
 from conformap.transfer.grids import Grid, mesh, natural_grid
 from conformap.transfer.mesh_cells import WELL_COVERED, Quality, folds_of
 from conformap.transfer.rulers import Ruler
 from conformap.transfer.view import FEWEST_GRID_CELLS, MapView
 
-_STEPS_ACROSS = 4  # the shape's mean breadth, by default,
-_FEWEST_STEPS, _MOST_STEPS = 96, 600  # if that leaves these round its boundary
+# The default steps: across the shape's mean breadth, for each sharp corner, and round the whole boundary.
+_STEPS_ACROSS, _STEPS_A_CORNER = 4, 2
+_FEWEST_STEPS, _MOST_STEPS = 96, 600
 _CROSSING = 128  # lines of the other family, along which a ruler measures
 _MOST_SEEDS = 1000
 _MOST_TRIES = 8
@@ -53,7 +62,8 @@ def fitted_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, k
 
 def _fitted(plain: Grid, natural: Grid, requests: tuple[ArrayLike | None, ArrayLike | None]) -> Grid:
     length, corners = boundary_of(plain.map.domain).length, Corners.of(plain)
-    step = float(np.clip(breadth_of(plain) / _STEPS_ACROSS, length / _MOST_STEPS, length / _FEWEST_STEPS))
+    steps = max(_STEPS_ACROSS * length / breadth_of(plain), _STEPS_A_CORNER * np.sum(corners.turns > SHARP))
+    step = length / float(np.clip(steps, _FEWEST_STEPS, _MOST_STEPS))
     rulers = _rulers(plain, corners, step)
 
     lines = [natural.rows, natural.columns]

@@ -10,7 +10,7 @@ from conformap.geometry import boundary_of
 from conformap.transfer.grids import Grid
 
 ROWS, COLUMNS = 0, 1
-_SLIGHT = 1e-3  # radians; a corner that turns by less needs no line
+_SLIGHT, SHARP = 1e-3, 0.35  # radians; a corner that turns by less than the first needs no line
 _ROUNDINGS = 3  # of the domain's points, across its thinnest cell
 
 

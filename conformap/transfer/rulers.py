@@ -10,11 +10,10 @@ import math
 import numpy as np
 
 from conformap.common import Complexes, Floats
-from conformap.transfer.grid_corners import COLUMNS, ROWS, Corners, least_gap, near
+from conformap.transfer.grid_corners import COLUMNS, ROWS, SHARP, Corners, least_gap, near
 from conformap.transfer.grids import Grid
 from conformap.transfer.spacing import through
 
-_SHARP = 0.35  # radians, of a corner's turn
 _WIDEST_SECTOR = 0.4  # radians; the chords of a wider one may pass through the rings inside them
 
 
@@ -26,7 +25,7 @@ class Ruler:
         self._corners, self._turns = corners.along(plain, axis)
         if plain.closed and axis == COLUMNS:
             if len(self._corners):  # the first column passes through one too
-                first = int((self._turns > _SHARP).argmax())
+                first = int((self._turns > SHARP).argmax())
                 start = self._corners[first]
                 self._corners, self._turns = np.roll(self._corners, -first), np.roll(self._turns, -first)
             self._corners, seeds = (start + (angles - start) % math.tau for angles in (self._corners, seeds))
@@ -98,7 +97,7 @@ class Ruler:
         apart = (np.diff(levels, prepend=self._stops[0]) > least) & (self._stops[-1] - levels > least)
         if 2 * apart.sum() <= spare:
             return np.extract(apart, levels)
-        if (sharp := apart & (self._turns > _SHARP)).sum() <= spare:
+        if (sharp := apart & (self._turns > SHARP)).sum() <= spare:
             return np.extract(sharp, levels)
         sharpest = levels[sharp][np.argsort(-self._turns[sharp], kind="stable")]
         stretches = np.interp(sharpest, self._knots, distances) / distances[-1] * (2 * spare // 3)
