@@ -18,6 +18,7 @@ _MAKERS = {
     "exterior": lambda: cm.exterior_map(cm.Ellipse(0, 2, 1)),
     "annulus": lambda: cm.annulus_map(cm.Domain(SQUARE, [cm.Circle(0.2, 0.3)])),
     "rectangle": lambda: cm.rectangle_map(L, [2, 2 + 1j, 1 + 2j, 2j]),
+    "rectilinear": lambda: cm.rectilinear_map(L * (1 + 0.1 * L), L * (1 + 0.1 * L)),
     "strip": lambda: cm.strip_map(cm.Circle(), -1, 1),
     "half-plane": lambda: cm.half_plane_map(cm.Circle(), [1, 1j, -1]),
     "between": lambda: cm.map_between(SQUARE, L),
@@ -33,6 +34,12 @@ def example(kind):
 def gaps(domain, z):
     """The distances of points from the boundary."""
     return boundary_of(domain).outline.distances(np.ravel(z))
+
+
+def cell_areas(mesh):
+    """By their diagonals, with the sign that most have, and NaN where a node is missing."""
+    areas = ((mesh[1:, 1:] - mesh[:-1, :-1]).conj() * (mesh[1:, :-1] - mesh[:-1, 1:])).imag / 2
+    return areas * np.sign(np.nansum(areas))
 
 
 def loops_of(shape):

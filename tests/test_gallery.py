@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import conformap as cm
+
 GALLERY = Path(__file__).parent.parent / "gallery"
 NAMES = sorted(script.stem for script in GALLERY.glob("[!_]*.py"))
 
@@ -65,7 +67,25 @@ def check_method(script):
     assert script["cellwise"][-1][1] < 1e-10 and min(error for _, error in script["single"]) > 1e-2
 
 
+def check_estuary(script):
+    z = script["mesh"]
+    areas = ((z[1:, 1:] - z[:-1, :-1]).conj() * (z[1:, :-1] - z[:-1, 1:])).imag / 2
+    assert np.nanmin(areas) > 0 and abs(np.nansum(areas) / script["g"].domain.area - 1) < 2e-3
+
+
+def check_tunnel(script):
+    def on_wall(omega, *far):
+        return script["principal_stresses"](omega, *script["potentials"](omega, *far), script["CIRCLE"])
+
+    assert abs(on_wall(script["omega"], 0.5, 1)[0]).max() < 0.01  # it carries no load
+    # Inglis: beside an ellipse with the axes a across the load and b along it, 1 + 2a / b, and above it -1.
+    hoop = sum(on_wall(cm.exterior_map(cm.Ellipse(5j, 3, 2)).inverse_series(script["TERMS"])[1], 0, 1))
+    assert abs(hoop[0] - 4) < 1e-6 and abs(hoop[len(hoop) // 4] + 1) < 1e-6
+
+
 CHECKS = {
+    "estuary": check_estuary,
+    "tunnel": check_tunnel,
     "airfoil": check_airfoil,
     "capacitor": check_capacitor,
     "flap": check_flap,

@@ -94,6 +94,8 @@ class GridLines:
         worst, faults = complex(from_plane(domain, quality.worst)), []
         if quality.covered < WELL_COVERED:
             faults.append(f"covers only {quality.covered:.1%} of the shape")
+        if quality.outside > 1 - WELL_COVERED:
+            faults.append(f"strays outside the shape by {quality.outside:.1%} of its area")
         if quality.folded:
             faults.append(f"has cells that are turned over, such as at {place(worst)}")
         if faults:
@@ -101,7 +103,7 @@ class GridLines:
         numbers = {"mesh_rows": len(grid.rows), "mesh_columns": len(grid.columns)}
         return (
             numbers
-            | ({"covered": quality.covered} if domain.bounded else {})
+            | ({"covered": quality.covered, "outside": quality.outside} if domain.bounded else {})
             | {"worst_cell": worst, "worst_skew": quality.skew, "worst_aspect": quality.aspect}
         )
 

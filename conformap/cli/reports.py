@@ -11,7 +11,13 @@ from conformap.common import place
 from conformap.geometry import Domain
 
 Report = dict[str, Any]
-_ROUGH = {"error": "{:.1e}", "covered": "{:.1%}", "worst_skew": "{:.1f} degrees", "worst_aspect": "{:.3g}"}
+_ROUGH = {
+    "error": "{:.1e}",
+    "covered": "{:.1%}",
+    "outside": "{:.1%}",
+    "worst_skew": "{:.1f} degrees",
+    "worst_aspect": "{:.3g}",
+}
 
 
 def report(result: Any, domain: Domain, own_numbers: tuple[str, ...]) -> Report:

@@ -157,6 +157,8 @@ class ConformalMap(Caching, ABC):
         -----
         CrowdingWarning
             If an arm is too deep for the lines of a fitted mesh.
+        UserWarning
+            If a fitted mesh has so few lines that cells are turned over.
 
         Examples
         --------

@@ -62,7 +62,9 @@ def fitted_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, k
 
 def _fitted(plain: Grid, natural: Grid, requests: tuple[ArrayLike | None, ArrayLike | None]) -> Grid:
     length, corners = boundary_of(plain.map.domain).length, Corners.of(plain)
-    steps = max(_STEPS_ACROSS * length / breadth_of(plain), _STEPS_A_CORNER * np.sum(corners.turns > SHARP))
+    steps = max(
+        _STEPS_ACROSS * length / breadth_of(plain), _STEPS_A_CORNER * int(np.sum(corners.turns > SHARP))
+    )
     step = length / float(np.clip(steps, _FEWEST_STEPS, _MOST_STEPS))
     rulers = _rulers(plain, corners, step)
 
@@ -97,22 +99,29 @@ def _rulers(plain: Grid, corners: Corners, step: float) -> list[Ruler]:
 
 def crowded_points(grid: Grid) -> Complexes:
     """Some points of the domain round which no lines can be placed."""
+    if not grid.map.domain.bounded:
+        return np.empty(0, complex)
     points, images = grid.map.crowd
     spans = np.abs(grid.map.forward(points, 1)[1]) * breadth_of(grid) / _STEPS_ACROSS
     return np.asarray(points[spans < least_gap(grid, ROWS, np.abs(images))])
 
 
 def fitted_mesh(grid: Grid) -> Complexes:
-    """With a warning if crowding spoils it."""
+    """With a warning if it folds, or if crowding keeps it from filling the domain."""
     g, z = grid.map, mesh(grid)
-    if g.domain.bounded and len(lost := crowded_points(grid)):
-        quality = Quality.of(z.T if grid.polar else z, g.domain)
-        if quality.covered < WELL_COVERED or quality.folded:
-            message = (
-                f"the mesh covers {quality.covered:.1%} of the domain{' and folds' * bool(quality.folded)}: "
-                f"the map crowds the arm that holds {place(lost[len(lost) // 2])} too much for any lines; "
-                f"use {'a smaller tol, or ' * (g.error > 1e-7)}rectangle_map or rectilinear_map with corners "
-                "there"
-            )
-            warn(message, CrowdingWarning)
+    right_handed = z.T if grid.polar else z
+    lost = crowded_points(grid)
+    if min(z.shape) < 2 or not (len(lost) or folds_of(right_handed).any()):
+        return z
+    quality = Quality.of(right_handed, g.domain)
+    if len(lost) and (quality.covered < WELL_COVERED or quality.folded):
+        message = (
+            f"the mesh covers {quality.covered:.1%} of the domain{' and folds' * bool(quality.folded)}: the "
+            f"map crowds the arm that holds {place(lost[len(lost) // 2])} too much for any lines; use "
+            f"{'a smaller tol, or ' * (g.error > 1e-7)}rectangle_map or rectilinear_map with corners there"
+        )
+        warn(message, CrowdingWarning)
+    elif quality.folded:
+        message = f"cells of the mesh are turned over, as at {place(quality.worst)}; it needs more lines"
+        warn(message, UserWarning)
     return z

@@ -29,7 +29,7 @@ def blocks_of(z: Complexes) -> list[Complexes]:
 
 
 def _shapes(z: Complexes) -> tuple[Complexes, Complexes]:
-    """In each cell, twice the line along it between the middles of two sides, and the other's ratio to that."""
+    """Of each cell's two lines between the middles of its sides: twice the first, and their ratio."""
     along, across = np.diff(z, axis=1), np.diff(z, axis=0)
     along = along[1:] + along[:-1]
     with np.errstate(all="ignore"):
@@ -46,6 +46,7 @@ def folds_of(z: Complexes) -> Floats:
 
 class Quality(NamedTuple):
     covered: float  # the share of a bounded domain's area; NaN for another
+    outside: float  # what it covers beyond the domain, likewise
     folded: int  # how many cells are turned over
     worst: complex  # the middle of the largest such cell, or if there is none, of the most skewed
     skew: float  # there, the degrees by which the lines between the middles of its sides miss a right angle
@@ -59,7 +60,7 @@ class Quality(NamedTuple):
         i, j = np.unravel_index((folds if folds.any() else skews).argmax(), skews.shape)
         sizes = np.abs(ratios)
         return cls(
-            _covered(z, domain) if domain.bounded else math.nan,
+            *(_overlap(z, domain) if domain.bounded else (math.nan, math.nan)),
             int(np.count_nonzero(folds)),
             complex(z[i : i + 2, j : j + 2].mean()),
             float(skews[i, j]),
@@ -67,13 +68,13 @@ class Quality(NamedTuple):
         )
 
 
-def _covered(z: Complexes, domain: Domain) -> float:
+def _overlap(z: Complexes, domain: Domain) -> tuple[float, float]:
     import shapely
 
     boundary = boundary_of(domain)
     rings = [np.concatenate([b[0], b[:, -1], b[-1, ::-1], b[::-1, 0]]) for b in blocks_of(z)]
     parts = shapely.get_parts(shapely.make_valid([shapely.Polygon(as_pairs(ring)) for ring in rings]))
     area = boundary.polygon(1e-4 * domain.area / boundary.length)
-    return min(
-        1.0, float(shapely.union_all(parts[shapely.area(parts) > 0]).intersection(area).area / area.area)
-    )
+    union = shapely.union_all(parts[shapely.area(parts) > 0])
+    common = union.intersection(area).area
+    return min(1.0, common / area.area), max(0.0, (union.area - common) / area.area)

@@ -92,13 +92,13 @@ class Ruler:
         )
 
     def _corner_stops(self, distances: Floats, spare: int) -> Floats:
-        """All the corners if they are few, or else the sharp ones, or else the sharpest in each stretch."""
+        """All the corners if they are few, or else the sharp ones, or else some that are evenly spread."""
         levels, least = self._corners, self._least_gap(self._corners)
         apart = (np.diff(levels, prepend=self._stops[0]) > least) & (self._stops[-1] - levels > least)
         if 2 * apart.sum() <= spare:
             return np.extract(apart, levels)
         if (sharp := apart & (self._turns > SHARP)).sum() <= spare:
             return np.extract(sharp, levels)
-        sharpest = levels[sharp][np.argsort(-self._turns[sharp], kind="stable")]
-        stretches = np.interp(sharpest, self._knots, distances) / distances[-1] * (2 * spare // 3)
-        return np.take(sharpest, np.unique(stretches.astype(int), return_index=True)[1][:spare])
+        places = np.interp(levels[sharp], self._knots, distances) / distances[-1] * (2 * spare // 3)
+        order = np.argsort(np.abs(places - places.round()))
+        return np.take(levels[sharp][order], np.unique(places[order].round(), return_index=True)[1][:spare])

@@ -4,8 +4,10 @@ from map_examples import BAR, KINDS, L, example, gaps
 
 import conformap as cm
 
+WHOLE = [kind for kind in KINDS if kind != "rectilinear"]  # with no node missing
 
-@pytest.mark.parametrize("kind", KINDS)
+
+@pytest.mark.parametrize("kind", WHOLE)
 def test_default_mesh_is_finite_and_ends_on_the_boundary(kind):
     g = example(kind)
     mesh = g.grid()
@@ -20,7 +22,7 @@ def test_default_mesh_is_finite_and_ends_on_the_boundary(kind):
     assert gaps(g.domain, np.concatenate(rims)).max() < 1e-14
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", WHOLE)
 def test_fine_mesh_is_orthogonal(kind):
     mesh = example(kind).grid(161)
     turns = np.angle((mesh[2:, 1:-1] - mesh[:-2, 1:-1]) / (mesh[1:-1, 2:] - mesh[1:-1, :-2]))
