@@ -19,11 +19,10 @@ from conformap.maps.conformal_map import ConformalMap
 from conformap.maps.targets import Round
 from conformap.transfer.fitted_grids import crowded_points
 from conformap.transfer.grid_lines import Picture, pictured
-from conformap.transfer.grids import Grid, mesh
+from conformap.transfer.grids import MOST_NODES, Grid, mesh
 from conformap.transfer.mesh_cells import WELL_COVERED, Quality
 
 _MESHES = (".vtk", ".xyz", ".p3d", ".x")
-_MOST_NODES = 10_000_000  # a file of 800 MB
 
 
 def check_grid(path: Path, holed_target: bool) -> None:
@@ -45,9 +44,9 @@ def check_size(target: str, arguments: Namespace) -> None:
 
 
 def _check_nodes(rows: int, columns: int) -> None:
-    if rows * columns > _MOST_NODES:
+    if rows * columns > MOST_NODES:
         raise ValueError(
-            f"a grid of {rows:,} rows and {columns:,} columns has more than the limit of {_MOST_NODES:,} "
+            f"a grid of {rows:,} rows and {columns:,} columns has more than the limit of {MOST_NODES:,} "
             "nodes; ask for fewer, or give both --rows and --columns, since one follows the other"
         )
 
@@ -80,9 +79,10 @@ class GridLines:
             write_lines(g, self._picture, path, arguments)
             return {}
         z, w = mesh(grid), grid.point(grid.rows[:, None], grid.columns)
-        if missing := np.sum(~np.isfinite(z) & (g._target.nearest(w.ravel()) == w.ravel()).reshape(w.shape)):
+        gaps = w[~np.isfinite(z)]  # they are right only outside the target
+        if missing := np.sum(np.abs(g._target.nearest(gaps) - gaps) <= 1e-14 * np.abs(gaps)):
             raise ValueError(f"--grid {arguments.grid}: {missing} nodes of the mesh have no preimage")
-        z, w = (z.T, w.T) if grid.polar else (z, w)  # so that i, j and k are right-handed
+        z, w = grid.right_handed(z), grid.right_handed(w)
         if suffix == ".vtk":
             write_vtk(path, z, w)
         else:

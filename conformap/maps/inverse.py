@@ -21,7 +21,7 @@ class Inverse:
     def __init__(self, field: Field, formula: Formula, error: float, relative: bool = False) -> None:
         """With `relative`, the error is in proportion to max(1, |w|)."""
         self._formula, self._boundary, self._error = formula, field.atlas.boundary, error
-        z, _, cells = field.samples
+        self._corners, (z, _, cells) = field.atlas.corners, field.samples
         own = formula.record["layout"]["cells"][["kind", "center"]][cells]
         centers = np.where(own["kind"] == KIND.BOUNDED, own["center"], np.nan)
         inner = np.concatenate(
@@ -71,8 +71,20 @@ class Inverse:
             z[missed] = self._solved(w[missed], self._solved(w[missed] + offset, None))
             if not len(missed := missed[np.isnan(z[missed])]):
                 break
+        if len(missed):
+            z[missed] = self._corners_at(w[missed])
         if self._boundary.has_banks:
             self._put_on_right_side(z, w)
+        return z
+
+    def _corners_at(self, w: Complexes) -> Complexes:
+        """A corner where the map is steep is the nearest double to the preimages of a neighbourhood."""
+        z = np.full(len(w), complex(np.nan, np.nan))
+        for corner in (each for each in self._corners if each.power < 1 and not each.after.piece.endless):
+            hair = self._boundary.rounding * corner.after.piece.tangents[0] * np.exp(0.5j * corner.angle)
+            at, beside = self._formula(corner.position + np.array([0, hair]))[0]
+            if abs(beside - at) < 1e-2:  # and so not at a logarithm, or across a slit
+                z[np.abs(w - at) <= abs(beside - at)] = corner.position
         return z
 
     def _solved(self, w: Complexes, guesses: Complexes | None) -> Complexes:

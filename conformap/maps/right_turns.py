@@ -59,7 +59,7 @@ def levelled(
     if not np.isfinite(terms).all():
         return Levelled(fields[0], guess, math.inf, 1.0, stretch)
     free = slice(2, -1)
-    remedies = -np.linalg.pinv(terms[:, free], 1e-15)  # the change in the levels that cancels each term
+    remedies = -np.linalg.pinv(terms[:, free], 0)  # the change in the levels that cancels each term
     weights = np.eye(len(fields))[0]
     weights[free] = remedies @ terms[:, 0]
 

@@ -21,7 +21,7 @@ from conformap.transfer.grid_corners import (
     coordinates_of,
     least_gap,
 )
-from conformap.transfer.grids import Grid, mesh, natural_grid
+from conformap.transfer.grids import MOST_NODES, Grid, mesh, natural_grid
 from conformap.transfer.mesh_cells import WELL_COVERED, Quality, folds_of
 from conformap.transfer.rulers import Ruler
 from conformap.transfer.view import FEWEST_GRID_CELLS, MapView
@@ -44,7 +44,7 @@ def fitted_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, k
         raise ValueError(
             f"a Cartesian grid does not follow the boundary of {g.target.name}, so it cannot fit"
         )
-    # How closely a polar map can place lines in an arm shows only in the mesh. So start from the closest that
+    # How closely a map can place lines in an arm shows only in the mesh. So start from the closest that
     # it might, and widen the gaps for as long as cells are turned over.
     tried, error = list[tuple[int, Grid]](), plain.map.error
     resolution = min(plain.map.resolution, max(error / 100, 1e-14))
@@ -52,12 +52,15 @@ def fitted_grid(g: MapView, rows: ArrayLike | None, columns: ArrayLike | None, k
         grid = _fitted(
             plain._replace(map=replace(plain.map, resolution=resolution)), natural, (rows, columns)
         )
-        risky = grid.closed and np.append(np.diff(grid.rows), np.diff(grid.columns)).min() < 2 * error
-        if not (risky or tried):
+        if not tried and (_narrowest(grid) > 2 * error or len(grid.rows) * len(grid.columns) > MOST_NODES):
             return grid
-        tried.append((int(np.count_nonzero(folds_of(mesh(grid).T))), grid))
+        tried.append((int(np.count_nonzero(folds_of(grid.right_handed(mesh(grid))))), grid))
         if not tried[-1][0] or (resolution := 10 * resolution) > 10 * error or len(tried) == _MOST_TRIES:
             return min(tried, key=itemgetter(0))[1]
+
+
+def _narrowest(grid: Grid) -> float:
+    return float(np.append(np.diff(grid.rows), np.diff(grid.columns)).min(initial=1))
 
 
 def _fitted(plain: Grid, natural: Grid, requests: tuple[ArrayLike | None, ArrayLike | None]) -> Grid:
@@ -103,13 +106,14 @@ def crowded_points(grid: Grid) -> Complexes:
         return np.empty(0, complex)
     points, images = grid.map.crowd
     spans = np.abs(grid.map.forward(points, 1)[1]) * breadth_of(grid) / _STEPS_ACROSS
-    return np.asarray(points[spans < least_gap(grid, ROWS, np.abs(images))])
+    given_up = gap if (gap := _narrowest(grid)) < 20 * grid.map.error else 0.0
+    return np.asarray(points[spans < np.maximum(least_gap(grid, ROWS, np.abs(images)), given_up)])
 
 
 def fitted_mesh(grid: Grid) -> Complexes:
     """With a warning if it folds, or if crowding keeps it from filling the domain."""
     g, z = grid.map, mesh(grid)
-    right_handed = z.T if grid.polar else z
+    right_handed = grid.right_handed(z)
     lost = crowded_points(grid)
     if min(z.shape) < 2 or not (len(lost) or folds_of(right_handed).any()):
         return z

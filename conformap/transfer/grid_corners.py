@@ -30,10 +30,8 @@ def blur(grid: Grid, axis: int, levels: Floats | float) -> Floats | float:
 
 
 def least_gap(grid: Grid, axis: int, levels: Floats | float) -> Floats | float:
-    """Between two lines. Far down an arm a map is better than its error, but the level of a wall is not."""
-    if not grid.closed:
-        return blur(grid, axis, levels)
-    return (min(grid.map.resolution, 1e-3) + _rounding(grid)) * (levels if axis == ROWS else 1)
+    """Between two lines. Far down an arm a map is better than its error."""
+    return (min(grid.map.resolution, 1e-3) + _rounding(grid)) * (levels if grid.polar and axis == ROWS else 1)
 
 
 def nearest(values: Floats, levels: Floats) -> Indices:

@@ -11,6 +11,7 @@ from conformap.common import Complexes, Floats, as_count, as_numbers
 from conformap.geometry import boundary_of
 from conformap.transfer.view import MapView, Range
 
+MOST_NODES = 10_000_000  # of a mesh that is tried out, or written to a file, which then has 800 MB
 _THIN = 100  # times the error: rows that are nearer to the boundary follow its misfit
 
 
@@ -31,6 +32,10 @@ class Grid(NamedTuple):
 
     def point(self, row: Floats, column: Floats) -> Complexes:
         return np.asarray(row * np.exp(1j * column) if self.polar else column + 1j * row)
+
+    def right_handed(self, nodes: Complexes) -> Complexes:
+        """The nodes, in an array whose rows follow each other to the left."""
+        return nodes.T if self.polar else nodes
 
     def coordinates(self, w: Complexes) -> tuple[Floats, Floats]:
         if self.polar:

@@ -8,6 +8,7 @@ import pytest
 from map_examples import cell_areas
 
 from conformap.cli import main, map_command
+from conformap.transfer import fitted_grids
 
 MARKS = "--to rectilinear --marks 0,0 2,0 2,1 1,1 1,2 0,2"
 
@@ -68,6 +69,8 @@ def test_rectilinear_mesh_files_leave_out_the_land(run):
 
 def test_a_mesh_too_large_is_refused_before_the_work(run, monkeypatch):
     assert "limit" in run("spiral --to rectangle --tol 1e-3 --rows 2000 --grid m.vtk", 2)[1]
+    monkeypatch.setattr(fitted_grids, "mesh", lambda _: pytest.fail("it was tried out"))
+    assert "limit" in run("comb --rows 2000 --fit --tol 1e-4 --grid m.vtk", 2)[1]
     monkeypatch.setattr(map_command, "conformal_map", lambda *_: pytest.fail("it was solved"))
     assert "7,997 columns" in run("L --rows 2000 --grid m.vtk", 2)[1] and not Path("m.vtk").exists()
 

@@ -9,6 +9,7 @@ from map_examples import SQUARE, L, cell_areas
 from random_problems.schwarz_christoffel import schwarz_christoffel
 
 import conformap as cm
+from conformap.maps.inverse import Inverse
 
 U = np.array([0, 5, 5 + 3j, 3.1 + 3j, 3.1 + 1j, 3 + 1j, 3 + 3j, 3j])  # its notch is narrower than a cell
 
@@ -145,3 +146,14 @@ def test_an_image_that_overlaps_itself_or_has_a_side_of_no_length():
         cm.rectilinear_map(cm.Circle(), np.exp(0.2j * np.pi * np.arange(10)), [1] * 7 + [-1] * 3)
     with pytest.raises(cm.GeometryError, match=r"corners\[\d\].*same image"):
         cm.rectilinear_map([0, 40, 40 + 1j, 1j], [0, 1, 39, 40 + 0.5j, 39 + 1j, 1j], [1, 1, 1, -1, 1, 1])
+
+
+def test_a_mark_is_the_preimage_of_all_that_its_rounding_reaches(monkeypatch):
+    """Whether Newton's method fails there hangs on rounding, so here it is made to."""
+    marks = 0.7 * SQUARE + 0.3 * np.roll(SQUARE, -1)
+    g = cm.rectilinear_map(SQUARE, marks, tol=1e-11)
+    monkeypatch.setattr(Inverse, "_solved", lambda _, w, guesses: w * np.nan)
+    inward = 0.5 + 0.5j - g.vertices
+    assert abs(g.inverse(g.vertices + 1e-9 * inward) - marks).max() < 1e-15
+    with pytest.warns(cm.ConvergenceWarning, match="no preimage"):
+        assert np.isnan(g.inverse(g.vertices + 1e-5 * inward)).all()
