@@ -23,9 +23,7 @@ def run(arguments: Namespace) -> Report | None:
         from conformap.cli.line_output import source_sheet
 
         source_sheet(arguments)  # refuses before the solve
-    with staged(
-        {f"--{name}": options.get(name) for name in ("plot", "output", "grid", "profile")}, inputs
-    ) as drafts:
+    with staged({f"--{name}": options.get(name) for name in ("plot", "output", "grid")}, inputs) as drafts:
         report: Report = COMMANDS[arguments.command].run(arguments, drafts)
     return report
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from conformap.cli.expressions import parse_formula
-from conformap.cli.shape_input import _part, to_plane
+from conformap.cli.shape_input import part_named, to_plane
 from conformap.cli.words import number, point
 from conformap.common import as_complex, as_pairs
 from conformap.geometry import Domain, as_domain, extent
@@ -103,7 +103,7 @@ def _regions(name: str, shape: Domain) -> list[Domain]:
     elif part is None:
         regions = [read_domain(file, project=project)]
     else:
-        regions = read_domains(file, part=_part(part), project=project)
+        regions = read_domains(file, part=part_named(part), project=project)
     if not shape.projection:
         return regions
     outlines = [shapely.segmentize(region.to_shapely(), extent(region.bounds) / 10) for region in regions]

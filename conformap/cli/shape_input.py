@@ -26,7 +26,7 @@ def add_shape_options(parser: argparse.ArgumentParser, default: str | None) -> N
     )
     parser.add_argument(
         "--part",
-        type=_part,
+        type=part_named,
         metavar="N|NAME",
         help="which of a file's shapes: 0 for the largest, or a feature's name, an SVG id or a DXF layer; "
         "write name=7 for a name that is a number",
@@ -111,5 +111,5 @@ def _extent(text: str) -> list[float]:
     return extent
 
 
-def _part(word: str) -> int | str:
+def part_named(word: str) -> int | str:
     return int(word) if re.fullmatch(r"\s*[-+]?\d{1,18}\s*", word) else word.removeprefix("name=")
