@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from conformap.maps.rectilinear import rectilinear_map
     from conformap.maps.slits import slit_map
     from conformap.maps.strip import strip_map
-    from conformap.problems.data import Floating, Neumann, Robin
+    from conformap.problems.data import Floating, Neumann, Periodic, Robin
     from conformap.problems.interpolated import Interpolated
     from conformap.problems.laplace import (
         capacitance_matrix,
@@ -70,7 +70,7 @@ else:
             "maps.rectilinear": "rectilinear_map",
             "maps.slits": "slit_map",
             "maps.strip": "strip_map",
-            "problems.data": "Floating Neumann Robin",
+            "problems.data": "Floating Neumann Periodic Robin",
             "problems.interpolated": "Interpolated",
             "problems.laplace": "capacitance_matrix solve_laplace solve_laplace_batch solve_poisson",
             "problems.materials": "Material",
@@ -100,6 +100,7 @@ __all__ = [
     "Material",
     "Neumann",
     "ParametricCurve",
+    "Periodic",
     "PiecewiseCurve",
     "Polygon",
     "Robin",

@@ -23,11 +23,12 @@ from conformap.geometry.near_misses import on_domain
 from conformap.geometry.nesting import holes_by_outer
 from conformap.geometry.operations import part_within
 from conformap.geometry.paths import Path, as_path
+from conformap.geometry.pieces.affine import IDENTITY, Affine
 from conformap.geometry.pieces.bezier import cubic_pieces
 from conformap.geometry.pieces.chains import signed_area
 from conformap.geometry.pieces.curve_tables import CurveTables
 from conformap.geometry.pieces.piece import Piece, StraightPiece
-from conformap.geometry.pieces.rays import Infinity, RayPiece, apex
+from conformap.geometry.pieces.rays import Frame, Infinity, RayPiece, apex, opening
 from conformap.geometry.pieces.spacing import flatten
 from conformap.geometry.pieces.spans import MOST_BULGE, Span, foot_on_chord, spans_of
 from conformap.geometry.queries.arc_length import ArcLength
@@ -44,3 +45,4 @@ from conformap.geometry.scales import (
 )
 from conformap.geometry.shape import boundary_of
 from conformap.geometry.side_runs import SideRun, listed_points
+from conformap.geometry.zoning import SideIndex, Zoning, common_point, fans_of

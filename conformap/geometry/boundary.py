@@ -41,6 +41,7 @@ class Boundary(Caching):
         self.loops, self.bounded, self.bounds, self.ends = loops, bounded, bounds, ends
         self.exterior = not bounded and not ends  # whether it holds the point at infinity
         self.zones = zones or [Zone(loops, self.exterior)]
+        self.frame = ends[0].frame if ends else None
         self.size = extent(bounds) or (ends[0].frame.corner.real / 3 if ends else 1.0)
 
     @cached_property
@@ -49,19 +50,33 @@ class Boundary(Caching):
 
     @cached_property
     def interfaces(self) -> list[Edge]:
-        """One edge of each pair of twins."""
-        return [
-            edge for zone in self.zones for loop in zone.loops for edge in loop if edge.twin and not edge.side
-        ]
+        """One edge of each."""
+        return [edge for edge in self._twins if not (edge.periodic or edge.second)]
+
+    @cached_property
+    def periodic_edges(self) -> list[Edge]:
+        """They belong to no loop of walls."""
+        return [edge for edge in self._twins if edge.periodic]
+
+    @cached_property
+    def _twins(self) -> list[Edge]:
+        return [edge for zone in self.zones for loop in zone.loops for edge in loop if edge.twin]
 
     def distance(self, z: complex) -> float:
         """From the nearest wall within the frame, or interface."""
-        spans = [*self.outline.spans, *(span for edge in self.interfaces for span in spans_of(edge.piece))]
+        spans = [
+            *self.outline.spans,
+            *(span for edge in self.interfaces if not edge.piece.endless for span in spans_of(edge.piece)),
+        ]
         return (
             float((Outline(spans) if self.interfaces else self.outline).distances(np.array([z]))[0])
             if spans
             else math.inf
         )
+
+    def clearance(self, z: complex) -> float:
+        """The same, but its size for a point that lies on one."""
+        return distance if (distance := self.distance(z)) > self.slack else self.size
 
     @cached_property
     def has_banks(self) -> bool:
@@ -70,6 +85,7 @@ class Boundary(Caching):
     @cached_property
     def _chains(self) -> list[Chain]:
         """The loops, closed along the frame."""
+        loops = [loop for zone in self.zones for loop in zone.loops]
         closing = {end.before: list(map(StraightPiece, end.path, end.path[1:])) for end in self.ends}
         return [
             [
@@ -77,12 +93,12 @@ class Boundary(Caching):
                 for edge in loop
                 for piece in (closing.get(edge, []) if edge.piece.endless else [edge.piece])
             ]
-            for loop in self.loops
+            for loop in (loops if self.ends else self.loops)
         ]
 
     @cached_property
     def _framed_edges(self) -> list[Edge]:
-        return [edge for edge in self.edges if not edge.piece.endless]
+        return [edge for edge in self.edges + self.periodic_edges if not edge.piece.endless]
 
     @cached_property
     def length(self) -> float:
@@ -126,7 +142,7 @@ class Boundary(Caching):
         return self.rounding + 4 * max(doubts, default=0) + 1e-12 * self.size + 8 * rounding_of(self.bounds)
 
     def contains(self, z: Complexes) -> Mask:
-        if not self.loops:
+        if not (self.loops or self.ends or self.periodic_edges):
             return np.isfinite(z)
         inside: Mask = (self._enclosure.encloses(z) != self.exterior) & np.isfinite(z)
         if not inside.all():
@@ -141,7 +157,7 @@ class Boundary(Caching):
     def nearest(self, z: Complexes, limit: float = math.inf) -> Complexes:
         """NaN where it is further away than the limit."""
         feet = self.outline.nearest(z, limit)[0]
-        for ray in (ray for end in self.ends for ray in end.rays):
+        for ray in (edge.ray for edge in self.edges + self.periodic_edges if edge.piece.endless):
             others = ray.start + ray.bearing * np.maximum(ray.seen(z).real, 0)
             feet = np.where(np.abs(others - z) < np.fmin(np.abs(feet - z), limit), others, feet)
         return feet

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +14,6 @@ from conformap.geometry.curves.curve import Curve
 from conformap.geometry.curves.enclosure import enclosing_curves
 from conformap.geometry.curves.foreign import curves_of
 from conformap.geometry.curves.slit import Slit
-from conformap.geometry.edges import Loop
 from conformap.geometry.graph.layout import Layout, Track, find_overlap
 from conformap.geometry.pieces.chains import Chain
 from conformap.geometry.queries.contacts import Contact, find_contact
@@ -117,7 +116,7 @@ class Domain(Shape):
             return f"curve {k}"
         return f"hole {k - 1}" if k else "the outer curve"
 
-    def _layout(self, points: Sequence[complex] = (), patches: Sequence[list[Loop]] = ()) -> Layout:
+    def _layout(self, points: Sequence[complex] = (), patches: Sequence[Sequence[Boundary]] = ()) -> Layout:
         return Layout(self._tracks(), points, patches)
 
     def _tracks(self) -> list[Track]:
@@ -189,20 +188,17 @@ class Domain(Shape):
 
 
 def zoned_boundary(
-    domain: Domain, patches: Sequence[Sequence[Domain]], kinds: Sequence[Hashable], around: Sequence[complex]
+    domain: Domain, patches: Sequence[Sequence[Domain]], around: Sequence[complex]
 ) -> tuple[Boundary, set[int]]:
-    """The boundary with a zone for each kind of patch, and the patches that meet the domain at all.
+    """The boundary with zones for the patches, and those of them that meet the domain at all.
 
-    `kinds` has an entry for the background, and then one for each patch. Later patches lie on top. The
-    parts of one patch may overlap.
+    Later patches lie on top. The parts of one patch may overlap.
     """
     if not patches:
         return boundary_of(domain, around), set()
-    layout = domain._layout(
-        around, [[loop for part in parts for loop in boundary_of(part).loops] for parts in patches]
-    )
-    owners = {owner for face in layout.graph.faces if layout.in_domain(face) for owner in face.winding}
-    return layout.boundary(kinds), {owner - len(domain.curves) for owner in owners}
+    layout = domain._layout(around, [list(map(boundary_of, parts)) for parts in patches])
+    faces = filter(layout.in_domain, layout.graph.faces)
+    return layout.boundary(zoned=True), {patch for face in faces for patch in layout.patches_on(face)}
 
 
 def _counted(count: int, noun: str) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformap.common import EPSILON, Complexes, Floats, Mask
+from conformap.geometry.pieces.affine import Affine
 from conformap.geometry.pieces.chains import Chain
 from conformap.geometry.pieces.joints import Joint
 from conformap.geometry.pieces.piece import Piece
@@ -26,7 +27,7 @@ class Edge:
     """A piece of the boundary, with the domain on its left."""
 
     piece: Piece
-    curve: int  # the user's curve,
+    curve: int  # the user's curve, or -1 on an interface,
     side: int  # and the side of it
     start: Vertex
     end: Vertex
@@ -34,13 +35,28 @@ class Edge:
     smoothness: float = math.inf  # at the start, as in Joint
     bank: int = 0  # 1 on the left bank of a slit or a crack, and -1 on the right
     on_ray: bool = False  # whether its side runs to infinity
-    twin: "Edge | None" = (
-        None  # on an interface, the edge on its other side; `side` is 0 on one and 1 on the other
-    )
+    twin: "Edge | None" = None  # on an interface or a periodic side, the edge that the domain goes on beyond
+    second: bool = False  # whether its points have the identities of its twin's
+    carry: Affine | None = None  # onto its twin, if that lies in another place
+    original: "Edge | None" = None  # if it has been stretched
+
+    @property
+    def in_plane(self) -> "Edge":
+        """As it lies in the user's plane."""
+        return self.original or self
+
+    @property
+    def periodic(self) -> bool:
+        return self.twin is not None and self.curve >= 0
+
+    @property
+    def ray(self) -> RayPiece:
+        assert isinstance(self.piece, RayPiece)
+        return self.piece
 
     def place(self, t: float) -> Hashable:
         """The identity of its point t."""
-        if self.twin and self.side:
+        if self.twin and self.second:
             return self.twin.place(1 - t)
         return self.start if t == 0 else self.end if t == 1 else (self, t)
 
@@ -99,11 +115,11 @@ class End:
     after: Edge
     frame: Frame
     path: list[complex]  # along the frame, from the first ray to the second
+    apex: complex | None = None  # if the frame was widened: where the lines of its fan's rays all meet
 
     @property
     def rays(self) -> tuple[RayPiece, RayPiece]:
-        assert isinstance(self.before.piece, RayPiece) and isinstance(self.after.piece, RayPiece)
-        return self.before.piece, self.after.piece
+        return self.before.ray, self.after.ray
 
     @property
     def angle(self) -> float:

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, Floats, as_count, as_pairs
-from conformap.geometry import flatten
+from conformap.geometry import RayPiece, StraightPiece, flatten
 from conformap.plotting.colours import INK, PAPER
 from conformap.plotting.frames import add_note, frame, is_wide, new_axes, quieten, unswamped
 from conformap.transfer.field_lines import field_lines, outflow
@@ -99,6 +99,11 @@ def _checked(ax: Axes | None) -> Axes | None:
 
 def _mark_contents(ax: Axes, u: SolutionView, view: Window) -> None:
     pieces = [edge.piece for edge in u.zoned.interfaces]
+    for k, ray in enumerate(pieces):
+        if isinstance(ray, RayPiece):
+            pieces[k] = StraightPiece(
+                ray.start, ray.start + 2 * ray.bearing * max(abs(z - ray.start) for z in view.corners)
+            )
     if lines := [as_pairs(np.append(flatten([piece], 1e-4 * view.size), piece.end)) for piece in pieces]:
         for colour, style in ("white", "solid"), (INK, "dashed"):
             ax.add_collection(

@@ -9,11 +9,11 @@ import numpy as np
 
 from conformap.common import EPSILON, Complexes, Floats, place
 from conformap.geometry import Boundary, Edge
-from conformap.problems.data import ROBIN_SIGN, Floating, Given, Neumann, Robin
+from conformap.problems.data import ROBIN_SIGN, Floating, Given, Neumann, Periodic, Robin
 from conformap.problems.functions import DataFunction, Value
 from conformap.problems.interpolant import Interpolant, KnotProfiler
-from conformap.problems.materials import Setting
 from conformap.problems.profiles import Marks, Profiler
+from conformap.problems.setting import Setting
 from conformap.solver.conditions import Profile
 
 _Held = TypeVar("_Held")
@@ -69,22 +69,29 @@ class Quantity:
 class BoundaryData:
     """One set of data. Construction finds the `marks` at which edges must be divided."""
 
-    def __init__(self, setting: Setting, by_side: list[list[Given]], tol: float) -> None:
+    def __init__(self, setting: Setting, by_side: list[list[Given]], index: int, tol: float) -> None:
         self._setting, boundary = setting, setting.boundary
         self.given = given = {edge: _allowed(by_side[edge.curve][edge.side], edge) for edge in boundary.edges}
         _check_conductors(given)
         self.robins = {edge: robin for edge, robin in given.items() if isinstance(robin, Robin)}
-        self.conductors = list(dict.fromkeys(c for c in given.values() if isinstance(c, Floating)))
+        self.bodies = {edge: body for edge, each in given.items() if (body := _conductor_of(each))}
+        self.conductors = list(dict.fromkeys(self.bodies.values()))
+        self.cooled = cooled = {edge: robin for edge, robin in self.robins.items() if edge not in self.bodies}
+        self._jump = max((abs(float(jumps[index])) for jumps in setting.pairs.values()), default=0.0)
+        for conductor in self.conductors:
+            self._check_contact(conductor)
         fluxes = {edge: flux.value for edge, flux in given.items() if isinstance(flux, Neumann)}
         values = {
-            edge: value for edge, value in given.items() if not isinstance(value, Neumann | Robin | Floating)
+            edge: value
+            for edge, value in given.items()
+            if not isinstance(value, Neumann | Robin | Floating | Periodic)
         }
         self._values, self._fluxes = Quantity(values, boundary), Quantity(fluxes, boundary, integrated=True)
         self._ambients = Quantity(
-            {edge: robin.ambient for edge, robin in self.robins.items()}, boundary, exchanges=True
+            {edge: robin.ambient for edge, robin in cooled.items()}, boundary, exchanges=True
         )
         self.has_values = bool(values)
-        self.cooling = sum(_integral(edge, coefficient_of(robin)) for edge, robin in self.robins.items())
+        self.cooling = sum(_integral(edge, coefficient_of(robin)) for edge, robin in cooled.items())
         self.anchored = self.has_values or self.cooling > 0
         self.supplied = (0.0, 0.0) if self.has_values else setting.supplied()
 
@@ -100,6 +107,15 @@ class BoundaryData:
         )
         self.marks += self._ambients.search(self.level, max(self._spread, reach), tol)
 
+    def _check_contact(self, conductor: Floating) -> None:
+        edges = [edge for edge, body in self.bodies.items() if body is conductor]
+        if not any(
+            edge not in self.robins or _integral(edge, coefficient_of(self.robins[edge])) for edge in edges
+        ):
+            raise ValueError(
+                f"the electrode at {place(edges[0].piece.start)} has no contact: its Robin coefficient is 0"
+            )
+
     def _level(self, fluxes: Mapping[Edge, Value]) -> float:
         """The given value nearest to 0, or else about the mean of u on the walls that cool it."""
         if self.has_values or not self.cooling:
@@ -107,7 +123,7 @@ class BoundaryData:
         heat = [self.supplied[0], *(conductor.flux for conductor in self.conductors)]
         heat += [_integral(edge, DataFunction(flux)) for edge, flux in fluxes.items() if flux]
         base = min(self._ambients.seen)
-        for edge, robin in self.robins.items():
+        for edge, robin in self.cooled.items():
             c, ambient = coefficient_of(robin), DataFunction(robin.ambient)
             heat.append(_integral(edge, lambda z: c(z) * (ambient(z) - base)))  # noqa: B023
         return base + math.fsum(heat) / self.cooling
@@ -117,8 +133,8 @@ class BoundaryData:
 
     @property
     def largest(self) -> float:
-        """Of the given values, less the level."""
-        return max([self._spread, *(profiler.largest for profiler in self._values.profilers)])
+        """Of the given values, less the level, and of half the periodic jumps."""
+        return max([self._spread, self._jump / 2, *(profiler.largest for profiler in self._values.profilers)])
 
     @property
     def noise(self) -> float:
@@ -151,6 +167,10 @@ class BoundaryData:
         return error, max(doubts, key=lambda doubt: doubt[0], default=(0.0, None))[1]
 
 
+def _conductor_of(given: Given) -> Floating | None:
+    return given if isinstance(given, Floating) else given._electrode if isinstance(given, Robin) else None
+
+
 def _allowed(given: Given, edge: Edge) -> Given:
     plain = (
         not given.value
@@ -160,7 +180,7 @@ def _allowed(given: Given, edge: Edge) -> Given:
     if edge.on_ray and not plain:
         raise ValueError(
             f"side {edge.side} of curve {edge.curve}, at {place(edge.piece.start)}, is endless, "
-            "so its condition must be a number or Neumann()"
+            "so its condition must be a number or Neumann(), or Periodic()"
         )
     return given
 

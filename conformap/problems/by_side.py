@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from conformap.common import warn
-from conformap.geometry import Domain
-from conformap.problems.data import Data, Floating, Given, Neumann, Robin, checked_datum
-from conformap.problems.interpolated import Interpolated, SideIndex, along_side, at_points, at_vertices
+from conformap.geometry import Domain, SideIndex
+from conformap.problems.data import Data, Floating, Given, Neumann, Periodic, Robin, checked_datum
+from conformap.problems.interpolated import Interpolated, along_side, at_points, at_vertices
 
 _MOST_BY_HAND = 12  # different numbers in a list by side; more were probably measured at the vertices
 
@@ -75,15 +75,16 @@ def _for_curve(data: Any, domain: Domain, curve: int, name: str, called: str) ->
 
 
 def _condition(given: Any, name: str) -> Any:
-    if isinstance(given, type) and given in (Neumann, Robin, Floating, Interpolated):
+    if isinstance(given, type) and given in (Neumann, Robin, Floating, Periodic, Interpolated):
         example = {
             Neumann: "Neumann() for an insulated side",
             Robin: "Robin(coefficient)",
             Floating: "Floating()",
+            Periodic: "pair = Periodic(), and give that object to two sides",
             Interpolated: "Interpolated(values)",
         }
         raise TypeError(f"{name} is the class {given.__name__}; write {example[given]}")
-    if isinstance(given, Neumann | Robin | Floating):
+    if isinstance(given, Neumann | Robin | Floating | Periodic):
         return given
     return checked_datum(given, name, "a number, a function of z or a Neumann, Robin or Floating condition")
 

@@ -45,7 +45,9 @@ class Robin:
     ----------
     coefficient : float, callable or Interpolated
         Zero or more. Zero insulates the wall, and a very large one holds it at `ambient`.
-    ambient : float, callable or Interpolated, default 0
+    ambient : float, callable, Interpolated or Floating, default 0
+        With `Floating`, the wall is in contact with an electrode that is fed that flux, and whose own
+        value is unknown. The coefficient is then the reciprocal of the contact resistance.
 
     Examples
     --------
@@ -62,10 +64,15 @@ class Robin:
 
     def __post_init__(self) -> None:
         coefficient = checked_datum(self.coefficient, "the coefficient of Robin")
-        checked_datum(self.ambient, "the ambient value of Robin")
+        if not self._electrode:
+            checked_datum(self.ambient, "the ambient value of Robin")
         least = coefficient.values.min() if isinstance(coefficient, Interpolated) else coefficient
         if not callable(least) and least < 0:
             raise ValueError(f"the coefficient of Robin is {least:g}; {ROBIN_SIGN}")
+
+    @property
+    def _electrode(self) -> "Floating | None":
+        return self.ambient if isinstance(self.ambient, Floating) else None
 
 
 ROBIN_SIGN = "it must not be negative, in k du/dn = coefficient (ambient - u)"
@@ -97,7 +104,37 @@ class Floating:
         checked_number(self.flux, "the flux of Floating")
 
 
-Given = Value | Neumann | Robin | Floating
+@dataclass(frozen=True, eq=False)
+class Periodic:
+    """Two sides of a periodic cell, which share this object. A shift or a turn carries one onto the other.
+
+    The flux that leaves through one enters through the other. The four rays of a strip may share one
+    object too.
+
+    Parameters
+    ----------
+    jump : float, default 0
+        `u` on the later side in the list is `u` on the earlier, plus this.
+
+    Examples
+    --------
+    The effective conductivity of a square array of fibres:
+
+    >>> import conformap as cm
+    >>> across, along = cm.Periodic(), cm.Periodic(-1)
+    >>> fibre = cm.Material(cm.Circle(0.5 + 0.5j, 0.35), 10)
+    >>> u = cm.solve_laplace([0, 1, 1 + 1j, 1j], [across, along, across, along], materials=[fibre])
+    >>> print(round(u.energy, 5))
+    1.92524
+    """
+
+    jump: float = 0
+
+    def __post_init__(self) -> None:
+        checked_number(self.jump, "the jump of Periodic")
+
+
+Given = Value | Neumann | Robin | Floating | Periodic
 Data = Given | Interpolated | Sequence[Given | Interpolated | Sequence[Given | Interpolated]] | Array
 
 

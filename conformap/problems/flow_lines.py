@@ -25,7 +25,7 @@ class FlowLines:
     def __init__(self, terms: Sum, area: float) -> None:
         self._sum, self._atlas = terms, terms.first.atlas
         self._fields = [(term.field, a) for term, a in terms.terms.items()]
-        self._sources = np.array([z for z in terms.net(attrgetter("sources")) if cmath.isfinite(z)], complex)
+        self._sources = np.array([*terms.net(attrgetter("sources"))], complex)
         boundary, error = self._atlas.boundary, sum(abs(a) * field.error for field, a in self._fields)
         values = [(abs(a), np.nan_to_num(field.samples[1])) for field, a in self._fields]
         spread = sum(
@@ -104,10 +104,12 @@ class FlowLines:
         return np.minimum(self._noise, self._flux_noise / self._atlas.conductivities[cells])
 
     def _slopes(self, z: Complexes) -> tuple[Complexes, Floats, Floats]:
-        """u_x - i u_y, how many times its own noise that is, and the radius of the cell. Outside, NaN."""
+        """The conjugate of the flux over k, how many times its noise that is, and the cell's radius; NaN outside."""
         cells = np.empty(len(z), np.int64)
         first = self._sum.first
-        slopes = self._sum.total(lambda term: term.field.h(z, 1, cells if term.field is first else None)[1])
+        slopes = self._sum.total(
+            lambda term: term.field.flow(z, 1, cells if term.field is first else None)[1]
+        )
         assert self._atlas.tables.layout
         rows = self._atlas.tables.layout["cells"][cells]
         radii = np.where(cells < 0, np.nan, np.fmax(rows["radius"], np.abs(z - rows["center"])))

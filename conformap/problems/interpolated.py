@@ -8,12 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conformap.common import Complexes, Floats, Indices, as_numbers, as_reals, place, unmasked
-from conformap.geometry import Curve, Domain, SideRun, as_vertices, boundary_of, listed_points
+from conformap.geometry import Curve, Domain, SideIndex, SideRun, as_vertices, boundary_of, listed_points
 from conformap.problems.interpolant import Interpolant
 
 _FARTHEST = 0.02  # of the shape's size
-
-SideIndex = tuple[int, int]  # a curve, and a side of it
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +13,7 @@ from conformap.geometry import as_domain, boundary_of
 from conformap.problems.by_side import conditions_by_side
 from conformap.problems.data import Data
 from conformap.problems.functions import Value, checked_value
-from conformap.problems.materials import Material, Setting
+from conformap.problems.materials import Material
 from conformap.problems.solution import HarmonicFunction, Solution
 from conformap.problems.solving import solutions
 
@@ -22,6 +22,7 @@ def solve_laplace(
     domain: Any,
     data: Data,
     *,
+    k: Any = 1,
     materials: Iterable[Material] = (),
     sources: Mapping[complex, float] | None = None,
     stream: complex = 0,
@@ -37,15 +38,18 @@ def solve_laplace(
         unless a stream or a net flux says otherwise.
     data : condition or list
         A number, a function of ``z`` or ``(x, y)``, or an `Interpolated` gives the values. The other
-        conditions are `Neumann`, `Robin` and `Floating`. One condition serves the whole boundary. With
-        one boundary curve a list has an entry a side. With several it has an entry a curve, each a
-        condition or a list by side. Jumps and kinks in a function are found.
+        conditions are `Neumann`, `Robin`, `Floating` and `Periodic`. One condition serves the whole
+        boundary. With one boundary curve a list has an entry a side. With several it has an entry a
+        curve, each a condition or a list by side. Jumps and kinks in a function are found.
+    k : float, (float, float), or array_like of shape (2, 2), default 1
+        The conductivity or permittivity outside all materials. A pair has its values along x and along y.
     materials : list of Material, optional
         Later ones lie on top of earlier ones.
     sources : dict, optional
-        Points and their strengths. A source of strength ``q`` sends out the flux ``q``.
+        Points and their strengths. A source of strength ``q`` sends out the flux ``q``. It may lie on
+        an interface or a `Neumann` side, and all of ``q`` enters the domain.
     stream : complex, default 0
-        Outside bounded curves, the gradient ``u_x + i u_y`` far away.
+        In an unbounded domain, the gradient ``u_x + i u_y`` far away. It must suit any endless walls.
     tol : float, default 1e-8
         The error sought, relative to the largest ``abs(u)``, or to the range of `u` if that is less
         and rounding allows.
@@ -77,10 +81,9 @@ def solve_laplace(
     >>> print(f"{u(0.99 + 0.99j):.10f}")
     1.0267919261
     """
-    setting = Setting(domain, materials, sources, stream)
-    solution: HarmonicFunction = solutions(
-        setting, [conditions_by_side(setting.domain, data)], tol, progress
-    )[0]
+    by_side = conditions_by_side(domain := as_domain(domain), data)
+    contents = {"k": k, "materials": materials, "sources": sources, "stream": stream}
+    solution: HarmonicFunction = solutions(domain, [by_side], tol, progress, **contents)[0]
     return solution
 
 
@@ -88,6 +91,7 @@ def solve_laplace_batch(
     domain: Any,
     datasets: Iterable[Data],
     *,
+    k: Any = 1,
     materials: Iterable[Material] = (),
     sources: Mapping[complex, float] | None = None,
     stream: complex = 0,
@@ -98,7 +102,7 @@ def solve_laplace_batch(
 
     Parameters
     ----------
-    domain, materials, sources, stream, tol, progress
+    domain, k, materials, sources, stream, tol, progress
         As for `solve_laplace`. They apply to every set.
     datasets : list
         Each entry is the data of one problem. Each side has the same kind of condition in all, and
@@ -115,11 +119,19 @@ def solve_laplace_batch(
     >>> print(round(top(0.5 + 0.5j), 6), round((top + right)(0.5 + 0.5j), 6))
     0.25 0.5
     """
-    setting = Setting(domain, materials, sources, stream)
+    domain, contents = (
+        as_domain(domain),
+        {"k": k, "materials": _listed(materials), "sources": sources, "stream": stream},
+    )
     if not isinstance(datasets, Iterable) or isinstance(datasets, str | Mapping):
         raise TypeError(f"datasets must be a list with the data of each problem, not {datasets!r:.60}")
-    by_side = [conditions_by_side(setting.domain, data, f"datasets[{k}]") for k, data in enumerate(datasets)]
-    return solutions(setting, by_side, tol, progress) if by_side else []
+    by_side = [conditions_by_side(domain, data, f"datasets[{n}]") for n, data in enumerate(datasets)]
+    return solutions(domain, by_side, tol, progress, **contents) if by_side else []
+
+
+def _listed(materials: Any) -> Any:
+    """Unlike sets of data are solved one by one, which would use up an iterator."""
+    return list(materials) if isinstance(materials, Iterator) else materials
 
 
 def solve_poisson(
@@ -127,6 +139,7 @@ def solve_poisson(
     source: Value,
     data: Data = 0,
     *,
+    k: Any = 1,
     materials: Iterable[Material] = (),
     tol: float = 1e-8,
     progress: bool | None = None,
@@ -135,7 +148,7 @@ def solve_poisson(
 
     Parameters
     ----------
-    domain, data, materials, tol, progress
+    domain, data, k, materials, tol, progress
         As for `solve_laplace`.
     source : float or callable
         A function of ``z`` or ``(x, y)`` must be smooth, and is called only in the domain. For a source
@@ -156,23 +169,28 @@ def solve_poisson(
     """
     if not (domain := as_domain(domain)).bounded:
         raise GeometryError("solve_poisson needs a bounded domain")
-    setting = Setting(domain, materials, density=checked_value(source, "source"))
-    solution: Solution = solutions(setting, [conditions_by_side(domain, data)], tol, progress)[0]
+    contents = {"k": k, "materials": materials, "density": checked_value(source, "source")}
+    solution: Solution = solutions(domain, [conditions_by_side(domain, data)], tol, progress, **contents)[0]
     return solution
 
 
 def capacitance_matrix(
-    domain: Any, *, materials: Iterable[Material] = (), tol: float = 1e-8, progress: bool | None = None
+    domain: Any,
+    *,
+    k: Any = 1,
+    materials: Iterable[Material] = (),
+    tol: float = 1e-8,
+    progress: bool | None = None,
 ) -> Floats:
     """Maxwell's capacitance matrix of a domain's holes, with its outer curve grounded.
 
-    Entry ``[i, j]`` is the charge on hole ``i`` when hole ``j`` is at 1 and all else at 0. Multiply it
-    by the vacuum permittivity for farads per metre. Outside bounded curves there is no ground, so the
+    Entry ``[i, j]`` is the charge on hole ``i`` when hole ``j`` is at 1 and all else at 0. With the
+    permittivities in SI units it is in farads per metre. Outside bounded curves there is no ground, so the
     charges add up to zero.
 
     Parameters
     ----------
-    domain, materials, tol, progress
+    domain, k, materials, tol, progress
         As for `solve_laplace`. Conductors must not touch.
 
     Returns
@@ -203,8 +221,8 @@ def capacitance_matrix(
     curves = range(len(domain.curves))
     holes = curves[-len(domain.holes) :]
     datasets: list[Any] = [
-        [[float(k == hole)] * len(domain.curves[k].sides) for k in curves] for hole in holes
+        [[float(n == hole)] * len(domain.curves[n].sides) for n in curves] for hole in holes
     ]
-    charged = solutions(Setting(domain, materials), datasets, tol, progress)
+    charged = solutions(domain, datasets, tol, progress, k=k, materials=_listed(materials))
     matrix: Floats = np.array([[u.flux(hole) for u in charged] for hole in holes])
     return (matrix + matrix.T) / 2

@@ -109,11 +109,7 @@ class PathProfile(Frozen):
         ends = section.points(np.append(0, last), np.append(0.0, 1.0)).tolist()
         parts = self._sum.total(lambda term: section.fluxes(term.field))
         # There the flux of the stretch at that end outgrows all else.
-        infinite = [
-            part * math.inf
-            for z, part in zip(ends, parts[[0, -1]].tolist())
-            if any(z == key[0] for key in jumps)
-        ]
+        infinite = [part * math.inf for z, part in zip(ends, parts[[0, -1]].tolist()) if z in jumps]
         return float(sum(infinite) if infinite and ends[0] != ends[1] else math.fsum(parts))
 
     @cached_property
@@ -220,7 +216,7 @@ class PathProfile(Frozen):
             return np.asarray(
                 self._sum.total(
                     lambda term: (
-                        section.values(term.field, term.field.h, at, t, 1, aside)[1]
+                        section.values(term.field, term.field.flow, at, t, 1, aside)[1]
                         * (factors * section.conductivities(term.field, at))
                     )
                 )

@@ -9,10 +9,12 @@ import numpy as np
 from conformap.geometry import Edge, Zone
 from conformap.problems.boundary_data import EVEN_PLACES, BoundaryData, Quantity, coefficient_of
 from conformap.problems.data import Floating, Given, Neumann, Robin
-from conformap.problems.materials import Setting
+from conformap.problems.periodic import offsets_on
 from conformap.problems.profiles import Marks
+from conformap.problems.setting import Setting
 from conformap.solver.conditions import Condition, Conductor, GivenFlux, GivenValue, Profile
 from conformap.solver.exchange import Exchange
+from conformap.solver.problem import rises_round
 
 
 def conditions_of(
@@ -33,26 +35,42 @@ def conditions_of(
         if first.has_values or not first.cooling
         else math.sqrt(max(setting.conductivities) / first.cooling)
     )
-    conductors = {}
+    bodies: dict[Edge, Conductor] = {}
+    gains = rises_round(setting.rises)
     for k, conductor in enumerate(first.conductors):
-        length = sum(edge.piece.length for edge, given in first.given.items() if given is conductor)
-        conductors[conductor] = Conductor(np.array([data.conductors[k].flux for data in sets], float), length)
+        edges = [edge for edge, body in first.bodies.items() if body is conductor]
+        whole = Conductor(
+            np.array([data.conductors[k].flux for data in sets], float), sum(e.piece.length for e in edges)
+        )
+        offsets = offsets_on(edges, gains, len(sets)) if gains else {}
+        bodies |= dict.fromkeys(edges, whole) | {
+            edge: whole.raised(own) for edge, own in offsets.items() if own.any()
+        }
 
     made, insulated = cache(lambda kind, *profiles: kind(*profiles)), GivenFlux(*[Profile()] * len(sets))
+    constant = cache(lambda value: Profile((value, value)))
     conditions: dict[Edge, Condition] = {}
     for edge, given in first.given.items():
         for part in parts.get(edge, [edge]):
             if isinstance(given, Floating):
-                conditions[part] = conductors[given]
+                conditions[part] = bodies[edge]
                 continue
-            own = [each[part] for each in profiles]
+            body = bodies.get(edge)
+            own = (
+                [constant(value) for value in body.ends[:, 0]] if body else [each[part] for each in profiles]
+            )
             if not isinstance(given, Robin):
                 conditions[part] = made(GivenFlux if isinstance(given, Neumann) else GivenValue, *own)
             elif largest := max(
                 coefficient_of(given)(part.piece(EVEN_PLACES)).max(), *of_coefficient[part].ends
             ):
                 conditions[part] = made(
-                    Exchange, of_coefficient[part], float(largest), min(max(emphasis, 1), 1e4), *own
+                    Exchange,
+                    of_coefficient[part],
+                    float(largest),
+                    min(max(emphasis, 1), 1e4),
+                    body and body.body,
+                    *own,
                 )
             else:
                 conditions[part] = insulated
@@ -81,7 +99,7 @@ def _check_alike(first: BoundaryData, other: BoundaryData, index: int) -> None:
         if isinstance(given, Floating):
             return data.conductors.index(given)
         return (
-            (given.coefficient,)
+            (given.coefficient, given._electrode and kind(data, given._electrode))
             if isinstance(given, Robin)
             else "flux"
             if isinstance(given, Neumann)

@@ -6,8 +6,8 @@ import math
 import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from operator import add, attrgetter
+from functools import cached_property, partial, reduce
+from operator import add, attrgetter, eq
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
@@ -23,7 +23,7 @@ from conformap.common import (
     infinite_where_undefined,
     one_blas_thread,
 )
-from conformap.geometry import Domain, as_path, boundary_of, on_domain
+from conformap.geometry import Domain, as_path, boundary_of, fans_of, on_domain
 from conformap.kernel import KIND
 from conformap.problems.flow_lines import FlowLines
 from conformap.problems.functions import checked_number
@@ -55,7 +55,7 @@ class Solution(Caching):
 
     def __call__(self, z: ArrayLike, y: ArrayLike | None = None) -> Any:
         """The values of `u`."""
-        if y is None and isinstance(z, complex | float):
+        if y is None and isinstance(z, complex | float) and z not in self._sources:
             parts = [
                 a * (term.field.flow.at_point(z).real + term.level) for term, a in self._sum.terms.items()
             ]
@@ -236,6 +236,28 @@ class Solution(Caching):
             return self._sum.energy()
 
     @cached_property
+    def energies(self) -> Floats:
+        """The energy in each material in turn, and last in the rest of the domain. They add up to `energy`.
+
+        One is infinite only if its own material holds a jump, a source or a stream.
+
+        Examples
+        --------
+        Of two layers in series, the poorer conductor takes the larger share:
+
+        >>> import conformap as cm
+        >>> layer = cm.Material([1, 2, 2 + 1j, 1 + 1j], 4)
+        >>> u = cm.solve_laplace([0, 2, 2 + 1j, 1j], [cm.Neumann(), 1, cm.Neumann(), 0], materials=[layer])
+        >>> print(u.energies.round(6))
+        [0.16 0.64]
+        """
+        with one_blas_thread():
+            parts = [partial(eq, number) for number in (*range(self._sum.materials), None)]
+            shares = np.array([self._sum.energy(part) for part in parts] if parts[1:] else [self.energy])
+        shares.flags.writeable = False
+        return shares
+
+    @cached_property
     def integral(self) -> float:
         """The integral of `u` over a bounded domain.
 
@@ -384,7 +406,7 @@ class Solution(Caching):
             with np.errstate(invalid="ignore"):
                 return np.array([f, k * slope, k])
 
-        first, sources = self._sum.first, [z for z in self._sum.net(attrgetter("sources")) if np.isfinite(z)]
+        first, sources = self._sum.first, list(self._sources)
         harmonic = all(term.harmonic for term in self._sum.terms)
 
         def downhill(starts: Complexes, *limits: Any) -> tuple[list[Complexes], Mask]:
@@ -404,6 +426,10 @@ class Solution(Caching):
             downhill,
         )
 
+    @cached_property
+    def _sources(self) -> dict[complex, float]:
+        return self._sum.net(attrgetter("sources"))
+
     def _gradient(self, z: Complexes) -> Complexes:
         return infinite_where_undefined(*self._sum.total(lambda term: term.field.h(z, 1))).conj()
 
@@ -414,11 +440,18 @@ class Solution(Caching):
         """u + i k v, where v has no particular level."""
         far = np.isinf(z)
         values: Complexes = self._sum.total(lambda term: _values(term, z, far))
-        if far.any() and boundary_of(self.domain).exterior:
-            if self._sum.net(lambda term: {0: term.stream}):
+        for source, strength in self._sources.items():  # one on a wall has a term that stays finite
+            values.real[z == source] = strength * math.inf
+        if far.any() and not self.domain.bounded:
+            net = self._sum.net(Term.singularities)
+            in_ends = any(term.singularities(in_ends=True).keys() - {"growth"} for term in self._sum.terms)
+            if in_ends or any(key[0] == "stream" for key in net):
                 values[far] = math.nan
-            elif growth := self._sum.net(attrgetter("sources")).get(math.inf):
-                values[far] = complex(growth * math.inf, math.nan)
+            elif "growth" in net:
+                values.real[far], values.imag[far] = (
+                    values.real[far] + net["growth"].real * math.inf,
+                    math.nan,
+                )
         return values
 
 
@@ -486,10 +519,8 @@ class HarmonicFunction(Solution):
 def _values(term: Term, z: Complexes, far: Mask) -> Complexes:
     field, boundary = term.field, term.field.atlas.boundary
     values: Complexes = field.flow(z)[0]
-    if boundary.exterior:
-        values[far] = field.fitted_at(math.inf)
-    elif len(boundary.ends) == 1 and far.any():
-        values[far] = field.on_edge(boundary.ends[0].after)
+    if far.any() and (boundary.exterior or len(fans_of(boundary.ends)) == 1):
+        values[far] = field.at_infinity(field.flow)
     return values + term.level
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from operator import add, attrgetter, itemgetter
+from operator import add, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from conformap.common import Complexes, Floats, place
 from conformap.geometry import Edge
 from conformap.solver.field.areas import weighted_integral
+from conformap.solver.field.energy import Part, work
 from conformap.solver.field.field import Field
 
 
@@ -22,8 +23,7 @@ class Term:
 
     field: Field
     level: float  # added to the field's real part
-    sources: Mapping[complex, float]  # with the multiple of log |z| under infinity
-    stream: complex
+    sources: Mapping[complex, float]
     densities: Mapping[int | None, float | None]  # the source in each material; None if it is a function
 
     @property
@@ -35,49 +35,50 @@ class Term:
         return None in self.densities.values()
 
     @property
-    def jumps(self) -> dict[tuple[complex, int], float]:
+    def jumps(self) -> dict[complex, float]:
         return self.field.atlas.integrals.jumps(self.field.index)
 
-    @property
-    def singularities(self) -> dict[Any, complex]:
-        """The strengths of all that would make its energy infinite."""
-        return {**self.jumps, **self.sources, "stream": self.stream}
+    def singularities(self, part: Part = None, in_ends: bool = False) -> dict[Any, complex]:
+        """The strengths of all that would make its energy there infinite."""
+        found = (
+            s
+            for s in self.field.atlas.singularities
+            if (not part or part(s.material)) and s.in_end >= in_ends
+        )
+        return {s.key: value for s in found if (value := s.strengths[self.field.index % len(s.strengths)])}
 
-    @property
-    def jumps_at_infinity(self) -> bool:
-        return self.field.atlas.integrals.jumps_at_infinity(self.field.index)
-
-    def work_on(self, others: Mapping["Term", float] | None) -> float:
+    def work_on(self, others: Mapping["Term", float] | None, part: Part) -> float:
         """∮ u k dv + ∫∫ f u, with its own v and f. u is a sum of multiples of terms, or else its own."""
         integrals, index = self.field.atlas.integrals, self.field.index
         if others is None:
-            return integrals.work(index) + self._work_of_source(self)
+            return work(integrals, index, part) + self._work_of_source(self, part)
 
         def u(z: Complexes) -> Floats:
             return np.asarray(sum(a * term.field.h(z)[0].real for term, a in others.items()))
 
         breaks = [z for term in others if term is not self for z in term.field.atlas.integrals.breaks]
-        of_source = math.fsum(a * self._work_of_source(term) for term, a in others.items())
-        return integrals.work(index, u, breaks) + of_source
+        of_source = math.fsum(a * self._work_of_source(term, part) for term, a in others.items())
+        return work(integrals, index, part, u, breaks) + of_source
 
-    def _work_of_source(self, other: "Term") -> float:
+    def _work_of_source(self, other: "Term", part: Part) -> float:
         """The integral of this term's source times the other's field."""
         if self.harmonic:
             return 0.0
         field = other.field
         if self is other:
-            return weighted_integral(field, None)
+            return weighted_integral(field, None, part)
         densities = [self.densities.get(material) for material in field.atlas.materials]
         if None in densities:
             raise ValueError(
                 "the energy of a sum with two source functions is not known; solve for their sum"
             )
-        return weighted_integral(field, [density or 0.0 for density in densities])
+        return weighted_integral(field, [density or 0.0 for density in densities], part)
 
 
 class Sum(NamedTuple):
     terms: Mapping[Term, float]
     key: object  # equal for equal domains and materials
+    materials: int  # how many the user listed
 
     def plus(self, other: "Sum") -> "Sum":
         if self.key != other.key:
@@ -90,7 +91,9 @@ class Sum(NamedTuple):
         return self._of({term: factor * multiple for term, multiple in self.terms.items()})
 
     def _of(self, terms: dict[Term, float]) -> "Sum":
-        return Sum({term: a for term, a in terms.items() if a} or {next(iter(terms)): 0.0}, self.key)
+        return Sum(
+            {term: a for term, a in terms.items() if a} or {next(iter(terms)): 0.0}, self.key, self.materials
+        )
 
     @property
     def first(self) -> Field:
@@ -112,23 +115,25 @@ class Sum(NamedTuple):
     def flux(self, chosen: Callable[[Edge], bool]) -> float:
         return float(self.total(lambda term: term.field.flux(chosen)))
 
-    def energy(self) -> float:
+    def energy(self, part: Part = None) -> float:
         """By Green's identity it is ∮ u k dv + ∫∫ f u, from which the levels drop out.
 
         Two regular terms give the same with their parts exchanged, so one order serves. Terms with sources,
         streams or jumps do not, and are regular only when taken together.
         """
-        if self.net(attrgetter("singularities")):
+        if self.net(lambda term: term.singularities(part)):
             return math.inf
-        singular = {term: a for term, a in self.terms.items() if a and any(term.singularities.values())}
+        singular = {term: a for term, a in self.terms.items() if a and term.singularities(part)}
         regular = [(term, a) for term, a in self.terms.items() if a and term not in singular]
-        if any(term.jumps_at_infinity or term.has_function for term in singular):
+        if any(term.singularities(part, in_ends=True) or term.has_function for term in singular):
             return math.nan
-        parts = [a * term.work_on(singular | {t: 2 * b for t, b in regular}) for term, a in singular.items()]
+        parts = [
+            a * term.work_on(singular | {t: 2 * b for t, b in regular}, part) for term, a in singular.items()
+        ]
         regular.sort(key=lambda pair: (not pair[0].harmonic, pair[0].has_function))
         for k, (term, a) in enumerate(regular):
-            parts.append(a * a * term.work_on(None))
-            parts += [2 * a * b * term.work_on({other: 1.0}) for other, b in regular[k + 1 :]]
+            parts.append(a * a * term.work_on(None, part))
+            parts += [2 * a * b * term.work_on({other: 1.0}, part) for other, b in regular[k + 1 :]]
         return max(0.0, math.fsum(parts))
 
     def corner_term(self, point: complex) -> tuple[float, float]:

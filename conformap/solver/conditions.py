@@ -6,6 +6,7 @@ A condition holds a profile for each set of data. Arrays of values have one row 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import ClassVar, NamedTuple, Self
@@ -59,6 +60,7 @@ class Condition(ABC):
 
     phase: ClassVar[complex]  # with no data, h along a straight edge is a real multiple of this
     nodes: ClassVar[Floats] = _NOWHERE  # further points that it needs between each two, as fractions
+    body: "Conductor | None" = None  # whose unknown value is the level of its data
     turns = False  # whether that phase is only up to a factor that changes along the edge
 
     def __init__(self, *profiles: Profile) -> None:
@@ -89,8 +91,11 @@ class Condition(ABC):
             [p.function(t, z) if p.function else np.full(len(t), p.ends[0]) for p in self.profiles]
         )
 
-    def jump_from(self, before: "Condition", least: Known) -> Floats | None:
-        """By how much u rises from the edge before, in each set of data; None if it never does."""
+    def jump_from(self, before: "Condition", least: Known, across: Known = 0.0) -> Floats | None:
+        """By how much u rises from the edge before, in each set of data; None if it never does.
+
+        `across` is what periodic sides add on the way back to that edge.
+        """
         return None
 
     def plain_length(self, k: float) -> float:
@@ -122,8 +127,8 @@ class GivenValue(Condition):
 
     phase = 1j
 
-    def jump_from(self, before: Condition, least: Known) -> Floats | None:
-        rise = self.ends[:, 0] - before.ends[:, 1]
+    def jump_from(self, before: Condition, least: Known, across: Known = 0.0) -> Floats | None:
+        rise = self.ends[:, 0] - before.ends[:, 1] + across
         rise[np.abs(rise) <= least] = 0
         return rise if isinstance(before, GivenValue) and rise.any() else None
 
@@ -159,25 +164,31 @@ class GivenFlux(Condition):
 
 
 class Conductor(Condition):
-    """u is one unknown constant on all the edges that share this object, and their total flux is given."""
+    """u is one unknown constant on all the edges that share its body, and their total flux is given."""
 
     phase = 1j
 
     def __init__(self, fluxes: Floats, length: float) -> None:
         super().__init__(*[Profile()] * len(fluxes))
-        self._fluxes, self._length = fluxes, length
+        self.fluxes, self.length, self.body = fluxes, length, self
+
+    def raised(self, offsets: Floats) -> "Conductor":
+        """The part of it beyond a periodic side, where u is higher by so much in each set of data."""
+        part = copy(self)
+        part.ends = np.column_stack([offsets, offsets])
+        return part
 
     def equations(self, piece: Piece, points: Points, k: float) -> Equations:
-        return Equations(_REAL, np.zeros((len(self._fluxes), len(points.t))), [1.0])
+        return Equations(_REAL, self.values(points.t, points.z), [1.0])
 
     def join(
         self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
     ) -> list[Step]:
         known = ends()[1]
-        return [network.conduct(self, self._fluxes, a, b, known[1] - known[0])]
+        return [network.conduct(self.body, self.fluxes, a, b, known[1] - known[0])]
 
     def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
-        return 0.0, self._fluxes * length / self._length
+        return 0.0, self.fluxes * length / self.length
 
 
 class OnTangents(Conductor):

@@ -8,8 +8,8 @@ small a, and dividing it by a would suit a large one. The rows are the r that so
 by backward Euler between the wall's points, with each interval's integral of d by Gauss's rule. As a falls
 they become those of a given flux, and as it grows those of a given value.
 
-The wall's whole flux is a link to ground in the network, with one more row that says what it is. So heat is
-conserved exactly, which is what fixes the level of u when the cooling is weak.
+The wall's whole flux is a link in the network, to ground or to a conductor, with one more row that says what
+it is. So heat is conserved exactly, which is what fixes the level of u when the cooling is weak.
 """
 
 from collections.abc import Callable, Hashable
@@ -18,7 +18,7 @@ import numpy as np
 
 from conformap.common import Array, Floats
 from conformap.geometry import Piece
-from conformap.solver.conditions import Condition, Equations, Profile
+from conformap.solver.conditions import Condition, Conductor, Equations, Profile
 from conformap.solver.known import Points
 from conformap.solver.periods import Network, Step
 
@@ -30,9 +30,17 @@ class Exchange(Condition):
 
     phase, nodes = 1, _NODES
 
-    def __init__(self, coefficient: Profile, largest: float, emphasis: float, *profiles: Profile) -> None:
-        """`emphasis` weighs the row of the whole flux."""
+    def __init__(
+        self,
+        coefficient: Profile,
+        largest: float,
+        emphasis: float,
+        body: Conductor | None,
+        *profiles: Profile,
+    ) -> None:
+        """`emphasis` weighs the row of the whole flux. With a `body`, the wall is in contact with that."""
         super().__init__(*profiles)
+        self.body = body
         self._coefficient, self._largest, self._emphasis = coefficient, largest, emphasis
         self.varies |= bool(coefficient.function)
         self.details = max(self.details, coefficient.details, key=len)
@@ -72,8 +80,11 @@ class Exchange(Condition):
     def join(
         self, network: Network, a: Hashable, b: Hashable, ends: Callable[[], tuple[Floats, Floats]]
     ) -> list[Step]:
-        return [Step(), network.link(a, b, *-ends()[1]), network.supply(b)]
+        level = network.conductor(self.body, self.body.fluxes) if self.body else Step()
+        return [level, network.link(a, b, *-ends()[1]), network.supply(b, self.body)]
 
     def lumped(self, ends: Floats, length: float, conductance: float) -> tuple[float, Floats]:
+        if self.body:
+            return self.body.lumped(ends, length, conductance)
         in_series = 1 / (1 / conductance + 1 / (self._largest * length)) if length else 0.0
         return in_series, in_series / 2 * (ends[0] + ends[1])

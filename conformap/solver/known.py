@@ -114,16 +114,24 @@ class Pole(Source):
 
 @dataclass(frozen=True, eq=False)
 class Stream(KnownTerm):
-    """A uniform gradient, which only the cell round infinity needs to be told of."""
+    """A uniform gradient, which only the cells that reach infinity need to be told of."""
 
-    gradient: complex
+    gradient: complex | Complexes  # or a row for each set of data
 
     @property
     def definition(self) -> Definition:
         return Definition(KIND.STREAM, 0j, 0, 0, 1, self.gradient.conjugate())
 
     def along(self, spans: Sequence[Span], paths: Paths) -> Complexes:
-        return self.gradient.conjugate() * paths.points.z
+        """Its growth along a ray meets the conditions there, so it is left out, and its rounding with it."""
+        z = paths.points.z
+        for span, at in zip(spans, paths.places):
+            if span.piece and span.piece.endless:
+                z[at] = span.a
+        return np.asarray(self.gradient.conjugate() * z)
+
+    def of_set(self, index: int) -> "Stream":
+        return Stream(self.gradient[index, 0]) if isinstance(self.gradient, np.ndarray) else self
 
 
 def known_along(terms: Sequence[KnownTerm], spans: Sequence[Span], paths: Paths) -> Complexes:

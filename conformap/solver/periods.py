@@ -84,7 +84,7 @@ class Network:
             Hashable, Hashable
         ] = {}  # vertices, under the ground or the conductor that they are on
         self._unknowns: dict[Hashable, Step] = defaultdict(Step)
-        self._conductors: dict[Hashable, Step] = {}  # the known outflow of each
+        self._outflows: dict[Hashable, Step] = {}  # the known ones, of conductors and of sources at vertices
         self._between_cells: list[tuple[Hashable, Hashable, int]] = []
         self._on_walls: list[int] = []
 
@@ -96,18 +96,28 @@ class Network:
     def ground(self, *vertices: Hashable) -> None:
         self._merged.update(dict.fromkeys(vertices, _GROUND))
 
-    def supply(self, vertex: Hashable) -> Step:
-        """An unknown flux into a vertex."""
-        self.ground(_GROUND)
-        self._links.append(_Link(_GROUND, vertex, 0.0, 0.0, step := Step()))
+    def supply(self, vertex: Hashable, conductor: Hashable | None) -> Step:
+        """An unknown flux into a vertex, from a conductor or else from the ground."""
+        if not conductor:
+            self.ground(_GROUND)
+        self._links.append(_Link(conductor or _GROUND, vertex, 0.0, 0.0, step := Step()))
         return step
 
-    def conduct(self, conductor: Hashable, flux: Known, a: Hashable, b: Hashable, known_rise: Known) -> Step:
-        """Add a wall to a conductor with this total flux, and return the conductor's unknown value."""
-        outflow = self._conductors.setdefault(conductor, Step(-flux))
-        outflow.constant = outflow.constant + known_rise
-        self._merged.update({a: conductor, b: conductor})
+    def feed(self, vertex: Hashable, flux: Known) -> None:
+        """A known flux enters there."""
+        self._outflows.setdefault(vertex, Step(-flux))
+
+    def conductor(self, conductor: Hashable, flux: Known) -> Step:
+        """The unknown value of a conductor with this total flux."""
+        self.feed(conductor, flux)
         return self.unknown(conductor)
+
+    def conduct(self, conductor: Hashable, flux: Known, a: Hashable, b: Hashable, known_rise: Known) -> Step:
+        """Add a wall to a conductor, and return the conductor's value."""
+        value = self.conductor(conductor, flux)
+        self._outflows[conductor].constant = self._outflows[conductor].constant + known_rise
+        self._merged.update({a: conductor, b: conductor})
+        return value
 
     def unknown(self, name: Hashable) -> Step:
         """One that no law of the network constrains."""
@@ -130,7 +140,8 @@ class Network:
     def resolve(self, roots: Sequence[int] = (0,), sizes: Mapping[Step, float] | None = None) -> int:
         """Fill in every step, and return the number of periods.
 
-        `roots` has a cell of each group, and `sizes` the order of magnitude of each step.
+        `roots` has a cell of each group. If there are twins, `sizes` has the order of magnitude of each step,
+        and the caller fixes the constant in each group's v.
         """
         merged = self._merged
         links = [
@@ -142,14 +153,14 @@ class Network:
         if not links:
             return len(self._unknowns)
         used = {k for root in roots for _, _, k in spanning_tree(root, self._between_cells)}
-        used.update(self._on_walls[:1] if len(roots) == 1 else ())  # it fixes the constant in v
+        used.update(() if sizes else self._on_walls[:1])  # it fixes the constant in v
         root = links[0].a if self.free_constants[0] else _GROUND
         free = ((link.a, link.b, k) for k, link in enumerate(links) if k not in used)
         tree = spanning_tree(root, free, lambda k: sizes[links[k].step] if sizes else 0)
         used |= {k for _, _, k in tree}
         unknown = [link for k, link in enumerate(links) if k not in used]
 
-        outflow: dict[Hashable, Step] = defaultdict(Step, self._conductors)
+        outflow: dict[Hashable, Step] = defaultdict(Step, self._outflows)
         for link in links:
             outflow[link.a].constant = outflow[link.a].constant + link.at_a
             outflow[link.b].constant = outflow[link.b].constant - link.at_b

@@ -41,7 +41,7 @@ def outflow(u: SolutionView, potential: Potential, view: Window) -> Outflow:
     for source in u.sources:  # lines start or end on a small circle round each
         area = area.difference(
             shapely.Point(source.real, source.imag).buffer(
-                min(2e-3 * view.size, u.zoned.distance(source) / 2)
+                min(2e-3 * view.size, u.zoned.clearance(source) / 2)
             )
         )
     parts = shapely.get_parts(area)

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common import Complexes, Floats, Mask, as_count, as_numbers
-from conformap.geometry import Boundary, Bounds, Domain, boundary_of
+from conformap.geometry import Boundary, Bounds, Domain, boundary_of, bounds_of
 from conformap.transfer.windows import Window, as_window, boundary_points
 
 # With so many, the outline's stroke hides the one row of samples that straddles a wall or a slit.
 SAMPLES = 600_000
+_NEARBY = 1.5  # times the size of the walls and sources: a material beyond this does not widen the picture
 _AROUND = sorted(product(range(-2, 3), repeat=2), key=lambda step: math.hypot(*step))
 Potential = Callable[
     [Complexes], Complexes
@@ -37,8 +38,17 @@ class SolutionView(NamedTuple):
             return as_window(given, "window")
         if self.domain.bounded:
             return Window.of(self.domain)
-        marks = [*self.sources, *(z for edge in self.zoned.interfaces for z in edge.piece.node_points)]
-        return Window.of(self.domain, marks)
+        # The ends of an interface that runs to the frame say nothing of the shape.
+        ends = {edge.ray.start for edge in self.zoned.interfaces if edge.piece.endless}
+        marks = np.array(
+            [z for edge in self.zoned.interfaces for z in edge.piece.node_points if z not in ends], complex
+        )
+        held = [*self.sources, *Window.spanning(self.domain.bounds).corners * bool(self.domain.curves)]
+        if held and (near := Window.spanning(bounds_of(np.array(held)))).size:
+            near = near.widened(_NEARBY * near.size)
+            x, y = marks.real, marks.imag
+            marks = marks[(x >= near.left) & (x <= near.right) & (y >= near.bottom) & (y <= near.top)]
+        return Window.of(self.domain, [*self.sources, *marks.tolist()])
 
 
 class Raster(NamedTuple):
@@ -78,7 +88,7 @@ def sampled(u: SolutionView, view: Window, count: int) -> Raster:
         raise ValueError(f"window {tuple(view)} shows nothing of the domain")
     z_all, u_all = np.append(z, rim), np.append(values, on_rim)
     for source in u.sources:  # next to which u would use up the colours
-        u_all[np.abs(z_all - source) < min(0.012 * view.size, u.zoned.distance(source) / 2)] = np.nan
+        u_all[np.abs(z_all - source) < min(0.012 * view.size, u.zoned.clearance(source) / 2)] = np.nan
     low, high = float(np.nanmin(u_all)), float(np.nanmax(u_all))
     values = values.clip(2 * low - high, 2 * high - low)
     noise = min(u.error, 1e-3 * max(high, -low)) + 1e-13 * max(high, -low)

@@ -14,6 +14,7 @@ from . import (
     exact_shapes,
     formulas,
     many_holes,
+    media,
     open_shapes,
     physics,
     potentials,
@@ -506,6 +507,83 @@ def sums(rng, tol):
     return Recipe(sections.cancelling_sum, kind, _whole(rng, 1, 5), place, k=_scale(rng, 1e-6, 1e6))
 
 
+# Endless, anisotropic and periodic media
+
+
+def _tensor(rng):
+    """A stretch and a shear of y, which make a medium anisotropic."""
+    return _pick(rng, [(1.0, 0.0), (_scale(rng, 0.2, 5), _pick(rng, [0.0, _uniform(rng, -1.5, 1.5)]))])
+
+
+def _points(rng, count, reach):
+    return [complex(*rng.uniform(-reach, reach, 2).round(3)) for _ in range(count)]
+
+
+def endless_layers(rng, tol):
+    below = _pick(rng, ["open", "open", "grounded", "insulated", "deep"])
+    k = _scale(rng, 1e-6, 1e6) if below == "deep" else _scale(rng, 0.01, 100)
+    places = [complex(z.real, _pick(rng, [0, abs(z.imag) + 0.01])) for z in _points(rng, 2, 2)]
+    form = {"thickness": _scale(rng, 0.02, 2), "tensors": [_tensor(rng) for _ in range(3)]}
+    return Recipe(
+        media.sources_over_a_layer, places, below, k, **form, turn=_pick(rng, [0, _uniform(rng, 0, 6)])
+    )
+
+
+def wedges(rng, tol):
+    count = _whole(rng, 2, 4)
+    angles = np.diff(np.sort([0, *rng.uniform(0.03, 0.97, count - 1), 1])) * 0.8 + 0.2 / count
+    tensors = [
+        (_scale(rng, 0.1, 10), _pick(rng, [1.0, _scale(rng, 0.05, 20)]), _uniform(rng, 0, 3)) for _ in angles
+    ]
+    return Recipe(
+        media.wedge_mode, angles.round(4).tolist(), tensors, _whole(rng, 1, 2), bool(rng.random() < 0.5)
+    )
+
+
+def bedded(rng, tol):
+    tensor = _scale(rng, 1e-3, 1e3), _scale(rng, 0.01, 100), _pick(rng, [0.0, _uniform(rng, 0, 3)])
+    if rng.random() < 0.3:
+        return Recipe(media.anisotropic_rod, tensor, angle=_uniform(rng, 0, 6))
+    domain = _awkward(rng, [domains.spiky, domains.blob, domains.bulged])
+    return Recipe(media.stretched_wave, domain, tensor, waves=_scale(rng, 0.5, 5))
+
+
+def periodic_cell(rng, tol):
+    kind, places = _pick(rng, ["lattice", "grating", "sector", "composite"]), _points(rng, 2, 0.3)
+    slant = _pick(rng, [0, _uniform(rng, -0.6, 0.6)])
+    if kind == "lattice":
+        form = {
+            "bulge": _pick(rng, [0, 0.08]),
+            "jumps": _pick(rng, [(0, 0), (1, -0.3)]),
+            "tensor": _tensor(rng),
+        }
+        return Recipe(media.lattice, complex(slant, _uniform(rng, 0.9, 2)), places, **form)
+    if kind == "grating":
+        return Recipe(
+            media.grating, slant, places, _pick(rng, [0, 1]), _pick(rng, [0, 0.7]), _uniform(rng, 0, 6)
+        )
+    if kind == "sector":
+        return Recipe(media.machine_sector, _whole(rng, 2, 9), _uniform(rng, 0.2, 0.9), _pick(rng, [0, 1]))
+    parts = [(_uniform(rng, 0.3, 0.9), bool(rng.random() < 0.5), _scale(rng, 1e-4, 1e4)) for _ in places]
+    return Recipe(media.composite, parts, seed=_whole(rng, 0, 99999))
+
+
+def endless_stream(rng, tol):
+    if rng.random() < 0.5:
+        return Recipe(media.step_in_a_wall, _scale(rng, 0.01, 10), bool(rng.random() < 0.5), _tensor(rng))
+    ks = [_scale(rng, 1e-3, 1e3) for _ in range(_whole(rng, 1, 3))]
+    return Recipe(media.layered_channel, ks, [_tensor(rng) for _ in ks], _pick(rng, [0, _uniform(rng, 0, 6)]))
+
+
+def contacts(rng, tol):
+    if rng.random() < 0.3:
+        return Recipe(
+            media.fed_core, _uniform(rng, 0.05, 0.9), _scale(rng, 1e-3, 1e4), _scale(rng, 1e-9, 1e3)
+        )
+    shares = [_pick(rng, [0.0, 0.25, _uniform(rng, 0, 1)]), _pick(rng, [0.5, _uniform(rng, 0.3, 0.99)])]
+    return Recipe(media.contacts_on_a_sector, _uniform(rng, 0.3, 6), shares, _scale(rng, 1e-3, 1e3))
+
+
 # Maps of domains with several holes
 
 
@@ -556,10 +634,17 @@ EXACT_POTENTIALS = [
 OPEN_SHAPES = [slit, unbounded_polygon, set_operation]
 PHYSICS = [layered_rod, strata, sectors, patchwork, cooled_fin, wells, smooth_source]
 SECTIONS = [layers_in_series, high_contrast, foils, sums]
+MEDIA = [endless_layers, wedges, bedded, periodic_cell, endless_stream, contacts]
 WITHOUT_EXACT_ANSWER = [tighter_solve, cracks]
 FAMILIES = {
     family.__name__: family
-    for family in EXACT_MAPS + EXACT_POTENTIALS + OPEN_SHAPES + PHYSICS + SECTIONS + WITHOUT_EXACT_ANSWER
+    for family in EXACT_MAPS
+    + EXACT_POTENTIALS
+    + OPEN_SHAPES
+    + PHYSICS
+    + SECTIONS
+    + MEDIA
+    + WITHOUT_EXACT_ANSWER
 }
 
 # The families that hold many kinds of shape get more turns.

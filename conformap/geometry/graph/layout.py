@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -23,10 +23,11 @@ from conformap.geometry.graph.planar import (
 )
 from conformap.geometry.pieces.chains import Chain, bounds_of_chains, signed_area
 from conformap.geometry.pieces.joints import Joint
-from conformap.geometry.pieces.piece import StraightPiece
+from conformap.geometry.pieces.piece import Piece, StraightPiece
 from conformap.geometry.pieces.rays import Frame, RayPiece, opening
 
 _FRAME = -1  # the owner and the side of the frame's strands
+_SMOOTH = Joint(math.pi, math.inf)
 
 
 class Track(NamedTuple):
@@ -43,32 +44,39 @@ class Track(NamedTuple):
 class Layout:
     """The planar graph of some tracks and patches, with rays cut off at a frame that also holds the points.
 
-    A patch is the loops round one material.
+    A patch is the boundaries of the shapes of one material.
     """
 
     def __init__(
-        self, tracks: Sequence[Track], points: Iterable[complex] = (), patches: Sequence[list[Loop]] = ()
+        self,
+        tracks: Sequence[Track],
+        points: Iterable[complex] = (),
+        patches: Sequence[Sequence[Boundary]] = (),
     ) -> None:
         outlines = [
-            s
-            for k, loops in enumerate(patches, len(tracks))
-            for loop in loops
-            for s in strands_round(loop, k)
+            (k, _track_of(loop))
+            for k, parts in enumerate(patches, len(tracks))
+            for part in parts
+            for loop in part.loops
         ]
-        self.tracks, self.bounds = tracks, bounds_of_chains(track.pieces for track in tracks)
+        # A shape that holds infinity has the winding number 0 there.
+        self._outsides = Counter(
+            k for k, parts in enumerate(patches, len(tracks)) for part in parts if part.exterior
+        )
+        every = [track.pieces for track in (*tracks, *(track for _, track in outlines))]
+        self.tracks, self.bounds = tracks, bounds_of_chains(every[: len(tracks)])
         if not (tracks and tracks[0].encloses) or any(piece.endless for piece in tracks[0].pieces):
-            self.bounds = bounds_of_chains([*(track.pieces for track in tracks), [s.piece for s in outlines]])
+            self.bounds = bounds_of_chains(every)
         self.rays: dict[Strand, RayPiece] = {}
-        rays = [piece for track in tracks for piece in track.pieces if isinstance(piece, RayPiece)]
-        self.frame = frame = Frame.around(self.bounds, rays, points) if rays else None
+        rays = [piece for pieces in every for piece in pieces if isinstance(piece, RayPiece)]
+        self.frame = frame = Frame.around(bounds_of_chains(every), rays, points) if rays else None
         strands = [strand for owner, track in enumerate(tracks) for strand in self._strands(owner, track)]
         if frame:
             strands += [Strand(StraightPiece(*pair), _FRAME, _FRAME) for pair in pairwise(frame.corners * 2)][
                 :4
             ]
-        self.graph = PlanarGraph(
-            strands + outlines, self._tolerance(strands) if outlines and tracks else None
-        )
+        patched = [strand for owner, track in outlines for strand in self._strands(owner, track)]
+        self.graph = PlanarGraph(strands + patched, self._tolerance(strands) if patched and tracks else None)
 
     def _tolerance(self, strands: list[Strand]) -> float:
         """That of the tracks, since a patch may reach far beyond them."""
@@ -106,34 +114,46 @@ class Layout:
             walls, key=lambda wall: (not self.tracks[wall[0].owner].facing, wall[0].owner), default=None
         )
 
-    def boundary(self, kinds: Sequence[Hashable] = ()) -> Boundary:
-        """`kinds` has an entry for the background, and then one for each patch.
+    def patches_on(self, face: Face) -> list[int]:
+        count = len(self.tracks)
+        return [
+            k - count
+            for k in {*face.winding, *self._outsides}
+            if k >= count and face.winding[k] + self._outsides[k] > 0
+        ]
 
-        Equal kinds have no interface.
-        """
+    def boundary(self, zoned: bool = False) -> Boundary:
+        """If it is `zoned`, it has zones for the patches, of which later ones lie on top."""
 
         def label(face: Face) -> int | None:
-            top = max((owner - len(self.tracks) + 1 for owner in face.winding), default=0)
-            return (kinds.index(kinds[max(top, 0)]) if kinds else 0) if self.in_domain(face) else None
+            return 1 + max(self.patches_on(face), default=-1) if self.in_domain(face) else None
 
         areas = self.graph.areas(label, lambda dart: bool(self.wall_of(dart)))
-        if not kinds:
+        if not zoned:
             self._check_connected(areas)
         vertices = self._vertices([chain for area in areas for chain in area.chains])
-        zones, ends, edges = [], list[End](), dict[Dart, Edge]()
+        zones, ends, edges = [], list[End](), dict[tuple[Dart, bool], Edge]()
         for area in areas:
-            loops = [self._loop(chain, vertices, ends, edges) for chain in area.chains]
-            loops[area.bounded :] = sorted(loops[area.bounded :], key=lambda loop: loop[0].curve)
-            zones.append(Zone(loops, not area.bounded, area.label - 1 if area.label else None))
-        for dart, edge in edges.items():
-            edge.twin = edges[dart.twin]
-        loops = zones[0].loops if len(zones) == 1 else _wall_loops(zones)
+            # A chain that is all frame has no ray to end, so its zone holds infinity.
+            chains = [chain for chain in area.chains if not all(map(self._is_frame, chain))]
+            bounded = area.bounded and len(chains) == len(area.chains)
+            loops = [self._loop(chain, vertices, ends, edges) for chain in chains]
+            loops[bounded:] = sorted(loops[bounded:], key=lambda loop: loop[0].curve)
+            zones.append(Zone(loops, not bounded, area.label - 1 if area.label else None))
+        for (dart, far), edge in edges.items():
+            edge.twin = edges[dart.twin, far]
+        if any(far for _, far in edges):
+            join_twins([edge for zone in zones for loop in zone.loops for edge in loop])
+        loops = zones[0].loops if len(zones) == 1 else wall_loops(zones)
         return Boundary(
             loops, not ends and not any(zone.exterior for zone in zones), self.bounds, ends, zones
         )
 
     def _is_interface(self, dart: Dart) -> bool:
         return self.in_domain(dart.twin.face) and not self.wall_of(dart)
+
+    def _is_frame(self, dart: Dart) -> bool:
+        return not (self.wall_of(dart) or self._is_interface(dart))
 
     def _vertices(self, chains: list[list[Dart]]) -> dict[Dart, Vertex]:
         """The start of each dart. Those that an interface parts are one."""
@@ -162,45 +182,53 @@ class Layout:
         )
 
     def _loop(
-        self, chain: list[Dart], starts: dict[Dart, Vertex], ends: list[End], interfaces: dict[Dart, Edge]
+        self,
+        chain: list[Dart],
+        starts: dict[Dart, Vertex],
+        ends: list[End],
+        interfaces: dict[tuple[Dart, bool], Edge],
     ) -> Loop:
         """It starts where its first curve does, if it can.
 
-        Its ends and interfaces are added to those given.
+        Its ends and interfaces are added to those given, the latter with whether they lie beyond the frame.
         """
-        walls = [self.wall_of(dart) for dart in chain]
 
         def rank(k: int) -> tuple[float, bool]:
-            if (wall := walls[k]) is None:
-                return math.inf, True
+            if (wall := self.wall_of(chain[k])) is None:
+                return math.inf, not self._is_interface(chain[k])
             return wall[0].owner, chain[k].piece.start != self.tracks[wall[0].owner].pieces[0].start
 
+        def edge_of(
+            dart: Dart, start: Vertex, end: Vertex, joint: Joint, anchor: complex | None = None
+        ) -> Edge:
+            if wall := self.wall_of(dart):
+                edge = self._edge(dart, wall, start, end, joint)
+            else:
+                second = (dart.twin, far := anchor is not None) in interfaces
+                edge = interfaces[dart, far] = Edge(dart.piece, -1, 0, start, end, *joint[:2], second=second)
+            if anchor is not None:
+                strand, forward = wall or next(pair for pair in dart.strands if pair[0] in self.rays)
+                ray = self.rays[strand]
+                edge.piece = RayPiece(anchor, ray.bearing, ray.leaving == forward, ray.infinity)
+            return edge
+
         first = min(range(len(chain)), key=rank)
-        chain, walls = chain[first:] + chain[:first], walls[first:] + walls[:first]
-        vertices = [starts[dart] for dart in chain]
-        on_frame = [not (wall or self._is_interface(dart)) for dart, wall in zip(chain, walls)]
+        chain = chain[first:] + chain[:first]
+        vertices, on_frame = [starts[dart] for dart in chain], list(map(self._is_frame, chain))
         loop: Loop = []
-        for k, (dart, wall) in enumerate(zip(chain, walls)):
+        for k, dart in enumerate(chain):
             if not on_frame[k]:
-                joint = Joint(math.pi, math.inf) if on_frame[k - 1] else joint_between(chain[k - 1], dart)
-                start, end = vertices[k], vertices[(k + 1) % len(chain)]
-                if wall:
-                    loop.append(self._edge(dart, wall, start, end, joint))
-                else:
-                    side = int(dart.twin in interfaces)
-                    loop.append(
-                        interfaces.setdefault(dart, Edge(dart.piece, -1, side, start, end, *joint[:2]))
-                    )
-            elif leaving := walls[k - 1]:
-                stop = next((j for j in range(k, len(chain)) if walls[j]), len(chain))
-                arriving, path = walls[stop % len(chain)], [dart.piece.start for dart in chain[k:stop]]
-                assert arriving and self.frame
-                path.append(chain[stop - 1].piece.end)
-                far = Vertex()
-                before = self._far_edge(chain[k - 1], leaving, path[0], vertices[k], far)
-                after = self._far_edge(
-                    chain[stop % len(chain)], arriving, path[-1], far, vertices[stop % len(chain)]
+                joint = _SMOOTH if on_frame[k - 1] else joint_between(chain[k - 1], dart)
+                loop.append(edge_of(dart, vertices[k], vertices[(k + 1) % len(chain)], joint))
+            elif not on_frame[k - 1]:
+                stop = next((j for j in range(k, len(chain)) if not on_frame[j]), len(chain))
+                path, far = (
+                    [*(dart.piece.start for dart in chain[k:stop]), chain[stop - 1].piece.end],
+                    Vertex(),
                 )
+                before = edge_of(chain[k - 1], vertices[k], far, _SMOOTH, path[0])
+                after = edge_of(chain[stop % len(chain)], far, vertices[stop % len(chain)], _SMOOTH, path[-1])
+                assert self.frame
                 ends.append(End(before, after, self.frame, _corners_only(path)))
                 after.angle, after.smoothness = opening(*ends[-1].rays), 0
                 loop += [before, after]
@@ -225,18 +253,38 @@ class Layout:
             strand in self.rays,
         )
 
-    def _far_edge(
-        self, dart: Dart, wall: tuple[Strand, bool], anchor: complex, start: Vertex, end: Vertex
-    ) -> Edge:
-        edge, ray = self._edge(dart, wall, start, end, Joint(math.pi, math.inf)), self.rays[wall[0]]
-        edge.piece = RayPiece(anchor, ray.bearing, ray.leaving == wall[1], ray.infinity)
-        return edge
+
+def join_twins(edges: list[Edge]) -> None:
+    """Let each edge start at the very vertex at which its twin ends."""
+    vertices = list(dict.fromkeys(edge.start for edge in edges))
+    numbers = {vertex: k for k, vertex in enumerate(vertices)}
+    pairs = [(numbers[edge.start], numbers[edge.twin.end]) for edge in edges if edge.twin]
+    joined = {vertices[k]: vertices[group[0]] for group in connected(len(vertices), pairs) for k in group}
+    for edge in edges:
+        edge.start, edge.end = joined[edge.start], joined[edge.end]
 
 
-def _wall_loops(zones: list[Zone]) -> list[Loop]:
+def wall_loops(zones: list[Zone]) -> list[Loop]:
     walls = [edge for zone in zones for loop in zone.loops for edge in loop if not edge.twin]
     leaving = {edge.start: edge for edge in walls}
     return chains_of(sorted(walls, key=attrgetter("curve")), lambda edge: leaving[edge.end])
+
+
+def _track_of(loop: Loop) -> Track:
+    """With each ray in one piece again, and a ray that leaves followed by one that returns."""
+    pieces: list[Piece] = []
+    for before, edge, after in zip([loop[-1], *loop], loop, [*loop[1:], loop[0]]):
+        piece = edge.piece
+        if not piece.endless and (after.piece.endless or before.piece.endless):
+            ray = (after if after.piece.endless else before).ray
+            piece = RayPiece(
+                piece.start if ray.leaving else piece.end, ray.bearing, ray.leaving, ray.infinity
+            )
+        pieces += [piece] * (not edge.piece.endless)
+    kept = [edge for edge in loop if not edge.piece.endless]
+    return Track(
+        "a material", pieces, [edge.side for edge in kept], [edge.smoothness for edge in kept], 1, True
+    )
 
 
 def strands_round(loop: Loop, owner: int) -> list[Strand]:

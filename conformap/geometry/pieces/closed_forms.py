@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from conformap.common import EPSILON, Complexes
+from conformap.geometry.pieces.affine import Affine
 from conformap.geometry.pieces.piece import Definition, Piece
 from conformap.kernel import KIND
 
@@ -59,11 +60,12 @@ class CubicPiece(Piece):
             start, end, (t1 - t0) * self._derivative_at(t0), (t1 - t0) * self._derivative_at(t1)
         ).strayed(self.stray)
 
-    def moved(self, factor: complex, shift: complex) -> Piece:
-        ends = factor * self.start + shift, factor * self.end + shift
-        return CubicPiece(*ends, factor * self._leaving, factor * self._arriving).strayed(
-            abs(factor) * self.stray
+    def mapped(self, affine: Affine) -> Piece:
+        ends, slopes = (
+            (affine(self.start), affine(self.end)),
+            map(affine.linear, (self._leaving, self._arriving)),
         )
+        return CubicPiece(*ends, *slopes).strayed(affine.norm * self.stray)
 
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
         first = (self._arriving, self._square + 3 * self._cube) if at_end else (self._leaving, self._square)
@@ -140,11 +142,11 @@ class EllipticPiece(Piece):
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
         return EllipticPiece(start, end, *self._arms(t0), self._sweep * (t1 - t0)).strayed(self.stray)
 
-    def moved(self, factor: complex, shift: complex) -> Piece:
-        ends = factor * self.start + shift, factor * self.end + shift
-        return EllipticPiece(*ends, factor * self._p, factor * self._q, self._sweep).strayed(
-            abs(factor) * self.stray
-        )
+    def mapped(self, affine: Affine) -> Piece:
+        (a, b), p, q = affine.parts, self._p, self._q
+        arms = a * p + b * q.conjugate(), a * q + b * p.conjugate()
+        piece = EllipticPiece(affine(self.start), affine(self.end), *arms, self._sweep)
+        return piece.strayed(affine.norm * self.stray)
 
     def _taylor(self, at_end: bool) -> tuple[Sequence[complex], Sequence[float]]:
         terms = self._derivative_at(at_end), -(self._sweep**2) / 2 * sum(self._arms(at_end))

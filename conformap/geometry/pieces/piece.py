@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from conformap.common import EPSILON, Caching, Complexes, Floats
 from conformap.geometry.approximation.panels import PanelSeries
+from conformap.geometry.pieces.affine import Affine
 
 MOST_TURN = 0.25  # radians, between two nodes
 # A zero of the speed that is nearer than this in t moves the curve by no more than rounding.
@@ -87,8 +88,12 @@ class Piece(Caching, ABC):
         """The Taylor coefficients from the first on, in any multiple of t, and the doubt in each."""
 
     @abstractmethod
+    def mapped(self, affine: Affine) -> "Piece":
+        """Its image, with the same parameter."""
+
     def moved(self, factor: complex, shift: complex) -> "Piece":
         """Its image under factor z + shift."""
+        return self.mapped(Affine.similarity(factor, 0j, shift))
 
     @property
     def definition(self) -> Definition:
@@ -327,9 +332,8 @@ class StraightPiece(Piece):
     def portion(self, t0: float, t1: float, start: complex, end: complex) -> Piece:
         return StraightPiece(start, end).strayed(self.stray)
 
-    def moved(self, factor: complex, shift: complex) -> Piece:
-        piece = StraightPiece(factor * self.start + shift, factor * self.end + shift)
-        return piece.strayed(abs(factor) * self.stray)
+    def mapped(self, affine: Affine) -> Piece:
+        return StraightPiece(affine(self.start), affine(self.end)).strayed(affine.norm * self.stray)
 
     @property
     def tangents(self) -> tuple[complex, complex]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conformap.common import Complexes, Floats, GeometryError, Mask, as_point
+from conformap.geometry.pieces.affine import Affine
 from conformap.geometry.pieces.piece import Heading, Piece, StraightPiece
 from conformap.geometry.scales import Bounds, bounds_of
 
@@ -72,6 +73,10 @@ class RayPiece(StraightPiece):
 
     def reversed(self) -> "RayPiece":
         return RayPiece(self.start, self.bearing, not self.leaving, self.infinity)
+
+    def mapped(self, affine: Affine) -> "RayPiece":
+        bearing = affine.linear(self.bearing)
+        return RayPiece(affine(self.start), bearing / abs(bearing), self.leaving, self.infinity)
 
     def parameter(self, distance: Floats) -> Floats:
         """Between its two ends, t is a logarithm of the distance from the anchor."""

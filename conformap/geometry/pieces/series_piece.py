@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from conformap.common import EPSILON, Complexes, Floats, Indices
 from conformap.geometry.approximation.panels import DEGREE, PanelSeries, chebyshev_rows, end_taylor
 from conformap.geometry.approximation.roots import sign_changes, solve_bracketed
+from conformap.geometry.pieces.affine import Affine
 from conformap.geometry.pieces.piece import STANDSTILL, Definition, Piece
 from conformap.kernel import KIND
 
@@ -91,14 +92,9 @@ class SeriesPiece(Piece):
         )
         return SeriesPiece(start, end, shape, noise, errors).strayed(self.stray)
 
-    def moved(self, factor: complex, shift: complex) -> Piece:
-        start, end, scale, old = (
-            factor * self.start + shift,
-            factor * self.end + shift,
-            abs(factor),
-            self._offset,
-        )
-        shape = PanelSeries(old.breaks, factor * old.coefficients, factor * old.starts)
+    def mapped(self, affine: Affine) -> Piece:
+        start, end, scale, old = affine(self.start), affine(self.end), affine.norm, self._offset
+        shape = PanelSeries(old.breaks, affine.linear(old.coefficients), affine.linear(old.starts))
         noise = max(scale * self.noise, 4 * EPSILON * max(abs(start), abs(end)))
         return SeriesPiece(start, end, shape, noise, scale * self._errors).strayed(scale * self.stray)
 

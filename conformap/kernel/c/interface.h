@@ -80,7 +80,7 @@ typedef struct {
 enum { BOUNDED, EXTERIOR, END };
 
 typedef struct {
-    Index kind; /* inside its spans, outside them, or beyond the frame between two rays */
+    Index kind; /* inside its spans, outside them, or beyond them between two rays */
     Complex center;
     double radius;
     Range spans, rays, wedges;
@@ -112,8 +112,7 @@ typedef struct {
     const Outline *outline;
     const Ray *rays;
     const Wedge *wedges;
-    const Raster *raster; /* of the cells */
-    Box frame;
+    const Raster *raster; /* of the cells; no end reaches into its box */
     Index has_banks, has_interfaces;
     double rounding; /* points that are nearer than this cannot be told apart */
     double slack;    /* a point this far outside counts as on the boundary */
@@ -141,9 +140,9 @@ typedef struct {
     Range families;
 } Site;
 
-/* Σ c_j w^(start + j step) E^logs, where E = (w^excess - 1) / excess, or log w. */
+/* Σ c_j w^(start + i spin + j step) E^logs, where E = (w^excess - 1) / excess, or log w. */
 typedef struct {
-    double start, step, excess;
+    double start, step, excess, spin;
     Index logs;
     Range coefficients;
 } Family;
@@ -191,11 +190,21 @@ typedef struct {
 
 enum { PLAIN, FITTED, FLOW, LINEAR, EXPONENTIAL, RECIPROCAL };
 
-/* h;  h less its known terms;  u + i k v;  F = factor h + shift;  exp F;  or 1 / F. */
+/* In an anisotropic cell h is a function of ζ = (xx x + xy y) + i yy y, with x + iy = z - origin. All that
+   the cell's expansion holds lies in that plane. In any other cell xx is 0. */
+typedef struct {
+    Complex origin;
+    double xx, xy, yy;
+} Stretch;
+
+/* h;  h less its known terms;  u + i k v;  F = factor h + shift;  exp F;  or 1 / F.
+   The slope of the first two is u_x - i u_y. That of the third is v_y + i v_x, whose conjugate is the
+   direction of the flux. These differ only in an anisotropic cell. */
 typedef struct {
     const Layout *layout;
     const Basis *basis;
     const Complex *coefficients; /* of one set of data */
+    const Stretch *stretches;    /* one for each cell; null if points need no stretching */
     Index kind;
     Complex factor, shift;
 } Formula;
@@ -219,7 +228,7 @@ typedef struct {
     double typical, largest; /* of the starts' |image| */
 } Inverse;
 
-/* The field lines of Σ multiple × Re formula. */
+/* The field lines of Σ multiple × formula, where each is u + i k v. */
 typedef struct {
     const Formula *formulas;
     const double *multiples;

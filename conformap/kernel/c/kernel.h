@@ -111,6 +111,25 @@ INLINE Index enclosing_cell(const Layout *layout, Complex z) {
     return cell == UNSURE ? exact_cell(layout, z) : cell;
 }
 
+INLINE const Stretch *stretch_of(const Formula *formula, Index cell) {
+    return formula->stretches && formula->stretches[cell].xx != 0 ? &formula->stretches[cell] : NULL;
+}
+
+/* Each product is rounded by itself, as in Python, so that a corner lands exactly on its site. */
+INLINE Complex stretched_vector(const Stretch *s, Complex v) {
+    volatile double across = s->xx * creal(v), shear = s->xy * cimag(v);
+    return pair(across + shear, s->yy * cimag(v));
+}
+
+/* In the plane of its cell's expansion. */
+INLINE Place stretched(const Formula *formula, Place place) {
+    const Stretch *s = stretch_of(formula, place.cell);
+    if (!s) return place;
+    Complex inward = stretched_vector(s, place.inward);
+    return (Place){stretched_vector(s, place.z - s->origin), stretched_vector(s, place.offset),
+                   inward == 0 ? 0 : inward / modulus(inward), place.cell};
+}
+
 /* ---- branches.c ---- */
 
 typedef struct {

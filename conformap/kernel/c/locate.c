@@ -5,20 +5,23 @@
    bank. */
 #include "kernel.h"
 
-/* By the winding round z of the end's outline: out along one ray, round at infinity, and back. */
-static bool between_rays(const Ray *rays, double opening, Complex z) {
-    Complex a = rays[0].anchor - z, b = rays[1].anchor - z;
-    return carg(quotient(a, b)) + carg(quotient(rays[0].bearing, a)) + opening +
-               carg(b * conj(rays[1].bearing)) >
-           PI;
+/* By the winding round z of the end's outline: in along one ray, along its spans, out along the other ray,
+   and round at infinity. */
+static bool in_end(const Layout *layout, const Cell *c, Complex z) {
+    const Ray *rays = layout->rays + c->rays.first;
+    const Span *spans = layout->outline->spans + c->spans.first;
+    double winding = carg(quotient(rays[0].bearing, rays[0].anchor - z)) +
+                     layout->wedges[c->wedges.first].angle +
+                     carg((rays[1].anchor - z) * conj(rays[1].bearing));
+    for (Index k = 0; k < c->spans.count; k++) winding += carg(quotient(spans[k].b - z, spans[k].a - z));
+    return winding > PI;
 }
 
 bool holds(const Layout *layout, Index cell, Complex z) {
     const Cell *c = &layout->cells[cell];
     if (c->kind == BOUNDED) return encloses(layout->outline, c->spans, z);
     if (c->kind == EXTERIOR) return is_finite(z) && !encloses(layout->outline, c->spans, z);
-    return is_finite(z) && !in_box(&layout->frame, z, 0) &&
-           between_rays(layout->rays + c->rays.first, layout->wedges[c->wedges.first].angle, z);
+    return is_finite(z) && !in_box(&layout->raster->box, z, 0) && in_end(layout, c, z);
 }
 
 /* Far out, a point on a slanting ray misses it by its own rounding. */

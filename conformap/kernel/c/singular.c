@@ -52,13 +52,16 @@ static Points nearly_log(Points log, double excess) {
 
 /* exp(start L) E^logs. It also brings the variable's ρ up to date. */
 INLINE Jet first_term(int order, const Family *f, Variable *v) {
-    Points power = f->start == 0 ? constant(1) : exp_of(multiple(f->start, v->log));
+    Points start = constant(pair(f->start, f->spin));
+    Points power = f->spin != 0    ? exp_of(times(start, v->log))
+                   : f->start == 0 ? constant(1)
+                                   : exp_of(multiple(f->start, v->log));
     if (f->coefficients.count > 1 && f->step != v->step) {
-        v->ratio = f->step == f->start ? power : exp_of(multiple(f->step, v->log));
+        v->ratio = f->step == f->start && f->spin == 0 ? power : exp_of(multiple(f->step, v->log));
         v->step = f->step;
     }
     if (f->start > 0 && f->start < FEEBLE) power = choose(v->at_site, constant(0), power);
-    Jet term = {{power, multiple(f->start, power), multiple(f->start * f->start, power)}};
+    Jet term = {{power, times(start, power), times(times(start, start), power)}};
     if (f->logs && f->excess != v->excess) {
         v->e = f->excess == 0 ? v->log : nearly_log(v->log, f->excess);
         v->excess = f->excess;

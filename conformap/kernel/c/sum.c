@@ -106,11 +106,17 @@ static void sum_packet(const Formula *formula, int order, int count, const int *
                        Values *values) {
     Packet packet = {.count = count};
     EACH_LANE(k) {
-        const Place *place = &places[chosen[k < count ? k : 0]];
-        set_lane(&packet.z, k, place->z), set_lane(&packet.offset, k, place->offset),
-            set_lane(&packet.inward, k, place->inward);
+        Place place = stretched(formula, places[chosen[k < count ? k : 0]]);
+        set_lane(&packet.z, k, place.z), set_lane(&packet.offset, k, place.offset),
+            set_lane(&packet.inward, k, place.inward);
     }
     Jet jet = BY_ORDER(cell_sum, formula, &formula->basis->expansions[places[*chosen].cell], &packet);
+    const Stretch *s = stretch_of(formula, places[*chosen].cell);
+    if (s && order) {
+        Reals p = jet.d[1].x, q = jet.d[1].y;
+        jet.d[1] = formula->kind == FLOW ? (Points){s->xy * q + s->yy * p, s->xx * q}
+                                         : (Points){s->xx * p, s->yy * q - s->xy * p};
+    }
     for (int n = 0; n <= order; n++)
         for (int k = 0; k < count; k++) values[chosen[k]].derivative[n] = lane(jet.d[n], k);
 }

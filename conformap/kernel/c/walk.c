@@ -10,6 +10,7 @@ enum { MOST_HOPS = 6 };
 
 static bool crosses_slit(const Formula *formula, Place from, Place to) {
     const Terms *terms = formula->basis->terms;
+    from = stretched(formula, from), to = stretched(formula, to);
     Range sites = formula->basis->expansions[from.cell].sites;
     for (const Site *site = terms->sites + sites.first; site < terms->sites + sites.first + sites.count;
          site++) {

@@ -43,15 +43,18 @@ class Check:
         self._samples: list[Samples] = []
         seams = mesh.seam_paths(check=True)
         sides = np.empty((2, len(plan.scales), len(seams.points.t)), complex)
+        places = np.empty((2, len(seams.points.t)), complex)
         for cell, paths, h in _fitted(mesh.cells, seams, tables):
             if cell.known:
                 h += cell.known_on(paths)
+            z = paths.points.z
             for k in range(len(cell.walls)):
                 self._measure_wall(cell, k, paths.part(k), h[:, paths.places[k]])
-            for seam, at in zip(cell.seams, paths.places[len(cell.walls) :]):
-                sides[int(seam.right == cell.index), :, seams.places[seam.index]] = h[:, at]
+            for (seam, right), at in zip(cell.sides, paths.places[len(cell.walls) :]):
+                sides[int(right), :, seams.places[seam.index]] = h[:, at]
+                places[int(right), seams.places[seam.index]] = z[at]
         on_walls = sum(len(z) for _, z, _ in self._misfits)
-        self._measure_seams(mesh, seams, sides)
+        self._measure_seams(mesh, seams, places, sides)
 
         misfits, z, cells = (np.concatenate(part, axis=-1) for part in zip(*self._misfits))
         sizes = np.nan_to_num((misfits / self._scales).max(axis=0), nan=np.inf, posinf=np.inf)
@@ -65,7 +68,7 @@ class Check:
     def _measure_wall(self, cell: Cell, k: int, points: Points, h: Complexes) -> None:
         wall, condition, z = cell.walls[k], cell.conditions[k], points.z
         piece = wall.edge.piece
-        equations = condition.equations(piece, points, cell.k)
+        equations = wall.equations(condition, points, cell.k)
         # The large parts cancel first.
         steps = [(weights, step) for weights, step in zip(equations.weights, cell.steps[k]) if step]
         right = sum(
@@ -84,17 +87,20 @@ class Check:
             self.largest_shift = max(self.largest_shift, largest)
         if wall.edge.bank:  # a point on a slit would mean its left bank
             z = z + self._rounding / 2 * normals(piece, points.t)
-        kept = points.offset.nonzero()[0][::2]
+        kept = points.offset.nonzero()[0][: 0 if piece.endless and cell.known else None : 2]
         self._samples.append(Samples(z[kept], h.take(kept, axis=1), np.full(len(kept), cell.index)))
 
-    def _measure_seams(self, mesh: Mesh, paths: Paths, sides: Complexes) -> None:
-        """`sides` holds h in the cells on the left, and in those on the right."""
-        z, counts = paths.points.z, [at.stop - at.start for at in paths.places]
+    def _measure_seams(self, mesh: Mesh, paths: Paths, z: Complexes, sides: Complexes) -> None:
+        """`z` and `sides` hold the points and h in the cells on the left, and in those on the right."""
+        counts = [at.stop - at.start for at in paths.places]
         cells = mesh.pairs.repeat(counts, axis=0).T
-        inner = np.ones(len(z), bool)
+        inner = np.ones(z.shape[1], bool)
         inner[[end for at in paths.places for end in (at.start, at.stop - 1)]] = False
+        for seam, at in zip(mesh.seams, paths.places):
+            if seam.wall and seam.wall.edge.piece.endless:  # where known terms are left out
+                inner[at] = False
         side, kept = np.arange(inner.sum()) % 2, inner.nonzero()[0]
-        self._samples.append(Samples(z[kept], sides[side, :, kept].T, cells[side, kept]))
+        self._samples.append(Samples(z[side, kept], sides[side, :, kept].T, cells[side, kept]))
         gaps = sides[0] - sides[1]
         for seam, at in zip(mesh.seams, paths.places):
             gap = gaps[:, at]
@@ -107,7 +113,7 @@ class Check:
             if seam.step:
                 gap.imag -= np.reshape(seam.step.value(self._periods), (-1, 1)) / seam.unit
         misfits = np.abs(gaps)
-        self._misfits += [(misfits, z, each) for each in cells]
+        self._misfits += [(misfits, *each) for each in zip(z, cells)]
 
 
 def _fitted(cells: list[Cell], seams: Paths, tables: Tables) -> Iterator[tuple[Cell, Paths, Complexes]]:

@@ -11,6 +11,7 @@ from conformap.solver.particular import Particular
 from conformap.solver.partition.regions import outline_of
 from conformap.solver.partition.tree import Node, Partition
 from conformap.solver.problem import Problem
+from conformap.solver.stretching import stretched
 from conformap.solver.system.cells import particular_of
 from conformap.solver.system.walls import chebyshev_fractions
 
@@ -57,7 +58,7 @@ def _sampled(node: Node) -> tuple[Complexes, Floats]:
 
 def total_source(problem: Problem) -> tuple[float, float]:
     """The integral of the source over the domain, and about that of its absolute value."""
-    partition, parts, size = Partition(problem, 12), [], 0.0
+    partition, parts, size = Partition(stretched(problem), 12), [], 0.0
     fit_sources(partition, 12)
     for node in partition.cells():
         if known := particular_of(node):

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import EPSILON, Floats, Mask, Shortfall
+from conformap.common import EPSILON, Floats, Mask, Shortfall, groups
+from conformap.geometry import IDENTITY
 from conformap.kernel import KIND
 from conformap.solver.adapt.check import Check, Misfits
 from conformap.solver.adapt.passes import Pass
@@ -62,8 +63,9 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     )
     error = math.inf if math.isnan(error) else error
 
-    atlas = Atlas(plan.problem, mesh, tables, fitted.periods, samples)
-    worst = Shortfall(complex(check.places[check.sizes.argmax()]))
+    atlas = Atlas(plan.problem, mesh, tables, fitted.periods, _in_plane(mesh, samples))
+    k = int(check.sizes.argmax())
+    worst = Shortfall(mesh.cells[k].node.medium.stretch.inverse(complex(check.places[k])))
     blurred, resolution = np.zeros(len(mesh.cells), bool), error
     if must_be_sharp(plan.problem, plan.goal):
         blurred = blurred_cells(plan.problem, mesh, Formula(tables, 0, KIND.PLAIN), check, scales[0])
@@ -86,6 +88,16 @@ def estimate(plan: Plan, current: Pass) -> Estimate:
     return Estimate(fields, misfits, floor / (error or 1), fitted.drift / (error or 1), blurred, flows)
 
 
+def _in_plane(mesh: Mesh, samples: Samples) -> Samples:
+    stretches = [cell.node.medium.stretch for cell in mesh.cells]
+    if all(stretch is IDENTITY for stretch in stretches):
+        return samples
+    points = samples.points.copy()
+    for cell, at in groups(samples.cells):
+        points[at] = stretches[cell].inverse(points[at])
+    return samples._replace(points=points)
+
+
 def _flows(mesh: Mesh, samples: Samples) -> Floats:
     """For each set of data, the largest flux through any cell."""
     order = np.argsort(samples.cells, kind="stable")
@@ -99,7 +111,7 @@ def _responses(plan: Plan, current: Pass, check: Check) -> tuple[Floats, float]:
     """That of each cell to the misfits, and the largest to the walls' doubt."""
     system, fitted, scales = current.system, current.fitted, plan.scales
     # Between walls with a given flux a misfit acts as a source, whose effect does not die away.
-    coherence = 1.0 if current.mesh.free_constants[1] and len(plan.problem.zones) == 1 else 3.0
+    coherence = 1.0 if current.mesh.free_constants[1] and not current.mesh.has_twins else 3.0
     heights = np.diff(system.row_starts)
     misfits = np.add.reduceat((fitted.residuals / scales) ** 2, system.row_starts[:-1]).max(axis=1) / heights
     # Rounding perturbs the rows too, even where the fit absorbs it and leaves no misfit.

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from conformap.common import EPSILON, Floats, Indices
 from conformap.geometry import Edge
 from conformap.solver import tuning
-from conformap.solver.conditions import Conductor
 from conformap.solver.known import Source, Stream
 from conformap.solver.particular import Particular
 from conformap.solver.partition.corners import Corner
@@ -71,7 +70,7 @@ class Guess(NamedTuple):
 
 def guess(mesh: Mesh, sets: int) -> Guess:
     count, (left, right) = len(mesh.cells), mesh.pairs.T
-    zoned = any(seam.wall for seam in mesh.seams)
+    zoned = mesh.has_twins
     radii = np.array([cell.node.region.radius / cell.k for cell in mesh.cells])
     lengths = np.array(
         [seam.wall.length if seam.wall else abs(seam.leg.b - seam.leg.a) for seam in mesh.seams]
@@ -101,42 +100,53 @@ def guess(mesh: Mesh, sets: int) -> Guess:
         unknown[k] = bool(cell.known or node.end) or any(
             len(c.details) or len(c.kinks) for c in cell.conditions
         )
+        for site in node.own:
+            if isinstance(site, Corner) and site.junction.source:
+                load[k, :-1] += site.junction.source / len(site.junction.sectors)
+                unknown[k] = True
         for term in cell.known:
             if isinstance(term, Source):
-                load[k, :-1] += (
-                    math.tau * cell.k * np.ravel(term.strength) * (1 if node.outer else -(term in node.own))
+                angle = (
+                    node.end.angle if node.end else math.tau if node.outer else -math.tau * (term in node.own)
                 )
+                load[k, :-1] += angle * cell.k * np.ravel(term.strength)
             elif isinstance(term, Stream):
-                flows[k] += abs(term.gradient) * node.region.radius
+                flows[k] += cell.k * np.abs(np.ravel(term.gradient)) * node.region.radius
             elif isinstance(term, Particular):
                 load[k, :-1] += (
                     cell.k * node.region.area * term.peak(np.array([leg.a for leg in node.region.rings[0]]))
                 )
                 load[k, -1] += cell.k * term.misfit * node.region.area
+    jumps = np.zeros((len(links), sets))
+    for seam in (seam for seam in mesh.seams if seam.image):
+        jumps[seam.index] = seam.jump
+        np.add.at(
+            load[:, :-1], [seam.left, seam.right], np.outer([-1, 1], links[seam.index] * jumps[seam.index])
+        )
     if mesh.free_constants[0] or not holders:
         diagonal[0] += mesh.cells[0].k
     every = np.arange(count)
     rows, columns = np.concatenate([every, left, right]), np.concatenate([every, right, left])
     u = _solved(rows, columns, np.concatenate([diagonal * (1 + 1e-15), -links, -links]), load)
     u, source_error = u[:, :-1], float(np.abs(u[:, -1]).max())
-    currents = np.abs(links[:, None] * (u[left] - u[right]))
+    currents = np.abs(links[:, None] * (u[left] + jumps - u[right]))
     np.add.at(flows, mesh.pairs, currents[:, None] / 2)
     for k, conductance, current in grounds if zoned else ():
         flows[k] += np.abs(current - conductance * u[k]) / 2
     share = (radii[right] / (radii[left] + radii[right]))[:, None]
-    on_seams = share * u[left] + (1 - share) * u[right]
+    on_seams = share * u[left] + (1 - share) * (u[right] - jumps)
     low, high = u.copy(), u.copy()
     at, values = (
         np.concatenate([left, right, np.array(holders, np.intp)]),
-        np.concatenate([on_seams, on_seams, *given]),
+        np.concatenate([on_seams, on_seams + jumps, *given]),
     )
     np.minimum.at(low, at, values)
     np.maximum.at(high, at, values)
     # The network knows nothing of a stream, or of what a conductor carries from one place to another.
     blind = any(
-        isinstance(item, Stream | Conductor)
+        any(isinstance(term, Stream) for term in cell.known)
+        or any(condition.body for condition in cell.conditions)
         for cell in mesh.cells
-        for item in (*cell.known, *cell.conditions)
     )
     ranges = np.where(unknown | blind, np.inf, high - low)
     return Guess(ranges, np.maximum(high, -low).max(axis=0), flows.max(axis=0), source_error)

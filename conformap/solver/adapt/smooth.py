@@ -59,7 +59,14 @@ def solve_smooth(problem: Problem, tol: float, scales: Floats) -> list[Field]:
 
 def _only_edge(problem: Problem) -> Edge | None:
     zone, (edge, *others) = problem.zones[0], problem.conditions or [None]
-    if not edge or others or problem.zones[1:] or zone.exterior or edge.smoothness < math.inf:
+    if (
+        not edge
+        or others
+        or problem.zones[1:]
+        or zone.exterior
+        or edge.smoothness < math.inf
+        or problem.vertex_sources
+    ):
         return None
     condition, medium = problem.conditions[edge], problem.media[zone.material]
     rough = condition.noisy or any(condition.roughness) or len(condition.kinks)
@@ -69,7 +76,10 @@ def _only_edge(problem: Problem) -> Edge | None:
     plain &= bool(gaps.min() > 0.7 * gaps.max())
     return (
         edge
-        if plain and medium == Medium() and condition.jump_from(condition, problem.least_jump) is None
+        if plain
+        and medium[1:] == Medium()[1:]
+        and (medium.k == 1 or not problem.sources)
+        and condition.jump_from(condition, problem.least_jump) is None
         else None
     )
 

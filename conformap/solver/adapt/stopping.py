@@ -74,7 +74,7 @@ class Record:
 
     def stop(self, current: Pass) -> Stop | None:
         problem, cells = self.plan.problem, len(current.mesh.cells)
-        may_be_noisy = problem.has_functions or len(problem.zones) > 1
+        may_be_noisy = problem.has_functions or current.mesh.has_twins
         reasons = {
             Stop.MET: self.error <= self.goal,
             Stop.UNCERTAIN: self.uncertain,

@@ -14,6 +14,11 @@ class Family(NamedTuple):
     rungs: tuple[int, ...] = (0,)
     logs: int = 0
     excess: float = 0.0
+    spin: float = 0.0  # the imaginary part of the powers
+
+    @classmethod
+    def of_power(cls, power: complex) -> "Family":
+        return cls(power.real, spin=power.imag)
 
     @property
     def slots(self) -> int:

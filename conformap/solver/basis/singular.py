@@ -26,6 +26,7 @@ class SingularTerms:
             site.branch for site in sites if site.families or not (site.known and site.known[0].start)
         ]
         self.sites = [(site.branch, site.families + (site.known[:1] if site.known else ())) for site in sites]
+        self.spins = any(family.spin for site in sites for family in site.families)
         self.slots = 0
         known: list[int] = []
         free: list[int] = []

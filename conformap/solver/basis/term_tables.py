@@ -31,7 +31,7 @@ class TermTables:
             self._sites.append((*branch.row(self._curves), (len(self._families), len(families))))
             for family in families:
                 self._families.append(
-                    (family.start, family.step, family.excess, family.logs, (slot, family.slots))
+                    (family.start, family.step, family.excess, family.spin, family.logs, (slot, family.slots))
                 )
                 slot += family.slots
         return len(self._sites) - len(sites), len(sites)

@@ -10,7 +10,10 @@ import numpy as np
 
 from conformap.common import Complexes
 from conformap.geometry import Edge
+from conformap.kernel import KIND
+from conformap.solver.field.energy import Part
 from conformap.solver.field.field import Atlas, Field
+from conformap.solver.field.formula import Formula
 from conformap.solver.field.rules import half_rule
 from conformap.solver.known import Source
 from conformap.solver.particular import Particular
@@ -18,9 +21,9 @@ from conformap.solver.partition.regions import Leg
 from conformap.solver.system.walls import normals
 
 
-def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
+def weighted_integral(field: Field, densities: Sequence[float] | None, part: Part = None) -> float:
     """Of u times a density that is constant in each cell, or else times the field's own source."""
-    terms = []
+    terms, fitted = [], Formula(field.atlas.tables, field.index, KIND.FITTED)
     for cell, ring in enumerate(field.atlas.rings):
         corners = np.array([leg.a for leg in ring])
         center, factor = (
@@ -33,11 +36,11 @@ def weighted_integral(field: Field, densities: Sequence[float] | None) -> float:
             else field.known(cell)
         )
         weight = next((term for term in weights if isinstance(term, Particular)), None)
-        if not (weight and factor):
+        if not (weight and factor) or (part and not part(field.atlas.materials[cell])):
             continue
         rules = (_rule(leg, field.atlas, cell) for leg in ring)
         z, dz, inward = map(np.concatenate, zip(*rules))
-        total = -(field.fitted.in_cells(cell, z, inward=inward)[0] * weight.slope(z) @ dz).imag
+        total = -(fitted.in_cells(cell, z, inward=inward)[0] * weight.slope(z) @ dz).imag
         for term in field.known(cell):
             if isinstance(term, Particular):
                 total += term.weighted_area(weight, z, dz)

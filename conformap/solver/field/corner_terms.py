@@ -24,18 +24,30 @@ class CornerRecord(NamedTuple):
     power: float
     phase: complex | None  # of the wall that leaves it, if the corner is on a wall and the data do not jump
     plain: bool  # whether u is a plain series of the sectors' eigenfunctions round it
+    source: bool  # whether there is one at it
+    isotropic: bool  # whether all its sectors are, and lie side by side
 
     @classmethod
     def of(cls, corner: Corner, cell: int) -> "CornerRecord":
         junction = corner.junction
         phase = (
             junction.walls[0].phase
-            if junction.walls and junction.jump is None and not corner.after.twin
+            if junction.walls and not corner.logarithmic and not corner.after.twin
             else None
         )
         plain = junction.straight and not junction.forced
+        before, after = corner.before.in_plane, corner.after.in_plane
         return cls(
-            corner.position, cell, corner.before, corner.after, junction.sectors, corner.power, phase, plain
+            after.piece.start,
+            cell,
+            before,
+            after,
+            junction.sectors,
+            corner.power,
+            phase,
+            plain,
+            bool(junction.source),
+            junction.isotropic,
         )
 
     @property
@@ -57,7 +69,7 @@ class CornerRecord(NamedTuple):
         terms, parts = tables.basis["terms"], []
         for site in rows_in(terms["sites"], tables.basis["expansions"][self.cell]["sites"]):
             if site["kind"] != KIND.FAR_END and site["position"] == self.position:
-                for start, _, excess, logs, (first, _) in rows_in(
+                for start, _, excess, _, logs, (first, _) in rows_in(
                     terms["families"], site["families"]
                 ).tolist():
                     if share := _share(start, excess, logs, self.power):

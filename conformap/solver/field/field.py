@@ -13,11 +13,13 @@ from conformap.geometry import Edge
 from conformap.kernel import KIND
 from conformap.solver.basis.expansion import Expansion, tabulated
 from conformap.solver.field.corner_terms import CornerRecord
+from conformap.solver.field.energy import singularities_of
 from conformap.solver.field.formula import Formula, Tables
 from conformap.solver.field.integrals import Integrals
-from conformap.solver.field.layout import layout_of
+from conformap.solver.field.layout import layout_of, ring_in_plane, stretches_of
 from conformap.solver.known import KnownTerm, Source
 from conformap.solver.partition.corners import Corner
+from conformap.solver.partition.regions import Ring
 from conformap.solver.partition.tree import Partition
 from conformap.solver.problem import Problem
 from conformap.solver.system.mesh import Mesh
@@ -28,10 +30,16 @@ def tables_of(
 ) -> Tables:
     nodes = [cell.node for cell in mesh.cells]
     basis, coefficients = tabulated(expansions, [cell.k for cell in mesh.cells], mesh.stream_levels(periods))
-    blunted = [c.position for node in nodes for c in node.survey.ignored if c.power < 1 - 1e-9]
+    blunted = [
+        c.after.in_plane.piece.start for node in nodes for c in node.survey.ignored if c.power < 1 - 1e-9
+    ]
     layout = layout_of(partition.root, nodes, problem.boundary)
     return Tables(
-        basis, list(np.ascontiguousarray(coefficients)), layout, np.sort(np.array(blunted, complex))
+        basis,
+        list(np.ascontiguousarray(coefficients)),
+        layout,
+        np.sort(np.array(blunted, complex)),
+        stretches_of(nodes),
     )
 
 
@@ -55,13 +63,25 @@ class Atlas:
         self.flux_unit = max(cell.unit for cell in mesh.cells)  # the error in k v, for an error of 1 in h
         self.materials = [node.medium.material for node in nodes]
         self.rings, self.known = [node.region.rings[0] for node in nodes], [cell.known for cell in mesh.cells]
-        self.integrals = Integrals(mesh, tables, periods, problem.boundary.rounding)
+        self.integrals = Integrals(problem, mesh, tables, periods)
+        self.singularities = list(singularities_of(mesh))
+        self.stretches = [node.medium.stretch for node in nodes]
         self.corners = [
             CornerRecord.of(site, k)
             for k, node in enumerate(nodes)
             for site in node.own
             if isinstance(site, Corner)
         ]
+
+    @property
+    def rings_in_plane(self) -> list[Ring]:
+        return list(map(ring_in_plane, self.rings, self.stretches))
+
+    @property
+    def sources(self) -> list[complex]:
+        """Those that are known terms of some cell, in the user's plane."""
+        pairs = ((term, stretch) for terms, stretch in zip(self.known, self.stretches) for term in terms)
+        return [*{stretch.inverse(term.position) for term, stretch in pairs if isinstance(term, Source)}]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +100,7 @@ class Field(Caching):
         return points, values[self.index], cells
 
     def formula(self, kind: int, factor: complex = 1, shift: complex = 0) -> Formula:
-        return Formula(self.atlas.tables, self.index, kind, factor, shift)
+        return Formula(self.atlas.tables, self.index, kind, factor, shift, in_plane=True)
 
     @cached_property
     def h(self) -> Formula:
@@ -93,7 +113,7 @@ class Field(Caching):
 
     @cached_property
     def flow(self) -> Formula:
-        """u + i k v, whose derivative is still that of h."""
+        """u + i k v. The conjugate of its derivative is the flux over k: if k is isotropic, the gradient."""
         return self.formula(KIND.FLOW)
 
     def known(self, cell: int) -> Sequence[KnownTerm]:
@@ -104,7 +124,7 @@ class Field(Caching):
         return self.at_infinity(self.fitted) if np.isinf(z) else self.fitted.at_point(z)
 
     def at_infinity(self, formula: Formula) -> complex:
-        """In an exterior, and without the known terms."""
+        """In the last cell that reaches it, and without the known terms."""
         return complex(formula.in_cells(len(self.atlas.rings) - 1, np.array([math.inf], complex))[0, 0])
 
     def on_edge(self, edge: Edge, t: float = 0.0) -> complex:
@@ -131,14 +151,19 @@ class Field(Caching):
     def corner_coefficient(self, corner: CornerRecord) -> float:
         atlas, point = self.atlas, corner.position
         if corner.phase is None:
-            raise ValueError(f"the data jump at {place(point)}, so u has no leading power there")
+            raise ValueError(
+                f"the data jump at {place(point)}, or there is a source, so u has no leading power there"
+            )
+        if not corner.isotropic:
+            raise ValueError(
+                f"corner_term is not defined at {place(point)}, which is anisotropic or periodic"
+            )
         if corner.plain:
             edges = dict.fromkeys(
-                leg.owner for ring in atlas.rings for leg in ring if isinstance(leg.owner, Edge)
+                leg.owner for ring in atlas.rings_in_plane for leg in ring if isinstance(leg.owner, Edge)
             )
-            sources = [t.position for each in atlas.known for t in each if isinstance(t, Source)]
             value: float | None = corner.projection(
-                lambda z: self.h(z)[0].real, 0.6 * corner.clearance(edges, sources)
+                lambda z: self.h(z)[0].real, 0.6 * corner.clearance(edges, atlas.sources)
             )
         else:
             value = corner.coefficient(atlas.tables, self.index)

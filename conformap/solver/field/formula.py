@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conformap.common import Complexes, Indices
+from conformap.common import Array, Complexes, Indices
 from conformap.kernel import KIND, Record, library, run
 
 _NONE: Complexes = np.empty(0, complex)
@@ -16,6 +16,7 @@ class Tables(NamedTuple):
     coefficients: list[Complexes]  # for each set of data
     layout: Record | None = None  # without it, each point must come with its cell
     blunted: Complexes = _NONE  # in order, the corners that have no terms although the slope is infinite
+    stretches: Array | None = None  # of the cells, if any is anisotropic
 
     def panels(self, cell: int, width: float) -> int:
         """The further Gauss rules that so much of a wall's parameter needs, if the cell is a whole curve."""
@@ -26,18 +27,26 @@ class Tables(NamedTuple):
 class Formula:
     """h, or a function of factor h + shift, for one set of data. The kernel's interface lists the kinds.
 
-    Values come with a row for each derivative up to `order`.
+    Values come with a row for each derivative up to `order`. Points and slopes are those of each cell's own
+    plane, unless it is `in_plane`, the user's.
     """
 
     def __init__(
-        self, tables: Tables, index: int, kind: int, factor: complex = 1, shift: complex = 0
+        self,
+        tables: Tables,
+        index: int,
+        kind: int,
+        factor: complex = 1,
+        shift: complex = 0,
+        in_plane: bool = False,
     ) -> None:
-        basis, coefficients, layout, self._blunted = tables
+        basis, coefficients, layout, self._blunted, stretches = tables
         self.record = Record(
             "Formula",
             layout=layout,
             basis=basis,
             coefficients=coefficients[index],
+            stretches=stretches if in_plane else None,
             kind=kind,
             factor=factor,
             shift=shift,

@@ -1,13 +1,10 @@
-"""Integrals along the boundary.
-
-The outward flux along a path is the rise of k v, and the energy is ∮ k u dv.
-"""
+"""h along the boundary, and its integrals there. The outward flux along a path is the rise of k v."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -19,10 +16,13 @@ from conformap.geometry import Edge, Outline, RayPiece, chains_of, spans_of
 from conformap.kernel import KIND
 from conformap.solver.field.formula import Formula, Tables
 from conformap.solver.field.rules import half_rule
-from conformap.solver.known import Paths, known_along
+from conformap.solver.known import KnownTerm, Paths, Stream, known_along
 from conformap.solver.periods import Known
+from conformap.solver.problem import Medium, Problem
 from conformap.solver.system.mesh import Mesh
 from conformap.solver.system.walls import Wall, chebyshev_fractions, located, normals
+
+_HAIR = 1e-120
 
 
 def _on_edge(
@@ -36,17 +36,19 @@ def _on_edge(
     return formula.in_cells(cells, base, order, offset, normals(piece, t) if edge.bank else None)
 
 
-class _Trace(NamedTuple):
-    """h along one wall."""
+class Trace(NamedTuple):
+    """h along one wall, or along an interface or a periodic side as one cell sees it."""
 
     edge: Edge
     t0: float
     t1: float
     cell: int
-    k: float
+    medium: Medium  # without its source
     step: Known  # the fitted k v in this cell, less that in the next, where the wall ends
     known_rise: Known  # of the known terms' k v
     jumps: tuple[Floats | None, Floats | None]  # of u at its two ends
+    sources: tuple[bool, bool]  # whether there is one at each end
+    flux_rate: Known  # on a ray, the flux of a stream through a unit of its length
     panels: int  # how many Gauss rules it needs, apart from its ends
     kinks: Floats  # values of t
 
@@ -54,7 +56,17 @@ class _Trace(NamedTuple):
         return _on_edge(formula, self.edge, self.cell, early, late, order)
 
     def ends(self, formula: Formula) -> Complexes:
-        return np.asarray(self.h(formula, np.array([self.t0]), np.array([1 - self.t1]))[0])
+        """At a source, v depends on the direction from which it is reached."""
+        early, late = np.array([[self.t0], [1 - self.t1]]) + _HAIR * np.array(self.sources)[:, None]
+        return np.asarray(self.h(formula, early, late)[0])
+
+    def in_plane(self, t: Floats, rounding: float) -> Complexes:
+        """Its points as a user would give them, each on its own bank."""
+        piece = self.edge.in_plane.piece
+        return np.asarray(piece(t) + rounding / 2 * bool(self.edge.bank) * normals(piece, t))
+
+    def known_rise_in(self, index: int) -> float:
+        return _of_set(self.known_rise, index)
 
     def halves(self) -> tuple[Floats, Floats, Floats]:
         """The nodes of its first half as t, those of its second as 1 - t, and the weights in t of all."""
@@ -65,21 +77,36 @@ class _Trace(NamedTuple):
         )
         return self.t0 + width * early, 1 - self.t1 + width * late, width * np.append(first, last)
 
-    def kinked(self, points: Complexes) -> "_Trace":
+    def kinked(self, points: Complexes) -> "Trace":
         """Also at those of the points that lie on it."""
         if not len(points) or self.edge.piece.endless:
             return self
-        _, _, t = Outline(spans_of(self.edge.piece)).nearest(points, 1e-11 * self.edge.piece.length)
+        _, _, t = Outline(spans_of(piece := self.edge.in_plane.piece)).nearest(points, 1e-11 * piece.length)
         return self._replace(kinks=np.append(self.kinks, t[(t > self.t0 + 1e-9) & (t < self.t1 - 1e-9)]))
 
     def jump(self, index: int, end: int) -> float:
         return 0.0 if (jumps := self.jumps[end]) is None else float(jumps[index])
 
 
+class _Run(NamedTuple):
+    """What is kept of a cell's wall. Corners and media hold the user's functions, so they are left out."""
+
+    cell: int
+    medium: Medium
+    known: Sequence[KnownTerm]
+    wall: Wall
+    jumps: list[Floats | None]
+    sources: list[bool]
+
+
 class Integrals(Caching):
-    def __init__(self, mesh: Mesh, tables: Tables, periods: Floats, rounding: float) -> None:
-        self._rounding, self._tables = rounding, tables
-        self._steps: dict[Hashable, Known] = defaultdict(float)
+    """Its edges and formulas are those of each cell's own plane."""
+
+    def __init__(self, problem: Problem, mesh: Mesh, tables: Tables, periods: Floats) -> None:
+        self.rounding, self.tables = problem.boundary.rounding, tables
+        self._steps: dict[Hashable, Known] = defaultdict(
+            float, {at: -flux for at, flux in problem.vertex_sources.items()}
+        )
         for seam in mesh.seams:
             if seam.step or mesh.cells[seam.left].known or mesh.cells[seam.right].known:
                 step, (_, _, cut, t0, t1) = seam.step.value(periods), seam.leg
@@ -87,48 +114,66 @@ class Integrals(Caching):
                 self._steps[cut.place(t1)] = self._steps[cut.place(t1)] - step - seam.known_steps[1]
         pairs = (pair for cell in mesh.cells for pair in zip(cell.walls, cell.conditions))
         self.kinks = {wall.edge: condition.kinks for wall, condition in pairs if len(condition.kinks)}
-        # Corners hold the user's functions, so only their jumps are kept.
-        self._walls = [
-            (
+        media = {key: medium._replace(source=0.0) for key, medium in problem.media.items()}
+        self._runs = [
+            _Run(
                 cell.index,
-                cell.k,
+                media[cell.node.medium.material],
                 cell.known,
                 Wall(edge, legs, None, None),
-                first.jump if first else None,
-                last.jump if last else None,
+                [corner.jump if corner else None for corner in corners],
+                [bool(corner and corner.junction.source) for corner in corners],
             )
             for cell in mesh.cells
-            for edge, legs, first, last, _ in cell.walls
+            for edge, legs, *corners, _ in (*cell.walls, *cell.interfaces)
         ]
 
     @cached_property
-    def _traces(self) -> list[_Trace]:
-        traces = []
-        for cell, k, terms, wall, *jumps in self._walls:
-            legs = wall.legs
-            stops = range(len(legs) + 1) if wall.edge.piece.straight else (0, len(legs))
-            known = k * known_along(terms, [wall.span], Paths.of([wall.nodes])).imag.T if terms else None
-            for first, last in pairwise(stops):
-                (_, _, edge, t0, _), t1 = legs[first], legs[last - 1].t1
-                assert isinstance(edge, Edge)
-                rise = 0.0 if known is None else known[last] - known[first]
-                own = None if first else jumps[0], None if last < len(legs) else jumps[1]
-                step = self._steps.get(edge.place(t1), 0.0)
-                traces.append(
-                    _Trace(
-                        edge,
-                        t0,
-                        t1,
-                        cell,
-                        k,
-                        step,
-                        rise,
-                        own,
-                        2 + (last - first) // 4 + self._tables.panels(cell, t1 - t0),
-                        self.kinks_near(edge, t0, t1),
-                    )
+    def walls(self) -> list[Trace]:
+        return [trace for run in self._runs if not run.wall.edge.twin for trace in self._traces(run)]
+
+    @cached_property
+    def periodic(self) -> list[Trace]:
+        return [trace for run in self._runs if run.wall.edge.periodic for trace in self._traces(run)]
+
+    @cached_property
+    def twins(self) -> list[Trace]:
+        """On the periodic sides, and on both sides of the interfaces."""
+        return [trace for run in self._runs if run.wall.edge.twin for trace in self._traces(run)]
+
+    def _traces(self, run: _Run) -> Iterator[Trace]:
+        cell, medium, terms, wall, jumps, sources = run
+        legs, piece = wall.legs, wall.edge.piece
+        known = medium.k * known_along(terms, [wall.span], Paths.of([wall.nodes])).imag.T if terms else None
+        rate: Known = 0.0
+        for term in terms if piece.endless else ():
+            if isinstance(term, Stream):
+                slope = np.ravel(term.gradient).conj() * medium.stretch.linear(
+                    wall.edge.in_plane.piece.tangents[0]
                 )
-        return traces
+                rate = medium.k * slope.imag * (np.abs(slope.imag) > 1e-10 * np.abs(slope))
+        for first, last in pairwise(range(len(legs) + 1) if piece.straight else (0, len(legs))):
+            (_, _, edge, t0, _), t1, opens, closes = (
+                legs[first],
+                legs[last - 1].t1,
+                not first,
+                last == len(legs),
+            )
+            assert isinstance(edge, Edge)
+            yield Trace(
+                edge,
+                t0,
+                t1,
+                cell,
+                medium,
+                self._steps.get(edge.place(t1), 0.0),
+                0.0 if known is None else known[last] - known[first],
+                (jumps[0] if opens else None, jumps[1] if closes else None),
+                (opens and sources[0], closes and sources[1]),
+                rate,
+                2 + (last - first) // 4 + self.tables.panels(cell, t1 - t0),
+                self.kinks_near(edge, t0, t1),
+            )
 
     def kinks_near(self, edge: Edge, t0: float, t1: float) -> Floats:
         """Those that a quadrature rule on this part of an edge must know of."""
@@ -136,15 +181,15 @@ class Integrals(Caching):
         return t[slice(*t.searchsorted([2 * t0 - t1, 2 * t1 - t0]))]
 
     @cached_property
-    def _loops(self) -> list[list[_Trace]]:
-        traces = {trace.edge.place(trace.t0): trace for trace in self._traces}
+    def _loops(self) -> list[list[Trace]]:
+        traces = {trace.edge.place(trace.t0): trace for trace in self.walls}
         loops = chains_of(list(traces), lambda start: traces[start].edge.place(traces[start].t1))
         return [[traces[start] for start in loop] for loop in loops]
 
     @cached_property
-    def _by_edge(self) -> dict[Edge, list[_Trace]]:
+    def _by_edge(self) -> dict[Edge, list[Trace]]:
         by_edge = defaultdict(list)
-        for trace in sorted(self._traces, key=attrgetter("t0")):
+        for trace in sorted(self.walls, key=attrgetter("t0")):
             by_edge[trace.edge].append(trace)
         return by_edge
 
@@ -169,72 +214,43 @@ class Integrals(Caching):
     @property
     def breaks(self) -> list[complex]:
         """The points of the boundary at which u may not be smooth."""
-        kinks = [z for edge, t in self.kinks.items() for z in edge.piece(t).tolist()]
-        return kinks + [trace.edge.piece.start for loop in self._loops for trace in loop if not trace.t0]
+        kinks = [z for edge, t in self.kinks.items() for z in edge.in_plane.piece(t).tolist()]
+        return kinks + [trace.edge.in_plane.piece.start for trace in self.walls if not trace.t0]
 
-    def jumps(self, index: int) -> dict[tuple[complex, int], float]:
-        """Of u, by the place and the bank."""
-        traces = (trace for loop in self._loops for trace in loop if trace.jump(index, 0))
-        return {(trace.edge.piece.start, trace.edge.bank): trace.jump(index, 0) for trace in traces}
-
-    def jumps_at_infinity(self, index: int) -> bool:
-        return any(trace.edge.piece.endless and trace.jump(index, 0) for trace in self._traces)
+    def jumps(self, index: int) -> dict[complex, float]:
+        """Of u, by the place."""
+        traces = (t for t in (*self.walls, *self.periodic) if t.jump(index, 0) and not t.edge.piece.endless)
+        return {trace.edge.in_plane.piece.start: trace.jump(index, 0) for trace in traces}
 
     def flux(self, chosen: Callable[[Edge], bool], index: int) -> float:
-        parts, infinite, fitted = [], [], Formula(self._tables, index, KIND.FITTED)
+        parts, infinite, rates, fitted = [], [], [], Formula(self.tables, index, KIND.FITTED)
+        # What leaves through a periodic side enters through its twin.
+        alone = [
+            (t, False, False)
+            for t in self.periodic
+            if t.edge.twin and chosen(t.edge) and not chosen(t.edge.twin)
+        ]
         for loop in self._loops:
             marks = [chosen(trace.edge) for trace in loop]
-            for trace, marked, before, after in zip(loop, marks, marks[-1:] + marks, marks[1:] + marks[:1]):
-                if not marked:
-                    continue
-                # Within a run of chosen walls the values of v cancel but for the steps, even where infinite.
-                parts += [_of_set(trace.known_rise, index), _of_set(trace.step, index) if after else 0.0]
-                for end, sign, inner in (0, -1, before), (1, 1, after):
-                    if not inner and (jump := trace.jump(index, end)):
-                        infinite.append(math.copysign(math.inf, -sign * jump))
-                    elif not inner:
-                        parts.append(sign * trace.k * trace.ends(fitted)[end].imag)
+            alone += compress(zip(loop, marks[-1:] + marks, marks[1:] + marks[:1]), marks)
+        for trace, before, after in alone:
+            # Within a run of chosen walls the values of v cancel but for the steps, even where infinite.
+            parts += [trace.known_rise_in(index), _of_set(trace.step, index) if after else 0.0]
+            rates.append(_of_set(trace.flux_rate, index))
+            for end, sign, inner in (0, -1, before), (1, 1, after):
+                if not inner and (jump := trace.jump(index, end)):
+                    infinite.append(math.copysign(math.inf, -sign * jump))
+                elif not inner:
+                    parts.append(sign * trace.medium.k * trace.ends(fitted)[end].imag)
+        if abs(rate := sum(rates)) > 1e-10 * sum(map(abs, rates)):
+            return math.copysign(math.inf, rate)
         return sum(infinite) if infinite else math.fsum(parts)
 
-    def work(
-        self, index: int, other: Callable[[Complexes], Floats] | None = None, breaks: Sequence[complex] = ()
-    ) -> float:
-        """∮ u k dv, with u from another solution if one is given, which is smooth between the breaks.
-
-        The value of u at each end of a wall takes the part where dv may be unbounded.
-        """
-        fitted, whole_h = (Formula(self._tables, index, kind) for kind in (KIND.FITTED, KIND.PLAIN))
-        terms, excesses = [], self._excesses(fitted, index)
-        points = np.array(breaks, complex)
-        for trace in (trace.kinked(points) for loop in self._loops for trace in loop):
-            (start, end), piece = trace.ends(fitted), trace.edge.piece
-            if piece.endless:  # one of u and v is constant
-                level = (
-                    other(np.array([piece.start]) + self._hair(trace, np.zeros(1)))[0]
-                    if other
-                    else start.real
-                )
-                terms.append(level * (end - start).imag)
-                continue
-            early, late, weights = trace.halves()
-            (h, slope), t = trace.h(fitted, early, late, 1), np.append(early, 1 - late)
-            known, velocity = trace.h(whole_h, early, late, 1) - [h, slope], piece.derivative(t)
-            u = other(piece(t) + self._hair(trace, t)) if other else h.real + known[0].real
-            ends = u[[0, len(early)]] if other else np.real([start, end] + known[0, [0, len(early)]])
-            middle = trace.h(fitted, np.array([(trace.t0 + trace.t1) / 2]), np.empty(0))[0, 0]
-            level = np.repeat(ends, [len(early), len(late)])
-            parts = [weights @ ((u - level) * (slope * velocity).imag + u * (known[1] * velocity).imag)]
-            parts += [ends[0] * (middle - start).imag, ends[1] * (end - middle).imag]
-            terms += [trace.k * part for part in parts]
-            if excess := excesses.get((trace.edge, trace.t1)):
-                terms.append(-ends[1] * excess)
-        return math.fsum(terms)
-
-    def _excesses(self, fitted: Formula, index: int) -> dict[tuple[Edge, float], float]:
+    def excesses(self, fitted: Formula, index: int) -> dict[tuple[Edge, float], float]:
         """Where each wall ends, the misfit in the step of k v. Left in, it would act as a point source."""
         excesses = {}
         for loop in self._loops:
-            ends = [trace.k * trace.ends(fitted).imag for trace in loop]
+            ends = [trace.medium.k * trace.ends(fitted).imag for trace in loop]
             for trace, after, (_, here), (there, _) in zip(
                 loop, loop[1:] + loop[:1], ends, ends[1:] + ends[:1]
             ):
@@ -242,22 +258,21 @@ class Integrals(Caching):
                     excesses[trace.edge, trace.t1] = here - there - _of_set(trace.step, index)
         return excesses
 
-    def _hair(self, trace: _Trace, t: Floats) -> Complexes:
-        """What moves its points onto their own bank."""
-        return self._rounding / 2 * bool(trace.edge.bank) * normals(trace.edge.piece, t)
-
     def mean(self, index: int) -> float:
-        """Of u, by arc length along the finite sides."""
-        sums, formula = [], Formula(self._tables, index, KIND.PLAIN)
-        for trace in (trace for loop in self._loops for trace in loop if not trace.edge.on_ray):
+        """Of u, by arc length along the finite sides. With none, it is u at the first vertex."""
+        sums, formula, traces = [], Formula(self.tables, index, KIND.PLAIN), [*self.walls, *self.periodic]
+        for trace in (trace for trace in traces if not trace.edge.on_ray):
             early, late, weights = trace.halves()
-            u, velocity = (
-                trace.h(formula, early, late)[0].real,
-                trace.edge.piece.derivative(np.append(early, 1 - late)),
+            u, t = trace.h(formula, early, late)[0].real, np.append(early, 1 - late)
+            sums.append(
+                (weights * np.abs(trace.edge.in_plane.piece.derivative(t)))
+                @ np.stack([u, np.ones(len(u))], 1)
             )
-            sums.append((weights * np.abs(velocity)) @ np.stack([u, np.ones(len(u))], 1))
         if not sums:
-            return float(self.along(self._loops[0][0].edge, np.zeros(1), index, formula)[0].real)
+            first = next(
+                t for t in [*(self._loops or [[]])[0], *traces] if not (t.edge.piece.endless or t.sources[0])
+            )
+            return float(first.h(formula, np.array([first.t0]), np.empty(0))[0, 0].real)
         total, length = np.sum(sums, axis=0)
         return float(total / length)
 

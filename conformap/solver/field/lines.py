@@ -30,7 +30,7 @@ class Follower:
     ) -> None:
         self._flow = Record(
             "Flow",
-            formulas=[field.h.record for field, _ in terms],
+            formulas=[field.flow.record for field, _ in terms],
             multiples=[multiple for _, multiple in terms],
             count=len(terms),
             tolerance=tolerance,

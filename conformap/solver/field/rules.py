@@ -29,6 +29,12 @@ def half_rule(panels: int, graded: bool, kinks: Floats) -> tuple[Floats, Floats]
     return nodes[order := nodes.argsort()], weights[order]
 
 
+def ray_rule(first: float) -> tuple[Floats, Floats]:
+    """From 0 to very far, on panels that grow from this length."""
+    breaks = np.append(0, first * 4.0 ** np.arange(80))
+    return _composite(_GAUSS, breaks[:-1], np.diff(breaks))
+
+
 @cache
 def _smooth_half_rule(panels: int, graded: bool) -> tuple[Floats, Floats]:
     breaks = _breaks(panels, graded)

@@ -10,8 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from conformap.common import EPSILON, Complexes, Floats, GeometryError, Indices, groups, place
+from conformap.common import EPSILON, Complexes, Floats, GeometryError, Indices, Mask, groups, place
 from conformap.geometry import (
+    IDENTITY,
     ArcLength,
     Edge,
     Outline,
@@ -26,7 +27,7 @@ from conformap.geometry import (
 )
 from conformap.solver.field.field import Atlas, Field
 from conformap.solver.field.formula import Formula
-from conformap.solver.known import Paths, Source, known_along
+from conformap.solver.known import Paths, known_along
 
 _HAIR = 1e-120  # of the domain's size: a step that only gives a direction, at a point where h has no value
 
@@ -40,7 +41,7 @@ class Section:
         """Unless it is `strict`, the path may stray a little outside the domain."""
         self._chain, atlases = path.chain, list(dict.fromkeys(field.atlas for field in fields))
         self._boundary = boundary = atlases[0].boundary
-        self._sources = np.array([*{z for atlas in atlases for z in _sources(atlas)}], complex)
+        self._sources = np.array([*{z for atlas in atlases for z in atlas.sources}], complex)
         marks = (_marks_on_sides if path.sides else _crossings)(path, atlases)
         marks += _feet(path.chain, self._sources)
         corners = {corner.position for atlas in atlases for corner in atlas.corners}
@@ -48,7 +49,7 @@ class Section:
         self.pieces, self.t0, self.t1, self._a, self._b = map(np.array, zip(*rows))
         self.starts = np.append(path.chain.distances(self.pieces, self.t0), path.chain.length)
         self.sense = np.where(path.facing[self.pieces] < 0, -1, 1)  # of the normal: 1 for the right
-        self._jumps = np.array([z for f in fields for z, _ in f.atlas.integrals.jumps(f.index)], complex)
+        self._jumps = np.array([z for f in fields for z in f.atlas.integrals.jumps(f.index)], complex)
 
         middles = path.chain.points(self.pieces, t := (self.t0 + self.t1) / 2)
         self._banks, normals = path.facing[self.pieces], 1j * self.tangents(np.arange(len(t)), t)
@@ -93,7 +94,13 @@ class Section:
         return np.asarray(field.atlas.conductivities[self._cells[field.atlas][at]])
 
     def values(
-        self, field: Field, formula: Formula, at: Indices, t: Floats, order: int = 0, aside: bool = False
+        self,
+        field: Field,
+        formula: Formula,
+        at: Indices,
+        t: Floats,
+        order: int = 0,
+        aside: bool | Mask = False,
     ) -> Complexes:
         """At a jump they are the limits along the stretch. So they are at every end, if it steps `aside`."""
         z, tangents = self.points(at, t), self.tangents(at, t)
@@ -102,10 +109,17 @@ class Section:
         inward = np.where(self._banks[at], 1j * tangents * self._banks[at], onward)
         return formula.in_cells(self._cells[field.atlas][at], z, order, offset, inward)
 
+    def _at_source(self, field: Field, t: Floats) -> Mask:
+        sources = np.array([corner.position for corner in field.atlas.corners if corner.source], complex)
+        return np.isin(self.points(np.arange(len(t)), t), sources)
+
     def fluxes(self, field: Field) -> Floats:
         """Through each stretch. Beside a jump it is merely huge, and cancels with the next stretch's."""
         every, cells = np.arange(len(self.t0)), self._cells[field.atlas]
-        first, last = (self.values(field, field.fitted, every, t)[0].imag for t in (self.t0, self.t1))
+        first, last = (
+            self.values(field, field.fitted, every, t, aside=self._at_source(field, t))[0].imag
+            for t in (self.t0, self.t1)
+        )
         rises = last - first
         for cell, own in groups(cells):
             for k in own.tolist() if (terms := field.known(cell)) else ():
@@ -113,28 +127,30 @@ class Section:
                 t = np.concatenate([[t0], piece.nodes[(piece.nodes > t0) & (piece.nodes < t1)], [t1]])
                 at, offset = np.full(len(t), k), np.zeros(len(t), complex)
                 offset[[0, -1]] = self.tangents(at[:2], t[[0, -1]]) * [_HAIR, -_HAIR] * self._boundary.size
-                span = Span(self._a[k], self._b[k], piece, t0, t1)
-                v = known_along(terms, [span], Paths.of([(self.points(at, t), offset, t)]))[0].imag
+                stretch = field.atlas.stretches[cell]
+                z, piece = (
+                    stretch(self.points(at, t)),
+                    piece if stretch == IDENTITY else piece.mapped(stretch),
+                )
+                v = known_along(
+                    terms, [Span(z[0], z[-1], piece, t0, t1)], Paths.of([(z, stretch.linear(offset), t)])
+                )[0].imag
                 rises[k] += v[-1] - v[0]
         return np.asarray(rises * self.conductivities(field, every) * self.sense)
-
-
-def _sources(atlas: Atlas) -> list[complex]:
-    return [term.position for terms in atlas.known for term in terms if isinstance(term, Source)]
 
 
 def _marks_on_sides(path: Path, atlases: list[Atlas]) -> list[_Mark]:
     """Where its own walls pass from cell to cell, and their kinks."""
     points: dict[tuple[int, int], set[complex]] = {side: set() for side in path.sides}
     for atlas in atlases:
-        for ring in atlas.rings:
+        for ring in atlas.rings_in_plane:
             for before, (a, b, edge, t0, t1), after in zip([ring[-1], *ring], ring, [*ring[1:], ring[0]]):
                 if isinstance(edge, Edge) and (own := points.get((edge.curve, edge.side))) is not None:
                     own.update(
                         [a] * (before.owner is not edge or not t0), [b] * (after.owner is not edge or t1 == 1)
                     )
         for edge, t in atlas.integrals.kinks.items():
-            points.get((edge.curve, edge.side), set()).update(edge.piece(t).tolist())
+            points.get((edge.curve, edge.side), set()).update(edge.in_plane.piece(t).tolist())
     numbers = defaultdict(list)
     for k, side in enumerate(path.sides):
         numbers[side].append(k)
@@ -153,7 +169,7 @@ def _crossings(path: Path, atlases: list[Atlas]) -> list[_Mark]:
     nodes = np.array([z for piece in own for z in piece.node_points])
     left, bottom, right, top = nodes.real.min(), nodes.imag.min(), nodes.real.max(), nodes.imag.max()
     others: dict[object, Piece] = {}
-    for a, b, owner, _, _ in (leg for atlas in atlases for ring in atlas.rings for leg in ring):
+    for a, b, owner, _, _ in (leg for atlas in atlases for ring in atlas.rings_in_plane for leg in ring):
         if isinstance(owner, Edge) and isinstance(ray := owner.piece, RayPiece):
             others[ray] = StraightPiece(a, a + 2 * ray.bearing * np.abs(nodes - a).max())
         elif not (
@@ -167,7 +183,7 @@ def _crossings(path: Path, atlases: list[Atlas]) -> list[_Mark]:
             others[piece or frozenset((a, b))] = piece or StraightPiece(a, b)
     found = find_meetings([*own, *others.values()], slack, len(own))
     marks: list[_Mark] = [meeting for meeting in found if meeting.piece < len(own)]
-    for z in (edge.piece(t) for atlas in atlases for edge, t in atlas.integrals.kinks.items()):
+    for z in (edge.in_plane.piece(t) for atlas in atlases for edge, t in atlas.integrals.kinks.items()):
         feet, numbers, t = path.chain.nearest(z)
         marks += zip(*(part[np.abs(feet - z) <= slack].tolist() for part in (numbers, t, z)))
     return marks

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, as_pairs
+from conformap.common import Complexes, Floats, as_pairs, place
 from conformap.geometry import Edge, Piece, Vertex, spans_of
 from conformap.solver import tuning
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import LOGARITHM, Family
-from conformap.solver.basis.junctions import Fixed, Sectors, junction, junction_powers
+from conformap.solver.basis.junctions import Fixed, Sectors, distinct_powers, junction
 from conformap.solver.basis.logarithms import AnyBranch
 from conformap.solver.basis.singular import SiteTerms
 from conformap.solver.conditions import Condition
+from conformap.solver.far import FarSector, far_sectors
 from conformap.solver.problem import Medium, Problem
 
 
@@ -31,6 +32,9 @@ class Junction(NamedTuple):
     forced: bool  # whether data or sources near it vary
     power: float  # the first exponent, for constant data
     jump: Floats | None  # by which u rises across it, in each set of data
+    source: float = 0.0  # the flux that enters there
+    twist: float = 0.0  # the logarithm of the factor by which a length comes back, after a whole turn
+    isotropic: bool = True  # whether all its sectors lie as they do in the user's plane
 
     @property
     def exchanges(self) -> bool:
@@ -55,6 +59,7 @@ class Corner:
     reach: float  # how far both edges run on plainly
     # Ignoring it moves the walls by about an eighth of the product of these two.
     longer_side: float
+    far: FarSector | None = None  # if it is at infinity, and has no exact terms
     sharpness: float = field(init=False)  # infinite if it must not be ignored
     straight: bool = field(init=False)  # whether it has the terms of a straight corner in one material
     power: float = field(init=False)
@@ -62,9 +67,12 @@ class Corner:
     weight: float = field(init=False)  # roughly the cost of its terms, with 1 for a straight corner
 
     def __post_init__(self) -> None:
-        sectors, _, straight, forced, self.power, self.jump = self.junction
-        self.straight, turn = straight and len(sectors) == 1, abs(self.angle - math.pi)
-        plain = self.straight and self.jump is None
+        sectors, _, straight, forced, self.power, self.jump, *_ = self.junction
+        self.straight, turn = (
+            straight and len(sectors) == 1 and not self.after.twin,
+            abs(self.angle - math.pi),
+        )
+        plain = self.straight and not self.logarithmic
         if not self.straight:
             self.weight = 0.8 if self.after.smoothness else 1.6
         elif plain and self.angle < 2 and abs(self.power - round(self.power)) < 0.04:
@@ -82,12 +90,18 @@ class Corner:
         return self.angle == math.tau and self.before.bank * self.after.bank < 0
 
     @property
+    def logarithmic(self) -> bool:
+        return self.jump is not None or bool(self.junction.source)
+
+    @property
     def known_log(self) -> Complexes | None:
-        """The coefficients of log w, which turns a jump in u into a fan of level lines."""
-        if self.jump is None:
-            return None
-        resistance = sum(angle * self.k / k for angle, k in self.junction.sectors)
-        return None if resistance <= 1e-9 else np.asarray(1j * self.jump / resistance)
+        """The coefficients of log w, which turns a jump in u into a fan of level lines, or is a source."""
+        sectors, source = self.junction.sectors, self.junction.source
+        resistance = sum(angle * self.k / k for angle, k in sectors)
+        of_source = np.array([-source / sum(angle * k for angle, k in sectors)], complex)
+        if self.jump is None or resistance <= 1e-9:
+            return of_source if source else None
+        return np.asarray(of_source + 1j * self.jump / resistance)
 
     @property
     def roughness(self) -> set[float]:
@@ -99,7 +113,9 @@ class Corner:
     def flat(self) -> bool:
         """Whether it is the tip of a needle or a cusp in which h is constant to all digits."""
         junction = self.junction
-        return self.angle < 0.05 and not junction.forced and self.jump is None and len(junction.sectors) == 1
+        return (
+            self.angle < 0.05 and not junction.forced and not self.logarithmic and len(junction.sectors) == 1
+        )
 
     @property
     def phase(self) -> complex | None:
@@ -108,12 +124,14 @@ class Corner:
         return walls[0].phase if walls and self.straight and not (self.roughness or walls[0].turns) else None
 
     def terms(self, branch: AnyBranch, digits: float, own: bool) -> SiteTerms:
+        if self.far:
+            return self.far.terms(digits)
         families = self._families(digits if own else tuning.FOREIGN_DIGITS * digits)
         known = None if (log := self.known_log) is None else (LOGARITHM, log[:, None])
         return SiteTerms(branch, families, self.phase, known)
 
     def _families(self, digits: float) -> tuple[Family, ...]:
-        before, after, (sectors, walls, straight, forced, power, jump) = (
+        before, after, (sectors, walls, straight, forced, power, jump, _, twist, _) = (
             self.before,
             self.after,
             self.junction,
@@ -131,8 +149,8 @@ class Corner:
             families = exponents.exchange_joint(digits)
         elif after.smoothness and unit == 1 and not mixed and len(sectors) == (1 if walls else 2):
             families = exponents.smooth_joint(after.smoothness, forced, digits)
-        elif len(sectors) > 1:
-            families = junction(sectors, self.junction.fixed, straight and not forced, digits)
+        elif len(sectors) > 1 or not walls:
+            families = junction(sectors, self.junction.fixed, straight and not forced, digits, twist)
         elif self.is_tip and unit == 1 and not forced:
             families = exponents.slit_tip(power, digits)
         else:
@@ -175,6 +193,7 @@ def find_corners(problem: Problem) -> dict[Edge, Corner]:
         for loop in zone.loops
         for before, after in pairwise([loop[-1], *loop])
     }
+    far = far_sectors(problem)
     corners: dict[Edge, Corner] = {}
     seen: set[Vertex] = set()
     for first in sorted(wedges, key=lambda edge: bool(edge.twin)):  # from a wall, if the vertex has one
@@ -183,8 +202,9 @@ def find_corners(problem: Problem) -> dict[Edge, Corner]:
             fan = [first]
             while (twin := wedges[fan[-1]][0].twin) and twin is not first:
                 fan.append(twin)
-            corners |= _corners_at([(after, *wedges[after]) for after in fan], problem)
-    _share_reaches([corner for corner in corners.values() if corner.junction.sectors[1:]], wedges)
+            corners |= _corners_at([(after, *wedges[after]) for after in fan], problem, far)
+    shared = [c for c in corners.values() if c.junction.sectors[1:] and not c.after.piece.endless]
+    _share_reaches(shared, wedges)
     return corners
 
 
@@ -197,9 +217,11 @@ def _share_reaches(corners: list[Corner], edges: Iterable[Edge]) -> None:
     reaches: dict[Vertex, float] = {}
     for corner in corners:
         reaches[corner.after.start] = min(corner.reach, reaches.get(corner.after.start, math.inf))
-    chords = [(edge, span) for edge in edges if not edge.piece.endless for span in spans_of(edge.piece)]
+    chords = [
+        (edge, span) for edge in edges if not edge.piece.endless for span in spans_of(edge.in_plane.piece)
+    ]
     lines = shapely.linestrings(as_pairs(np.array([span[:2] for _, span in chords])))
-    points = shapely.points(as_pairs(np.array([corner.position for corner in corners])))
+    points = shapely.points(as_pairs(np.array([corner.after.in_plane.piece.start for corner in corners])))
     ratio = tuning.NECK_RATIO / tuning.EDGE_RATIO
     near = shapely.STRtree(lines).query(points, "dwithin", [reaches[c.after.start] / ratio for c in corners])
     for k, n, gap in zip(*near.tolist(), shapely.distance(points[near[0]], lines[near[1]]).tolist()):
@@ -225,35 +247,45 @@ def _pinch(fan: list[tuple[Edge, Edge, Medium]], walls: tuple[Condition, Conditi
     return tuning.PINCH_RATIO * ratio * distance / opening if opening else math.inf
 
 
-def _corners_at(fan: list[tuple[Edge, Edge, Medium]], problem: Problem) -> dict[Edge, Corner]:
+def _corners_at(
+    fan: list[tuple[Edge, Edge, Medium]], problem: Problem, far: dict[Edge, FarSector]
+) -> dict[Edge, Corner]:
     """The fan holds the edge that leaves, the one that arrives and the medium of each sector."""
     first, last = fan[0][0], fan[-1][1]
     walls = None if first.twin else (problem.conditions[first], problem.conditions[last])
-    varies, mixed, jump, length = False, False, None, math.inf
+    varies, mixed, length, source = False, False, math.inf, problem.vertex_sources.get(first.start, 0.0)
     if walls:
         length = min(walls[0].plain_length(fan[0][2].k), walls[1].plain_length(fan[-1][2].k))
         changes = length < math.inf and walls[0] is not walls[1]
         varies, mixed = walls[0].varies or walls[1].varies or changes, walls[0].phase != walls[1].phase
-        jump = (
-            None if walls[0] is walls[1] and not varies else walls[0].jump_from(walls[1], problem.least_jump)
-        )
-    if (
-        first.smoothness == math.inf
-        and len(fan) == (1 if walls else 2)
-        and not (varies or mixed)
-        and jump is None
-    ):
+    plain = walls and walls[0] is walls[1] and not varies and len(fan) == 1
+    jump = far[first].jump if first in far else None if plain else problem.jump_at(first.start, walls)
+    smooth = len(fan) == (1 if walls else 2) and all(after.smoothness == math.inf for after, _, _ in fan)
+    if smooth and not (varies or mixed or source) and jump is None:
         return {}
     angles = [math.pi if before.piece.endless else after.angle for after, before, _ in fan]
     sectors = tuple((max(angle, 1e-9), medium.k) for angle, (_, _, medium) in zip(angles, fan))
     straight = all(after.piece.straight and before.piece.straight for after, before, _ in fan)
     forced = (
-        varies or length < math.inf or (jump is not None and not straight) or any(m.source for _, _, m in fan)
+        varies
+        or length < math.inf
+        or ((jump is not None or bool(source)) and not (straight or (smooth and jump is None)))
+        or any(m.source for _, _, m in fan)
     )
     power = math.pi / sectors[0][0] / (2 if mixed else 1)
-    junction = Junction(sectors, walls, straight and length == math.inf, forced, power, jump)
-    if len(fan) > 1:
-        junction = junction._replace(power=junction_powers(sectors, junction.fixed, 4)[0])
+    junction = Junction(sectors, walls, straight and length == math.inf, forced, power, jump, source)
+    if any(after.original for after, _, _ in fan):
+        junction = junction._replace(isotropic=False)
+    if (len(fan) > 1 or not walls) and first not in far:
+        carried = [abs(e.carry.linear(e.piece.tangents[1])) for _, e, _ in fan if e.carry]
+        twist = 0.0 if walls else sum(map(math.log, carried))
+        if abs(twist) > 1e-9 and (source or jump is not None):
+            raise ValueError(
+                f"anisotropic wedges meet at {place(first.in_plane.piece.start)}, which therefore cannot "
+                "have a source or a jump in u"
+            )
+        power = distinct_powers(sectors, junction.fixed, 4, twist)[0].real
+        junction = junction._replace(power=power, twist=twist, isotropic=junction.isotropic and not carried)
         length = min([length, *(_pinch(fan, walls, n) for n, angle in enumerate(angles) if angle < 1e-6)])
     corners = {}
     for angle, (after, before, medium) in zip(angles, fan):
@@ -271,5 +303,6 @@ def _corners_at(fan: list[tuple[Edge, Edge, Medium]], problem: Problem) -> dict[
             medium.k,
             reach,
             max(piece.length, before.piece.length),
+            far.get(after),
         )
     return corners

@@ -17,7 +17,7 @@ from typing import ClassVar
 import numpy as np
 
 from conformap.common import Complexes, Floats, Mask
-from conformap.geometry import MOST_BULGE, Edge, Piece
+from conformap.geometry import MOST_BULGE, Edge
 from conformap.solver import tuning
 from conformap.solver.basis.families import Family
 from conformap.solver.basis.logarithms import AnyBranch, Branch
@@ -63,16 +63,20 @@ def find_kinks(edge: Edge, condition: Condition, k: float, digits: float) -> lis
         extents[at] = np.minimum(extents[at], own.extents)
     z, velocities = piece(t), piece.derivative(t)
     tangents = velocities / np.abs(velocities)
+    rates = np.abs(
+        edge.in_plane.piece.derivative(t) / velocities
+    )  # of the user's s, if the wall is stretched
+    powers = 1 + np.arange(jumps.shape[2])
+    jumps, extents = jumps * (rates[:, None] ** powers)[:, None], extents / rates
     if edge.start is not edge.end or edge.smoothness < math.inf:  # the next wall mirrors the kink
         extents = np.minimum(
             extents, tuning.KINK_RATIO * np.minimum(abs(z - piece.start), abs(z - piece.end))
         )
-    powers = 1 + np.arange(jumps.shape[2])
     if piece.straight:
         units = np.minimum(extents, piece.length)
         series = jumps * (units[:, None] ** powers)[:, None]
     else:
-        units, bends, s = _arc_length_series(piece, t, tangents)
+        units, bends, s = _arc_length_series(edge, t, tangents, rates)
         series, power = np.zeros((*jumps.shape[:2], _TERMS), complex), s
         for m in range(len(powers)):
             series += (jumps[..., m] * units[:, None] ** (m + 1))[..., None] * power[:, None]
@@ -84,11 +88,14 @@ def find_kinks(edge: Edge, condition: Condition, k: float, digits: float) -> lis
     return [Kink(position, tangent, edge, *rest) for position, tangent, *rest in rows]
 
 
-def _arc_length_series(piece: Piece, t: Floats, tangents: Complexes) -> tuple[Floats, Floats, Complexes]:
+def _arc_length_series(
+    edge: Edge, t: Floats, tangents: Complexes, rates: Floats
+) -> tuple[Floats, Floats, Complexes]:
     """At each t: a unit of length, about the radius within which s is analytic in w, and its series.
 
     The coefficients are those of w, w², ..., with s and w in that unit.
     """
+    piece = edge.piece
     nodes = np.union1d(piece.nodes, piece.panel_breaks)
     directions = np.array([piece.direction(node) for node in nodes.tolist()])
     measure = np.append(0, np.cumsum(np.abs(np.angle(directions[1:] / directions[:-1])))) / _TURN
@@ -102,7 +109,7 @@ def _arc_length_series(piece: Piece, t: Floats, tangents: Complexes) -> tuple[Fl
     # Tikhonov's damping keeps the rounding of the tangents out of the high coefficients.
     damping = np.broadcast_to(_DAMPING * np.eye(len(powers)), (len(t), len(powers), len(powers)))
     q, r = np.linalg.qr(np.hstack([(w / units[:, None])[..., None] ** powers, damping]))
-    bending = (np.abs(velocities) / velocities - 1)[..., None]
+    bending = (np.abs(edge.in_plane.piece.derivative(near)) / (rates[:, None] * velocities) - 1)[..., None]
     slopes = np.linalg.solve(r, q[:, : len(_FRACTIONS)].conj().swapaxes(1, 2) @ bending)[..., 0]
     growth = (np.abs(slopes) ** (1 / powers)).max(axis=1)
     return units, units / np.maximum(growth, 1), np.column_stack([np.ones(len(t)), slopes / (powers + 1)])

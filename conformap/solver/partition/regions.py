@@ -36,6 +36,19 @@ class Cut:
         return Leg(self.point(start), self.point(end), self, start, end)
 
 
+class Chord(Cut):
+    """A cut at a slant, as along a stretched frame. Its coordinate runs from 0 to 1."""
+
+    __slots__ = ("_a", "_b")
+
+    def __init__(self, a: complex, b: complex, first: Hashable, last: Hashable) -> None:
+        super().__init__(0, math.nan, {0.0: first, 1.0: last})
+        self._a, self._b = a, b
+
+    def point(self, along: float) -> complex:
+        return self._b if along == 1 else self._a + along * (self._b - self._a)
+
+
 class Leg(NamedTuple):
     """A span of an edge, or a part of a cut, from a to b with the region on its left.
 
@@ -53,7 +66,11 @@ class Leg(NamedTuple):
 
     def parted(self, axis: int, value: float) -> tuple["Leg", "Leg"]:
         a, b, owner, t0, t1 = self
-        if isinstance(owner, Cut):
+        if isinstance(owner, Chord):
+            share = (value - a.imag) / (b - a).imag if axis else (value - a.real) / (b - a).real
+            t = t0 + share * (t1 - t0)
+            other = sorted(z.real if axis else z.imag for z in (a, owner.point(t), b))[1]
+        elif isinstance(owner, Cut):
             t, other = value, owner.value
         else:
             piece = owner.piece
@@ -90,12 +107,15 @@ def starting_at(edge: Edge, ring: Ring) -> Ring:
 
 
 def cuts_along(path: Sequence[complex], first: Vertex, last: Vertex) -> Ring:
-    """For a path of horizontal and vertical steps."""
     legs = []
     for (a, b), ends in zip(pairwise(path), pairwise([first, *(Vertex() for _ in path[2:]), last])):
         axis = int(a.imag == b.imag)
         value, along = (a.imag, (a.real, b.real)) if axis else (a.real, (a.imag, b.imag))
-        legs.append(Cut(axis, value, dict(zip(along, ends))).leg())
+        legs.append(
+            (
+                Cut(axis, value, dict(zip(along, ends))) if axis or a.real == b.real else Chord(a, b, *ends)
+            ).leg()
+        )
     return legs
 
 
@@ -145,6 +165,10 @@ class Region:
         left, bottom, right, top = self.bounds
         return math.hypot(max(left - z.real, z.real - right, 0), max(bottom - z.imag, z.imag - top, 0))
 
+    def surrounds(self, z: complex) -> bool:
+        """Whether its outer ring does."""
+        return not self.gap(z) and bool(outline_of(self.rings[0]).encloses(np.array([z]))[0])
+
     def divided(self, axis: int, value: float, shortest: float) -> list["Region"]:
         """The connected parts on either side of a line, or none if a seam would be too short to trust."""
         chains: tuple[list[Ring], list[Ring]] = [], []
@@ -176,9 +200,7 @@ class Region:
 def container(regions: list[Region], z: complex) -> Region:
     """The region whose outer ring surrounds z, given that one does."""
     *doubtful, last = [region for region in regions if not region.gap(z)] or regions
-    return next(
-        (region for region in doubtful if outline_of(region.rings[0]).encloses(np.array([z]))[0]), last
-    )
+    return next((region for region in doubtful if region.surrounds(z)), last)
 
 
 def _break_ring(

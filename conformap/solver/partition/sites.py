@@ -123,13 +123,18 @@ def find_sampled_bays(loop: Loop, corners: dict[Edge, Corner]) -> dict[Edge, Bay
 
 
 def find_holes(problem: Problem) -> dict[Edge, Hole]:
-    """Those that nothing else comes close to."""
-    edges = [edge for zone in problem.zones for loop in zone.loops for edge in loop]
-    circles = {edge: circle for edge in edges if (circle := edge.piece.circle) and circle[1] < 0}
+    """Those that nothing else comes close to. In a stretched zone no hole is round."""
+    edges = [edge.in_plane for edge in problem.medium_of]
+    circles = {
+        edge: circle
+        for edge in edges
+        if (circle := edge.piece.circle) and circle[1] < 0 and edge in problem.medium_of
+    }
     if not circles:
         return {}
     centers, radii = np.array([c for c, _ in circles.values()]), -np.array([r for _, r in circles.values()])
-    others = [e.piece for e in edges if e not in circles and e.twin not in circles and not e.piece.endless]
+    own = {*circles, *(edge.twin.in_plane for edge in circles if edge.twin)}
+    others = [e.piece for e in edges if e not in own and not e.piece.endless]
     spans = [span for piece in others for span in spans_of(piece)]
     sources = np.array([source.position for source in problem.sources], complex)
     holes = {}
@@ -138,7 +143,7 @@ def find_holes(problem: Problem) -> dict[Edge, Hole]:
     ):
         gaps = np.abs(np.abs(centers - centers[k]) - radii)
         gaps[k] = np.abs(sources - centers[k]).min(initial=to_rest)
-        if (clearance := float(gaps.min())) > tuning.HOLE_CLEARANCE * radii[k]:
+        if (clearance := float(gaps.min())) > tuning.HOLE_CLEARANCE * radii[k] and not edge.carry:
             # Alone in the plane, it feels only a stream.
             clearance = min(clearance, 1e3 * problem.boundary.size)
             forced = bool(not edge.twin and problem.conditions[edge].varies) or any(

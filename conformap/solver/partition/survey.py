@@ -20,7 +20,7 @@ from conformap.geometry import Edge, foot_on_chord
 from conformap.solver import tuning
 from conformap.solver.basis.logarithms import AnyBranch
 from conformap.solver.conditions import Condition
-from conformap.solver.known import Pole, Source
+from conformap.solver.known import KnownTerm, Pole, Source
 from conformap.solver.partition.branches import outside_branch, own_branch
 from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.kinks import Kink, cuts_miss
@@ -40,7 +40,7 @@ class Carried(NamedTuple):
 class Survey(NamedTuple):
     simple: bool
     carried: Sequence[Carried] = ()
-    sources: Sequence[Source] = ()
+    sources: Sequence[KnownTerm] = ()  # and at infinity, any stream
     flat: bool = False
     ignored: Sequence[Corner] = ()  # of its own
 
@@ -139,7 +139,7 @@ class Surveyor:
             return Survey(False)
         near = [site for site in foreign if self._in_halo(site)]
         wanted: list[tuple[Corner | Bay | Hole, bool, float | None]] = []  # with the arg of the nearest point
-        sources, echoes, kinks = [], [], list(self._kinks)
+        sources, echoes, kinks = list[Source](), [], list(self._kinks)
         for site, approach in [
             *((site, site.position) for site in self.own),
             *zip(near, self._approaches(near)),

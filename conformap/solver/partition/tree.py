@@ -2,14 +2,14 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 
 import numpy as np
 
 from conformap.common import GeometryError, place
-from conformap.geometry import Edge, End, bounds_of
+from conformap.geometry import Affine, Edge, End, bounds_of
 from conformap.solver import tuning
 from conformap.solver.basis.logarithms import FarBranch
 from conformap.solver.known import Source
@@ -106,34 +106,43 @@ class Partition:
         self._count = 1
         # Large cells need large coefficients, whose cancellation costs the last digits.
         self._caution = 1 + 0.4 * max(0.0, min(digits, 13) - _CAUTIOUS_DIGITS)
-        closings = {
-            end.before: cuts_along(end.path, end.before.start, end.after.end) for end in boundary.ends
-        }
-        self.outer = [self._end_cell(end, closings[end.before]) for end in boundary.ends]
+        closings = {end.before: cuts_along(end.path, end.before.start, end.after.end) for end in problem.ends}
+        self.outer = [
+            self._end_cell(end, closings[end.before], problem.medium_of[end.after]) for end in problem.ends
+        ]
         zones = [[ring_of(loop, closings) for loop in zone.loops] for zone in problem.zones]
+        media = [problem.media[zone.material] for zone in problem.zones]
         sources = [source for source in problem.sources if cmath.isfinite(source.position)]
-        for zone, rings in zip(problem.zones, zones):
+        for zone, rings, medium in zip(problem.zones, zones, media):
             if zone.exterior:
-                rings.insert(
-                    0,
-                    self._box(
-                        problem, [leg.a for ring in rings for leg in ring] + [s.position for s in sources]
-                    ),
-                )
-        regions = [Region(rings) for rings in zones]
+                points = [leg.a for ring in rings for leg in ring] + [
+                    medium.stretch(s.position) for s in sources
+                ]
+                rings.insert(0, self._box(problem, points, medium))
         roots = [
-            Node(r, self._sites_on(r), [], medium=problem.media[z.material], needed=digits)
-            for r, z in zip(regions, problem.zones)
+            Node(r, self._sites_on(r), [], medium=m, needed=digits) for r, m in zip(map(Region, zones), media)
         ]
         for source in sources:
-            # Of the zones whose outer rings surround it, the smallest holds it.
-            home = roots[regions.index(container(sorted(regions, key=attrgetter("area")), source.position))]
-            depth = math.inf if single else min(boundary.distance(source.position), home.region.radius)
-            home.own.append(replace(source, strength=source.strength / home.medium.k, depth=depth))
+            home = _home(roots, source.position)
+            stretch = home.medium.stretch
+            depth = (
+                math.inf
+                if single
+                else min(boundary.distance(source.position) / stretch.norm, home.region.radius)
+            )
+            home.own.append(
+                replace(
+                    source,
+                    position=stretch(source.position),
+                    strength=source.strength / home.medium.k,
+                    depth=depth,
+                )
+            )
         self.root = roots[0]
+        if roots[1:] or boundary.periodic_edges:
+            _add_echoes(roots, {edge.carry for edge in boundary.periodic_edges if edge.carry})
         if roots[1:]:
-            _add_echoes(roots)
-            everything = Region([[leg for region in regions for leg in region.rings[0]]])
+            everything = Region([[leg for root in roots for leg in root.region.rings[0]]])
             self.root = Node(everything, [], [], children=list(roots), line=(0, -math.inf))
         if single:
             self.root.survey = Survey(
@@ -143,19 +152,27 @@ class Partition:
             most = max(len(root.own) for root in roots)
             self._settle(roots, most // _STRIDE if rough and most > tuning.COARSE_SITES else 0)
 
-    def _box(self, problem: Problem, points: list[complex]) -> Ring:
+    def _box(self, problem: Problem, points: list[complex], medium: Medium) -> Ring:
         """The ring round everything in an exterior. The cell beyond it is made too."""
         left, bottom, right, top = bounds_of(np.array(points or [0j]))
         center = complex(left + right, bottom + top) / 2
         ring = box_ring(center, tuning.OUTER_BOX * (max((abs(z - center) for z in points), default=0) or 1))
-        far = [replace(source, position=center) for source in problem.sources if cmath.isinf(source.position)]
-        self.outer.append(Node(Region([reversed_ring(ring)]), [], [], True, survey=Survey(True, sources=far)))
+        far = [
+            replace(source, position=center, strength=source.strength / medium.k)
+            for source in problem.sources
+            if cmath.isinf(source.position)
+        ]
+        self.outer.append(
+            Node(Region([reversed_ring(ring)]), [], [], True, None, medium, survey=Survey(True, sources=far))
+        )
         return ring
 
-    def _end_cell(self, end: End, closing: Ring) -> Node:
+    def _end_cell(self, end: End, closing: Ring, medium: Medium) -> Node:
         rays = [Leg(edge.piece.start, edge.piece.start, edge, 0.0, 1.0) for edge in (end.before, end.after)]
-        survey = Survey(True, [Carried(self.corners[end.after], FarBranch(end), True)])
-        return Node(Region([rays + reversed_ring(closing)]), [], [], True, end, survey=survey)
+        corner = self.corners[end.after]
+        branch, known = (corner.far.branch, corner.far.known) if corner.far else (FarBranch(end), [])
+        survey = Survey(True, [Carried(corner, branch, True)], known)
+        return Node(Region([rays + reversed_ring(closing)]), [], [], True, end, medium, survey=survey)
 
     def cells(self) -> list[Node]:
         return [*self.root.leaves(), *self.outer]
@@ -202,7 +219,7 @@ class Partition:
                 pending += node.children
                 for child in node.children if decay else ():
                     if all(
-                        isinstance(s, Bay) or (isinstance(s, Corner) and s.jump is None) for s in child.own
+                        isinstance(s, Bay) or (isinstance(s, Corner) and not s.logarithmic) for s in child.own
                     ):
                         child.needed += decay * math.log10(child.region.radius / region.radius)
             elif len(region.rings) == 1 and len(node.own) <= _MOST_SITES:
@@ -262,19 +279,34 @@ class Partition:
         return [*sites, *holes]
 
 
-def _add_echoes(zones: list[Node]) -> None:
+def _home(zones: list[Node], z: complex) -> Node:
+    """Of the zones whose outer rings surround a point of the user's plane, the smallest holds it."""
+    zones = sorted(zones, key=attrgetter("region.area"))
+    held = (zone for zone in zones[:-1] if zone.region.surrounds(zone.medium.stretch(z)))
+    return next(held, zones[-1])
+
+
+def _add_echoes(zones: list[Node], motions: set[Affine]) -> None:
+    """The motions carry a periodic cell onto its neighbours."""
+
     def strong(site: Site) -> bool:
         return isinstance(site, Source | Kink | Knob | Hole) or (
-            isinstance(site, Corner) and (site.power < 1 or site.jump is not None)
+            isinstance(site, Corner) and (site.power < 1 or site.logarithmic)
         )
 
-    echoes: list[Site] = list(
-        dict.fromkeys(Echo(s.position) for zone in zones for s in zone.own if strong(s))
-    )
+    def places(zone: Node, sites: Iterable[Site]) -> list[complex]:
+        inverse = zone.medium.stretch.inverse
+        return [s.after.in_plane.piece.start if isinstance(s, Corner) else inverse(s.position) for s in sites]
+
+    heard = list(dict.fromkeys(z for zone in zones for z in places(zone, filter(strong, zone.own))))
+    heard += [motion(z) for motion in motions for z in heard]
     for zone in zones:
         # A corner on an interface may show in its own zone too, from behind a thin layer.
-        inner = (s for s in zone.own if not (isinstance(s, Corner) and s.junction.sectors[1:]))
-        zone.foreign = _within_reach(zone.region, echoes, {Echo(site.position) for site in inner})
+        inner = set(
+            places(zone, (s for s in zone.own if not (isinstance(s, Corner) and s.junction.sectors[1:])))
+        )
+        echoes: list[Site] = [Echo(zone.medium.stretch(z)) for z in heard if z not in inner]
+        zone.foreign = _within_reach(zone.region, echoes, set())
 
 
 def _within_reach(region: Region, sites: list[Site], own: set[Site]) -> list[Site]:

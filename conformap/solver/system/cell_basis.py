@@ -63,11 +63,12 @@ class CellBasis:
             passes=1 + (self.degree > 78),
         )
         slots = columns(terms.sites, points.base, points.offset, inward)
-        real = real_terms(
-            [rows[:, :count], slots.take(terms.free, 0)], slots.take(terms.tied, 0) * terms.phases
-        )
+        free, sizes = slots.take(terms.free, 0), None
+        if terms.spins:  # a complex power grows exponentially with the angle
+            free /= (sizes := np.abs(free).max(axis=1, keepdims=True))
+        real = real_terms([rows[:, :count], free], slots.take(terms.tied, 0) * terms.phases)
         given = [] if terms.given is None else [terms.given @ slots.take(terms.known, 0)]
-        return Sampled(self, polynomials, s, rows[:, count:].copy()), real, given
+        return Sampled(self, polynomials, s, rows[:, count:].copy(), sizes), real, given
 
 
 class Sampled(NamedTuple):
@@ -77,6 +78,7 @@ class Sampled(NamedTuple):
     polynomials: ArnoldiBasis
     points: Complexes  # in the chart's variable
     on_circle: Complexes
+    sizes: Floats | None  # by which its free terms were divided
 
     def expansion(self, x: Floats, allowed: Floats, known: Sequence[KnownTerm]) -> Expansion:
         """For a column of real unknowns for each set of data, and the rounding errors allowed in each."""
@@ -95,7 +97,8 @@ class Sampled(NamedTuple):
         smooth[:, 0] += constant
         slots = np.zeros((terms.slots, x.shape[1]), complex)
         if terms.slots:
-            slots[terms.free], slots[terms.tied] = free[size:], tied * terms.phases
+            slots[terms.free] = free[size:] if self.sizes is None else free[size:] / self.sizes
+            slots[terms.tied] = tied * terms.phases
             if terms.given is not None:
                 slots[terms.known] = terms.given.T
         center, scale, inverted = self.basis.chart

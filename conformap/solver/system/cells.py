@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +36,7 @@ _NO_OFFSETS, _ENDS = np.zeros(2, complex), np.arange(2.0)
 
 
 def particular_of(node: Node) -> Particular | None:
-    k, source, _ = node.medium
+    k, source, *_ = node.medium
     if callable(source) or not source:
         return node.particular
     return Particular.uniform(node.region.center, node.region.radius, source / k)
@@ -51,7 +52,8 @@ class Seam:
     right: int
     weight: float  # of its rows for u: the lesser of the two cells'
     unit: float  # of its rows for k v: the greater of theirs
-    wall: Wall | None = None  # if it is on an interface
+    wall: Wall | None = None  # if it is on an interface or a periodic side, as the cell on its left sees it
+    image: Wall | None = None  # if the other cell sees it in another place; it runs the same way
     count: int = 0  # of the points of the fit
     sampling: tuple[float, float] = (
         0.0,
@@ -61,12 +63,9 @@ class Seam:
         None  # beside a small hole: values of t, and the measure up to each
     )
     step: Step = field(default_factory=Step)  # of k v
-    rise: Step = field(default_factory=Step)  # the level on its left, less that on its right
+    jump: Known = 0.0  # of u, from its left to its right
+    rise: Step = field(default_factory=Step)  # that, and the level on its left, less the level on its right
     known_steps: tuple[Known, Known] = (0.0, 0.0)  # of the known terms, at its two ends
-
-    @property
-    def span(self) -> Span:
-        return self.wall.span if self.wall else Span(self.leg.a, self.leg.b, None, 0.0, 1.0)
 
     def fractions(self, check: bool) -> Floats:
         """For one on a cut."""
@@ -78,9 +77,12 @@ class Seam:
     def count_points(self, cells: "tuple[Cell, Cell]") -> None:
         """Enough for both its cells, which by now have their bases."""
         if wall := self.wall:
-            options = [(cell.node.region.radius, cell.basis.order) for cell in cells]
+            scales = 1.0, wall.length / self.image.length if self.image and wall.length else 1.0
+            options = [
+                (cell.node.region.radius * scale, cell.basis.order) for cell, scale in zip(cells, scales)
+            ]
             self.sampling = max(
-                options, key=lambda option: point_count(wall.length / option[0], option[1], 1)
+                options, key=lambda option: point_count((wall.length / option[0]) or 1, option[1], 1)
             )
             self.count = len(wall.points(*self.sampling, False).t)
             return
@@ -95,9 +97,35 @@ class Seam:
                 self.grading, self.sampling = (nodes, measure), (measure[-1], order)
                 self.count = max(self.count, point_count(*self.sampling, tuning.SEAM_DENSITY))
 
+
+class SeamSide(NamedTuple):
+    """A seam as one of its cells sees it. A periodic cell may lie on both sides of one."""
+
+    seam: Seam
+    right: bool
+
+    @property
+    def _wall(self) -> Wall | None:
+        return (self.right and self.seam.image) or self.seam.wall
+
+    @property
+    def span(self) -> Span:
+        return self._wall.span if self._wall else Span(self.seam.leg.a, self.seam.leg.b, None, 0.0, 1.0)
+
     @property
     def nodes(self) -> Points:
-        return self.wall.nodes if self.wall else Points(np.array(self.leg[:2]), _NO_OFFSETS, _ENDS)
+        return self._wall.nodes if self._wall else Points(np.array(self.seam.leg[:2]), _NO_OFFSETS, _ENDS)
+
+    def points(self, seams: Paths) -> Points:
+        """Given those of all the mesh's seams, as the cells on their left see them."""
+        points, (seam, right) = seams.part(self.seam.index), self
+        if not (right and seam.image and seam.wall and seam.wall.edge.carry):
+            return points
+        own, image = seam.wall.edge.piece, seam.image.edge.piece
+        at_start = points.base == own.start if own.start != own.end else points.t < 0.5
+        return Points(
+            np.where(at_start, image.start, image.end), seam.wall.edge.carry.linear(points.offset), points.t
+        )
 
 
 @dataclass(eq=False, slots=True)
@@ -113,13 +141,13 @@ class Cell:
     level: Step = field(default_factory=Step)  # which its fit leaves out of u
     basis: CellBasis = field(init=False)
     steps: list[list[Step]] = field(default_factory=list)  # of each wall
-    seams: list[Seam] = field(default_factory=list)
+    sides: list[SeamSide] = field(default_factory=list)  # of its seams
 
     @classmethod
     def of(cls, node: Node, problem: Problem, corners: dict[Edge, Corner]) -> "Cell":
         known: list[KnownTerm] = list(node.survey.sources)
-        if node.outer and problem.stream:
-            known.append(Stream(problem.stream))
+        if node.outer and problem.stream and not node.end:
+            known.append(Stream(node.medium.stretch.inverse.pulled_back(problem.stream)))
         if particular := particular_of(node):
             known.append(particular)
         # A particular solution's flux, and the direction into a bank, are found edge by edge.
@@ -132,6 +160,10 @@ class Cell:
         return cls(
             0, node, walls, [problem.conditions[wall.edge] for wall in walls], interfaces, known, node.survey
         )
+
+    @property
+    def seams(self) -> list[Seam]:
+        return [side.seam for side in self.sides]
 
     @property
     def current(self) -> bool:
@@ -150,11 +182,11 @@ class Cell:
         """The points of each wall and then of each seam, given those of all the mesh's seams."""
         radius, order = self.node.region.radius, self.basis.order
         walls = [wall.points(radius, order, check, c) for wall, c in zip(self.walls, self.conditions)]
-        return Paths.of(walls + [seams.part(seam.index) for seam in self.seams])
+        return Paths.of(walls + [side.points(seams) for side in self.sides])
 
     def equations(self, paths: Paths) -> list[Equations]:
         pairs = enumerate(zip(self.walls, self.conditions))
-        return [condition.equations(wall.edge.piece, paths.part(k), self.k) for k, (wall, condition) in pairs]
+        return [wall.equations(condition, paths.part(k), self.k) for k, (wall, condition) in pairs]
 
     def inward(self, paths: Paths) -> Complexes | None:
         """If it lies on both banks of a slit, a direction into it from each of those points on a bank."""
@@ -162,25 +194,28 @@ class Cell:
             return None
         parameters = [paths.points.t[at] for at in paths.places]
         directions = [normals(wall.edge.piece, t) for wall, t in zip(self.walls, parameters)]
-        for seam, t in zip(self.seams, parameters[len(self.walls) :]):
-            _, _, piece, t0, t1 = seam.span
-            onward = -1j * normals(piece or StraightPiece(seam.leg.a, seam.leg.b), t)
+        for side, t in zip(self.sides, parameters[len(self.walls) :]):
+            a, b, piece, t0, t1 = side.span
+            onward = -1j * normals(piece or StraightPiece(a, b), t)
             directions.append(onward * ((t < t0 + 1e-9) * 1.0 - (t > t1 - 1e-9)))
         return np.concatenate(directions)
 
     @property
-    def _ways(self) -> list[Wall | Seam]:
-        return [*self.walls, *self.seams]
+    def _ways(self) -> list[Wall | SeamSide]:
+        return [*self.walls, *self.sides]
 
     def known_on(self, paths: Paths) -> Complexes:
         """The sum of the known terms on its walls and then its seams."""
         return known_along(self.known, [way.span for way in self._ways], paths)
 
-    def known_at_ends(self) -> dict[int, Floats]:
-        """The known part of k v, in a row for each end of a wall or a seam, under the id of that."""
+    def known_at_ends(self) -> dict[int | SeamSide, Floats]:
+        """The known part of k v, with a row for each end, under a seam's side or a wall's id."""
         ways = self._ways
         values = self.k * self.known_on(paths := Paths.of([way.nodes for way in ways])).imag.T
-        return {id(way): values[[at.start, at.stop - 1]] for way, at in zip(ways, paths.places)}
+        return {
+            way if isinstance(way, SeamSide) else id(way): values[[at.start, at.stop - 1]]
+            for way, at in zip(ways, paths.places)
+        }
 
 
 def _points_needed(leg: Leg, cell: Cell) -> int:

@@ -39,10 +39,16 @@ class _Element:
     def __init__(self, cell: Cell, local: LocalSystem) -> None:
         self.local = local
         self.steps: list[tuple[slice, float | Floats, Step]] = []
-        for seam, rows in zip(cell.seams, local.rows_by_seam):
-            if seam.left == cell.index and seam.rise:
+        self.seams = list(dict.fromkeys(seam.index for seam in cell.seams))
+        self._twice = (
+            [(seam.index, rows) for seam, rows in zip(cell.seams, local.rows_by_seam)]
+            if len(self.seams) < len(cell.sides)
+            else []
+        )
+        for (seam, right), rows in zip(cell.sides, local.rows_by_seam):
+            if not right and seam.rise:
                 self.steps.append((slice(rows.start, rows.stop, 2), -seam.weight, seam.rise))
-            if seam.left == cell.index and seam.step:
+            if not right and seam.step:
                 self.steps.append((slice(rows.start + 1, rows.stop, 2), 1 / seam.unit, seam.step))
         for at, equations, steps in zip(local.wall_rows, local.equations, cell.steps):
             pairs = zip(equations.weights, steps)
@@ -56,24 +62,36 @@ class _Element:
                 columns[rows, self.periods.index(period)] += multiple * weights
         return columns
 
+    def _on_seams(self, matrix: Floats) -> Floats:
+        """Its rows for the values on the seams. Those of a seam that has the cell on both sides add up."""
+        if not self._twice:
+            return matrix[self.local.seam_rows]
+        return np.concatenate(
+            [np.sum([matrix[rows] for k, rows in self._twice if k == seam], axis=0) for seam in self.seams]
+        )
+
     def schur_complement(self, order: Indices, dtype: type) -> Array:
         """The lower triangle of Eᵀ E - (Qᵀ E)ᵀ Qᵀ E, with the seams' values and the periods in this order."""
-        q, rows = self.local.q, self.local.seam_rows
+        q, on_seams = self.local.q, self._on_seams(self.local.q)
         matrix: Array = np.zeros((len(order),) * 2, dtype, order="F")
-        diagonal(matrix)[:] = 1
+        diagonal(matrix)[:] = (
+            np.append(self._on_seams(np.ones(len(q))), np.ones(len(self.periods)))[order]
+            if self._twice
+            else 1
+        )
         if not self.periods:
-            lapack.add_square(matrix, -1.0, q.T[:, rows].astype(dtype, copy=False).take(order, axis=1).T)
+            lapack.add_square(matrix, -1.0, on_seams.T.astype(dtype, copy=False).take(order, axis=1).T)
             return matrix
-        columns, count = self.period_columns(), rows.stop - rows.start
+        columns, count = self.period_columns(), len(on_seams)
         products, places = (
-            np.concatenate([columns[rows], columns.T @ columns])[order],
+            np.concatenate([self._on_seams(columns), columns.T @ columns])[order],
             order.argsort()[count:],
         )
         below = np.arange(len(order))[:, None] >= places
         matrix[places] = (products * ~below).T
         matrix[:, places] = products * below
         lapack.add_square(
-            matrix, -1.0, np.hstack([q[rows].T, q.T @ columns], dtype=dtype).take(order, axis=1).T
+            matrix, -1.0, np.hstack([on_seams.T, q.T @ columns], dtype=dtype).take(order, axis=1).T
         )
         return matrix
 
@@ -103,8 +121,8 @@ class CoupledSystem:
         self._weights = np.repeat([seam.weight for seam in mesh.seams], [seam.count for seam in mesh.seams])
         firsts = np.zeros((2, len(counts)), np.intp)
         for cell, local, start in zip(mesh.cells, systems, self.row_starts.tolist()):
-            for seam, rows in zip(cell.seams, local.rows_by_seam):
-                firsts[int(seam.right == cell.index), seam.index] = start + rows.start
+            for (seam, right), rows in zip(cell.sides, local.rows_by_seam):
+                firsts[int(right), seam.index] = start + rows.start
         # The two rows of each value on a seam, in the cells on its left and on its right.
         self.twin_rows = (
             (firsts - np.cumsum(counts, dtype=np.intp) + counts).repeat(counts, axis=1) if counts else firsts
@@ -112,8 +130,7 @@ class CoupledSystem:
         self.twin_rows += np.arange(sum(counts))
         self._period_columns = self._sparse_columns(mesh.periods) if mesh.periods else None
         groups = [
-            [seam.index for seam in cell.seams] + [len(counts) + period for period in element.periods]
-            for cell, element in zip(mesh.cells, self._elements)
+            element.seams + [len(counts) + period for period in element.periods] for element in self._elements
         ]
         self.frontal = Frontal(counts + [1] * mesh.periods, groups, len(counts))
 

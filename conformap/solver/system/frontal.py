@@ -38,7 +38,7 @@ class _Merge(NamedTuple):
 
 class Frontal:
     def __init__(self, sizes: list[int], elements: list[list[int]], linking: int) -> None:
-        """Each group below `linking` belongs to two elements, and these groups connect them all."""
+        """Each group below `linking` belongs to one element or to two, and the latter connect them all."""
         self.size, self._elements = sum(sizes), elements
         self._merges, self.entries = _plan(sizes, elements, linking)
         order = np.array([g for merge in self._merges.values() for g in merge.groups], np.intp)
@@ -118,15 +118,16 @@ class Frontal:
 
 def _plan(sizes: list[int], elements: list[list[int]], linking: int) -> tuple[dict[int, _Merge], int]:
     """The merges, children first, and about the number of entries in their panels."""
-    holders = Counter(g for element in elements for g in element if g >= linking)
-    loose = [{g: 1 for g in element if g >= linking} for element in elements]  # how many holders each has
+    holders = Counter(g for element in elements for g in element)
+    # How many holders each has, of the groups that do not link two elements.
+    loose = [{g: 1 for g in element if g >= linking or holders[g] == 1} for element in elements]
     owners: list[list[int]] = [[] for _ in range(linking)]
     for k, element in enumerate(elements):
         for g in element:
             if g < linking:
                 owners[g].append(k)
     links: dict[int, dict[int, tuple[int, list[int]]]] = {k: {} for k in range(len(elements))}
-    for g, (a, b) in enumerate(owners):
+    for g, (a, b) in ((g, pair) for g, pair in enumerate(owners) if pair[1:]):
         count, groups = links[a].get(b, (0, []))
         links[a][b] = links[b][a] = count + sizes[g], [*groups, g]
     widths = [sum(count for count, _ in each.values()) for each in links.values()]

@@ -61,7 +61,7 @@ class LocalSystem:
 
     @staticmethod
     def key_of(cell: Cell, pins: tuple[bool, bool]) -> object:
-        seams = [(*seam.leg[:2], seam.count, seam.sampling, seam.weight, seam.unit) for seam in cell.seams]
+        seams = [(*s.leg[:2], right, s.count, s.sampling, s.weight, s.unit) for s, right in cell.sides]
         return cell.basis, cell.weight, pins, seams
 
     def build(self, cell: Cell, watch_v: bool, sets: int, store: Store) -> None:

@@ -2,6 +2,8 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -16,7 +18,7 @@ from conformap.solver.partition.regions import Cut, Leg
 from conformap.solver.partition.tree import Partition
 from conformap.solver.periods import Network, Step, spanning_tree
 from conformap.solver.problem import Problem
-from conformap.solver.system.cells import Cell, Seam
+from conformap.solver.system.cells import Cell, Seam, SeamSide
 from conformap.solver.system.levels import Levels
 from conformap.solver.system.walls import Wall
 
@@ -41,7 +43,8 @@ class Mesh:
                     index, node, cell.walls, cell.conditions, cell.interfaces, cell.known, cell.survey, weight
                 )
             )
-        self.seams = _connect(self.cells, partition.corners)
+        self.seams = _connect(self.cells, partition.corners, problem.rises)
+        self.has_twins = any(seam.wall for seam in self.seams)
         self.pairs: Indices = np.array([(seam.left, seam.right) for seam in self.seams], np.intp).reshape(
             -1, 2
         )
@@ -52,7 +55,7 @@ class Mesh:
             self._groups = connected(len(self.cells), [(s.left, s.right) for s in self.seams if not s.wall])
         numbers = {cell: k for k, group in enumerate(self._groups) for cell in group}
         self._zones = [numbers[cell.index] for cell in self.cells]
-        network = self._network()
+        network = self._network(problem)
         levels = Levels(self.cells, self.seams, self._zones, network) if self.weights.max() > 1 else None
         self._loose_zones, self.free_constants = levels.loose if levels else set(), network.free_constants
         self.periods = network.resolve([group[0] for group in self._groups], self._step_sizes())
@@ -60,7 +63,7 @@ class Mesh:
             levels.subtract()
 
     def _step_sizes(self) -> dict[Step, float] | None:
-        if not self._groups[1:]:
+        if not self.has_twins:
             return None
         on_walls = {step: cell.unit for cell in self.cells for steps in cell.steps for step in steps}
         return on_walls | {seam.step: seam.unit for seam in self.seams}
@@ -71,7 +74,7 @@ class Mesh:
         for zone, (first, *_) in enumerate(self._groups):
             pins[first] = (
                 zone in self._loose_zones or (not first and self.free_constants[0]),
-                len(self._groups) > 1 or self.free_constants[1],
+                self.has_twins or self.free_constants[1],
             )
         return pins
 
@@ -84,13 +87,17 @@ class Mesh:
             levels[zone] = levels[parent] + sign * self.seams[k].step.value(periods)
         return levels[zones]
 
-    def _network(self) -> Network:
+    def _network(self, problem: Problem) -> Network:
         network = Network()
+        for vertex, flux in problem.vertex_sources.items():
+            network.feed(vertex, flux)
         known = [cell.known_at_ends() if cell.known else {} for cell in self.cells]
         for seam in self.seams:
             (_, _, owner, t0, t1), left, right = seam.leg, seam.left, seam.right
             if known[left] or known[right]:
-                at_a, at_b = known[right].get(id(seam), _NOTHING) - known[left].get(id(seam), _NOTHING)
+                at_a, at_b = known[right].get(SeamSide(seam, True), _NOTHING) - known[left].get(
+                    SeamSide(seam, False), _NOTHING
+                )
                 seam.known_steps = at_a, at_b
             cells = None if seam.wall else (left, right)
             seam.step = network.link(owner.place(t0), owner.place(t1), *seam.known_steps, cells)
@@ -128,7 +135,7 @@ def _end_values(wall: Wall, condition: Condition, known: Floats) -> tuple[Floats
     return wall.end_values(condition), known
 
 
-def _connect(cells: list[Cell], corners: dict[Edge, Corner]) -> list[Seam]:
+def _connect(cells: list[Cell], corners: dict[Edge, Corner], rises: Mapping[Edge, Floats]) -> list[Seam]:
     """Pair the cells on the two sides of each cut and interface, and tell each cell its seams."""
     banks: dict[Cut | Edge, tuple[list[tuple[float, float, int]], ...]] = defaultdict(lambda: ([], []))
     for cell in cells:
@@ -137,7 +144,7 @@ def _connect(cells: list[Cell], corners: dict[Edge, Corner]) -> list[Seam]:
                 banks[owner][t0 > t1].append((min(t0, t1), max(t0, t1), cell.index))
         for wall in cell.interfaces:
             edge, t0, t1 = wall.edge, wall.legs[0].t0, wall.legs[-1].t1
-            if edge.side and edge.twin:
+            if edge.second and edge.twin:
                 banks[edge.twin][1].append((1 - t1, 1 - t0, cell.index))
             else:
                 banks[edge][0].append((t0, t1, cell.index))
@@ -157,11 +164,18 @@ def _connect(cells: list[Cell], corners: dict[Edge, Corner]) -> list[Seam]:
                 one, other = cells[left], cells[right]
                 weight, unit = min(one.weight, other.weight), max(one.unit, other.unit)
                 seam = Seam(len(seams), leg, left, right, weight, unit, interface)
-                for group in seams, cells[left].seams, cells[right].seams:
-                    group.append(seam)
+                if isinstance(owner, Edge) and owner.twin and owner.carry:
+                    seam.image = _interface_wall(
+                        replace(owner, piece=owner.twin.piece.reversed()), start, end, {}
+                    )
+                    seam.jump = rises.get(owner, 0.0)
+                    seam.rise = Step(seam.jump)
+                seams.append(seam)
+                one.sides.append(SeamSide(seam, False))
+                other.sides.append(SeamSide(seam, True))
             (lefts if left_start > right_start else rights).pop()
     for cell in cells:
-        cell.seams.sort(key=lambda seam: (seam.leg.a.real, seam.leg.a.imag, seam.leg.b.real, seam.leg.b.imag))
+        cell.sides.sort(key=lambda side: [(z.real, z.imag) for z in side.seam.leg[:2]])
     return seams
 
 

@@ -12,12 +12,13 @@ import numpy as np
 from conformap.common import Complexes, Floats
 from conformap.geometry import Edge, Piece, RayPiece, Span
 from conformap.solver import tuning
-from conformap.solver.conditions import Condition
+from conformap.solver.conditions import Condition, Equations
 from conformap.solver.known import Points
 from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Cut, Leg, Ring
 
 _SLOW = 0.01  # of a wall's parameter: how near such a point is to a zero of the speed
+_RAY_DENSITY = 0.2
 _WITHIN_PANELS = np.array([0.15, 0.47, 0.81])
 _GAUSS_T, _GAUSS_WEIGHTS = (np.polynomial.legendre.leggauss(5) + np.array([[1], [0]])) / 2
 
@@ -53,6 +54,14 @@ class Wall(NamedTuple):
         t0, t1 = self.legs[0].t0, self.legs[-1].t1
         if isinstance(piece, RayPiece) and condition and condition.turns:
             t = np.sort(piece.parameter(radius * np.geomspace(0.004, 300, 90 if check else 71)))
+            return Points(*located(piece, t, t[:0]), t)
+        if isinstance(piece, RayPiece) and (corner := self.first or self.last) and corner.far:
+            distances = corner.far.distances(int(_RAY_DENSITY * order) + 8)
+            if check:
+                distances = np.union1d(
+                    distances[1:2] / 4, np.sqrt(distances[1:] * np.append(distances[2:], 9 * distances[-1]))
+                )
+            t = np.sort(np.append(piece.parameter(distances[distances > 0]), float(not piece.leaving)))
             return Points(*located(piece, t, t[:0]), t)
         if piece.endless:  # its cell's terms meet the condition already, up to a constant
             return Points(np.array([piece.start]), np.zeros(1, complex), np.zeros(1))
@@ -124,7 +133,10 @@ class Wall(NamedTuple):
     def nodes(self) -> Points:
         """The ends of its legs."""
         z = np.array([self.legs[0].a, *(leg.b for leg in self.legs)])
-        return Points(z, np.zeros_like(z), np.array([self.legs[0].t0, *(leg.t1 for leg in self.legs)]))
+        offset = np.zeros_like(z)
+        if isinstance(ray := self.edge.piece, RayPiece):
+            offset[int(ray.leaving)] = ray.outwards(np.array(0.999 if ray.leaving else 0.001))
+        return Points(z, offset, np.array([self.legs[0].t0, *(leg.t1 for leg in self.legs)]))
 
     @property
     def length(self) -> float:
@@ -135,18 +147,26 @@ class Wall(NamedTuple):
         """The whole of it, although it may turn more than a span does."""
         return Span(self.legs[0].a, self.legs[-1].b, self.edge.piece, self.legs[0].t0, self.legs[-1].t1)
 
+    def equations(self, condition: Condition, points: Points, k: float) -> Equations:
+        """The data belong to the wall as it lies in the user's plane."""
+        piece = self.edge.in_plane.piece
+        if self.edge.original and not condition.uniform:
+            points = Points(piece(points.t), np.zeros_like(points.offset), points.t)
+        return condition.equations(piece, points, k)
+
     def end_values(self, condition: Condition) -> Floats:
         """A row for each end."""
         if not condition.varies:
             return condition.ends.T[[0, 0]]
         first, last = self.legs[0], self.legs[-1]
-        return condition.values(np.array([first.t0, last.t1]), np.array([first.a, last.b])).T
+        t, original = np.array([first.t0, last.t1]), self.edge.original
+        return condition.values(t, original.piece(t) if original else np.array([first.a, last.b])).T
 
     def sample_values(self, condition: Condition) -> Floats:
         """A row for each set of data, for a wall on one edge."""
         t0, t1, marks = self.legs[0].t0, self.legs[-1].t1, condition.landmarks
         t = np.append(t0 + (t1 - t0) * chebyshev_fractions(9, False), marks[(marks > t0) & (marks < t1)])
-        return condition.values(t, self.edge.piece(t))
+        return condition.values(t, self.edge.in_plane.piece(t))
 
 
 def _count(length: float, order: float) -> int:
@@ -191,7 +211,7 @@ def _grading(corner: Corner | None) -> tuple[int, float, bool]:
     """How many extra points crowd towards an end, their ratio, and whether the end itself has a value."""
     if corner is None:
         return 0, 1.0, True
-    defined = corner.jump is None
+    defined = not corner.logarithmic
     ratio = 0.2 if corner.power > 0.6 else 0.1 if corner.power > 0.4 else 0.02
     if not (corner.junction.forced and corner.roughness) and (
         corner.straight or (corner.after.smoothness > 1 and corner.power == 1)
@@ -257,6 +277,7 @@ def walls_of(ring: Ring, corners: Mapping[Edge, Corner], conditions: Mapping[Edg
         k
         for k, (leg, key) in enumerate(zip(ring, keys))
         if not (key is keys[k - 1] and key.uniform if key else leg.t0 and ring[k - 1].owner is leg.owner)
+        or ((corner := corner_at(leg)) and corner.junction.source)
     ] or [0]
     twice, walls = ring * 2, []
     for start, stop in pairwise([*starts, starts[0] + len(ring)]):
