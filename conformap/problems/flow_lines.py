@@ -104,7 +104,7 @@ class FlowLines:
         return np.minimum(self._noise, self._flux_noise / self._atlas.conductivities[cells])
 
     def _slopes(self, z: Complexes) -> tuple[Complexes, Floats, Floats]:
-        """The conjugate of the flux over k, how many times its noise that is, and the cell's radius; NaN outside."""
+        """The conjugate of the flux over k, that over its noise, and the cell's radius; NaN outside."""
         cells = np.empty(len(z), np.int64)
         first = self._sum.first
         slopes = self._sum.total(

@@ -116,7 +116,7 @@ class Setting:
         for z in on_edges:
             zoning.add_vertex(z)
         for fan in fans_of(zoning.ends) if fans else ():
-            zoning.widen(fan, self._widening(fan, zoning), common_point(fan))
+            zoning.widen(fan, self._widening(fan, zoning, by_side), common_point(fan))
         zoning.glue(list(self.pairs))
         for z in on_edges:
             vertex, walls = zoning.vertex_at(z)
@@ -128,18 +128,19 @@ class Setting:
             self.vertex_sources[vertex] += self.sources[z]
         self.boundary, self.mismatch = zoning.boundary(), zoning.mismatch
 
-    def _widening(self, fan: Sequence[End], zoning: Zoning) -> float:
+    def _widening(self, fan: Sequence[End], zoning: Zoning, by_side: list[list[Given]]) -> float:
         """A layer makes itself felt out to its thickness times its contrast."""
         media = [self.media[zoning.material_of(end.after)] for end in fan]
         stretch = max(medium.stretch.norm for medium in media) ** 2
         if not (wide := [medium.k for end, medium in zip(fan, media) if end.angle]):
             return stretch
-        felt = sum(
-            abs(end.before.ray.seen(np.array(end.after.ray.start)).imag)
-            * max(medium.k / min(wide), max(wide) / medium.k)
-            for end, medium in zip(fan, media)
-            if not end.angle
-        )
+        felt = 0.0
+        for end, medium in ((end, medium) for end, medium in zip(fan, media) if not end.angle):
+            # A given value outdoes a good conductor beside it, and an insulated wall a poor one.
+            walls = [by_side[edge.curve][edge.side] for edge in (end.before, end.after) if edge.curve >= 0]
+            conducts = medium.k / min(wide) * all(isinstance(wall, Neumann | Periodic) for wall in walls)
+            resists = max(wide) / medium.k * (not any(isinstance(wall, Neumann) for wall in walls))
+            felt += abs(end.before.ray.seen(np.array(end.after.ray.start)).imag) * max(conducts, resists, 1)
         factor = max(tuning.FAR_FRAME, tuning.LAYER_FRAME * felt / fan[0].frame.corner.real)
         return float(min(stretch * factor, _WIDEST))
 

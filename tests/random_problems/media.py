@@ -87,7 +87,7 @@ def sources_over_a_layer(places, below, k, thickness, tensors, turn):
         else cm.as_domain([floor, cm.Infinity(complex(east), -complex(east))])
     )
     materials = [cm.Material(layer(-depth, 0, turn), ks[1])]
-    materials += [cm.Material(layer(-np.inf, -depth, turn), ks[2])] * (below == "open")
+    materials += [cm.Material(layer(-np.inf, -depth, turn), ks[2])] if below == "open" else []
     sources = dict(zip(complex(east) * np.array(places), (1, -1)))
 
     def solve(tol):

@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from conformap.common import GeometryError, place
-from conformap.geometry import Affine, Edge, End, bounds_of
+from conformap.geometry import Edge, End, bounds_of
 from conformap.solver import tuning
 from conformap.solver.basis.logarithms import FarBranch
 from conformap.solver.known import Source
@@ -140,7 +140,7 @@ class Partition:
             )
         self.root = roots[0]
         if roots[1:] or boundary.periodic_edges:
-            _add_echoes(roots, {edge.carry for edge in boundary.periodic_edges if edge.carry})
+            _add_echoes(roots, boundary.periodic_edges)
         if roots[1:]:
             everything = Region([[leg for root in roots for leg in root.region.rings[0]]])
             self.root = Node(everything, [], [], children=list(roots), line=(0, -math.inf))
@@ -286,12 +286,12 @@ def _home(zones: list[Node], z: complex) -> Node:
     return next(held, zones[-1])
 
 
-def _add_echoes(zones: list[Node], motions: set[Affine]) -> None:
-    """The motions carry a periodic cell onto its neighbours."""
+def _add_echoes(zones: list[Node], periodic: list[Edge]) -> None:
+    """Of the sites in other zones, and in the neighbouring copies of a periodic cell."""
 
     def strong(site: Site) -> bool:
         return isinstance(site, Source | Kink | Knob | Hole) or (
-            isinstance(site, Corner) and (site.power < 1 or site.logarithmic)
+            isinstance(site, Corner) and (site.power < 1 - 1e-9 or site.logarithmic)
         )
 
     def places(zone: Node, sites: Iterable[Site]) -> list[complex]:
@@ -299,7 +299,11 @@ def _add_echoes(zones: list[Node], motions: set[Affine]) -> None:
         return [s.after.in_plane.piece.start if isinstance(s, Corner) else inverse(s.position) for s in sites]
 
     heard = list(dict.fromkeys(z for zone in zones for z in places(zone, filter(strong, zone.own))))
-    heard += [motion(z) for motion in motions for z in heard]
+    # The image of a vertex on a periodic side is a vertex too, but for rounding.
+    glued = {z for edge in periodic for z in (edge.piece.start, edge.piece.end)}
+    heard += [
+        motion(z) for motion in {edge.carry for edge in periodic} if motion for z in heard if z not in glued
+    ]
     for zone in zones:
         # A corner on an interface may show in its own zone too, from behind a thin layer.
         inner = set(
