@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import shapely
 from PIL import Image
 
 import conformap as cm
@@ -83,7 +84,33 @@ def check_tunnel(script):
     assert abs(hoop[0] - 4) < 1e-6 and abs(hoop[len(hoop) // 4] + 1) < 1e-6
 
 
+def check_cage(script):
+    # Harmonic coordinates add up to 1, and reproduce linear functions.
+    inside = script["whole"]
+    weights, z = script["weights"][inside], (script["x"] + 1j * script["y"])[inside]
+    assert len(z) > 70_000 and weights.min() > -1e-7
+    assert abs(weights.sum(axis=1) - 1).max() < 1e-7 and abs(weights @ script["cage"] - z).max() < 1e-6
+
+
+def check_uplift(script):
+    # Without a pile the head is antisymmetric about the middle of the base, so its mean is half the drop.
+    plain = script["WEIGHT"] * script["plain"].along(script["soil"].sides[0]).integral
+    assert abs(plain - 9.81 * 10 * 30 / 2) < 1e-4 and 0 < script["uplift"] < 0.8 * plain
+
+
+def check_thickness(script):
+    # No line is shorter than the way from its point to both faces, and where the wall is thinnest it is straight.
+    faces = [curve.to_shapely().exterior for curve in script["wall"].curves]
+    inside = script["wall"].contains(script["x"], script["y"])
+    thickness, points = script["thickness"][inside], shapely.points(script["x"][inside], script["y"][inside])
+    assert (thickness > sum(shapely.distance(face, points) for face in faces) - 1e-4).all()
+    assert abs(thickness.min() / shapely.distance(*faces) - 1) < 0.01
+
+
 CHECKS = {
+    "cage": check_cage,
+    "uplift": check_uplift,
+    "thickness": check_thickness,
     "estuary": check_estuary,
     "tunnel": check_tunnel,
     "airfoil": check_airfoil,
