@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import conformap as cm
-from conformap.io.tables.table import read_points
+from conformap.io.tables.table import read_points, read_points_and_rest
 from conformap.io.tables.values import read_values
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -23,11 +23,16 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("separator", ",;\t ")
-@pytest.mark.parametrize("label", ["#4", "%4", "!a", "//b"])
+@pytest.mark.parametrize("label", ["#4", "#12b"])
 def test_label_that_starts_like_a_comment(saved, label, separator):
     text = f"name,x,y\nA,0,0\n{label},2,1\nC,3,3\n".replace(",", separator)
     with pytest.warns(UserWarning, match=r"line 3.*taken for a point"):
         assert read_points(saved(text)).tolist() == [0, 2 + 1j, 3 + 3j]
+
+
+def test_space_after_the_mark(saved):
+    with pytest.warns(UserWarning, match=r"line 3.*taken for a comment"):
+        assert read_points(saved("name,x,y\nA,0,0\n# 4,2,1\nC,3,3\n")).tolist() == [0, 3 + 3j]
 
 
 def test_every_label_starts_like_a_comment(saved):
@@ -40,8 +45,12 @@ def test_mark_within_a_label(saved, label):
     assert read_points(saved(f"name,x,y\n{label},2,1\nC,3,3\n")).tolist() == [2 + 1j, 3 + 3j]
 
 
-@pytest.mark.parametrize("text", ["name,x,y\nA,0,0\n# B,2,1\nC,3,3\n", "n,x,y\n1,0,0\n#2,2,1\n3,3,3\n"])
-def test_row_that_was_put_aside(saved, text):
+@pytest.mark.parametrize("separator", ", ")
+@pytest.mark.parametrize(
+    "labels", ["A|#-B|C", "A|#B|C", "P1|//P2|P3", "A|%4|C", "A|##4|C", "A|#origin|C", "1|#2|3", "1a|#2a|3a"]
+)
+def test_row_that_was_put_aside(saved, labels, separator):
+    text = "name,x,y\n{},0,0\n{},2,1\n{},3,3\n".replace(",", separator).format(*labels.split("|"))
     with pytest.warns(UserWarning, match=r"line 3.*taken for a comment"):
         assert read_points(saved(text)).tolist() == [0, 3 + 3j]
 
@@ -98,7 +107,7 @@ def test_vertex_with_no_place(saved):
         cm.read_domain(saved("name,x,y\nO,NULL,NULL\n" + rows))
 
 
-@pytest.mark.parametrize("text", ["1,.5,2\n2,,\n3,.5,4\n", "n,x,y\nA,.5,2\n#B,,\nC,.5,4\n"])
+@pytest.mark.parametrize("text", ["1,.5,2\n2,,\n3,.5,4\n", "n,x,y\nA,.5,2\n#2,,\nC,.5,4\n"])
 def test_missing_point_among_counted_or_marked_rows(saved, text):
     with pytest.warns(UserWarning):
         points = read_points(saved(text))
@@ -123,6 +132,15 @@ def test_first_point_that_could_be_that_header(saved):
     assert cm.read_domain(saved("0,1\n0,0\n1.5,0\n")).area == 0.75
     with pytest.warns(UserWarning, match=r"line 1.*taken for a point"):
         assert cm.read_domain(saved("0,1\n0,0\n3,0\n")).area == 1.5
+    with pytest.warns(UserWarning, match=r"line 1.*taken for a point"):
+        assert cm.read_domain(saved("0,1\n-0.75,-0.5\n0.75,-0.5\n")).area == 1.125
+
+
+@pytest.mark.parametrize("points", [[20.5 + 7.5j, 21.5 + 7.5j, 20.5 + 8.5j], np.exp([2j, 4j, 6j]) / 7])
+def test_header_of_pandas_above_no_whole_number(saved, points):
+    text = pd.DataFrame(np.c_[np.real(points), np.imag(points)]).to_csv(index=False)
+    with pytest.warns(UserWarning, match="taken for a header"):
+        assert read_points(saved(text)).tolist() == list(points)
 
 
 @pytest.mark.parametrize(
@@ -162,7 +180,14 @@ def test_thousands_are_no_third_column(saved, text):
 
 
 @pytest.mark.parametrize(
-    "labels", ["OUTER,outer,Outer,outer,Pond,pond,POND", "1,1.0,1,1,2,2,2.0", "outer,,,,pond,,", ",,,,1,1,1"]
+    "labels",
+    [
+        "A,A,A,A,a,a,a",
+        "OUTER,outer,Outer,outer,Pond,pond,POND",
+        "1,1.0,1,1,2,2,2.0",
+        "outer,,,,pond,,",
+        ",,,,1,1,1",
+    ],
 )
 def test_spellings_of_ring_labels(saved, labels):
     rows = zip(labels.split(","), (SQUARE + "1,1\n1.5,1\n1,1.5").split())
@@ -203,6 +228,7 @@ def test_outline_of_more_rows_than_a_drawing_may_have(saved, monkeypatch):
         "0 0 20.5\n1 0 21\n2 1.5 -3\n",
         "a,0,0,20.5\nb,1,0,21\nc,2,1.5,-3\n",
         "T (°C),id,y,x\n20.5,7,0,0\n21,9,0,1\n-3,4,1.5,2\n",
+        "point number,x,y,refractive index\n7,0,0,20.5\n8,1,0,21\n9,2,1.5,-3\n",
         ",x,y,T\n0,0,0,20.5\n1,1,0,21\n2,2,1.5,-3\n",
         "x,y,z,value,remark\n0,0,1,20.5,\n1,0,1,21,wet\n2,1.5,1,-3,\n",
     ],
@@ -218,6 +244,8 @@ def test_values(saved, text):
         ("x,y\n0,0\n1,0\n", "no column holds values"),
         ("id,x,y\n1,0,0\n2,1,0\n", "no column holds values"),
         ("x,y,T,q\n0,0,1,2\n1,0,3,4\n", "'T', 'q'"),
+        ("x,y,dew point,z\n0,0,1,2\n1,0,3,4\n", "'dew point', 'z'"),
+        ("x,y,value,z\n0,0,1 K,2\n1,0,3 K,4\n", "no column holds values"),
         ("x,y,T\n0,0,1\n1,0,\n1,1,2\n", "line 3"),
         ("x,y,T\n0,0,1\n1,0,NaN\n1,1,2\n", "line 3"),
         ("x,y,T\n0,0,1\n1,0,2l\n1,1,2\n", "line 3"),
@@ -237,3 +265,13 @@ def test_doubtful_values(saved, text, cause):
 def test_values_under_unknown_names(saved):
     with pytest.warns(UserWarning, match="'T' was taken as the value at 'a', 'b'"):
         assert read_values(saved("a,b,T\n0,0,5\n1,0,7\n"))[1].tolist() == [5, 7]
+
+
+def test_values_beside_readings_with_units(saved):
+    with pytest.warns(UserWarning, match="'z' was taken as the value, since 'T'"):
+        assert read_values(saved("x,y,T,z\n0,0,<5,1\n1,0,7 °C,2\n"))[1].tolist() == [1, 2]
+
+
+def test_other_columns_are_kept_whole(saved):
+    points, rest = read_points_and_rest(saved("x,y,note\n1,2,7 % wet\n3,4,12#4\n5,6 # see 3, 4\n"))
+    assert (points.tolist(), rest) == ([1 + 2j, 3 + 4j, 5 + 6j], [("note", ["7 % wet", "12#4", ""])])

@@ -4,8 +4,13 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from conformap.io.tables import columns, numerals
+from conformap.io.tables.point_rows import is_point, points_in
 from conformap.io.tables.rows import Row, has_two_values, split_cells
+
+_AS_FLOAT = re.compile(r"[.,]0+$|[1-9]\d{15}")  # a spreadsheet writes 15 digits at most
 
 
 class Header(NamedTuple):
@@ -61,8 +66,8 @@ def other_titles(above: list[Row], width: int) -> list[str]:
     return titles
 
 
-def numbers_the_columns(sample: list[Row], notes: list[str]) -> bool:
-    """Whether the first row is the header 0,1 that pandas writes. Its spelling tells it from a point."""
+def numbers_the_columns(sample: list[Row], separator: str, notes: list[str]) -> bool:
+    """Whether the first row is the header 0,1 that pandas writes. It may also be the point (0, 1)."""
     first, rest = sample[0], sample[1:]
     indexed = not first.cells[0]
     if not rest or first.cells[indexed:] != [str(k) for k in range(len(first.cells) - indexed)]:
@@ -71,9 +76,19 @@ def numbers_the_columns(sample: list[Row], notes: list[str]) -> bool:
     numbers = [list(filter(numerals.is_number, column)) for column in below]
     # Pandas writes all of a column with decimals, or none of it.
     whole = [{cell.lstrip("-").isdecimal() for cell in column} for column in numbers]
-    if indexed or not all(numbers) or whole[:2] == [{False}] * 2:
+    has_decimals = whole[:2] == [{False}] * 2
+    # A program that spells its numbers so would have written that point as 0.0,1.0.
+    spelled = any(_AS_FLOAT.search(cell) for column in numbers[:2] for cell in column)
+    if indexed or not all(numbers) or (has_decimals and (spelled or _starts_far_off(sample, separator))):
         notes.append(f"{first.cited} was taken for a header that numbers the columns")
         return True
     if all(len(kinds) == 1 for kinds in whole):
         notes.append(f"{first.cited} was taken for a point; remove it if it just numbers the columns")
     return False
+
+
+def _starts_far_off(sample: list[Row], separator: str) -> bool:
+    """Whether the first step is over twice as long as any other."""
+    rows = [row for row in sample if is_point(row, (0, 1))]
+    steps = np.abs(np.diff(points_in(rows, (0, 1), separator, [])))
+    return len(steps) > 1 and bool(steps[0] > 2 * np.fmax.reduce(steps[1:]))

@@ -1,6 +1,7 @@
 """From the rows of a table to the closed curves that they list."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import compress, pairwise
 
@@ -54,11 +55,11 @@ def _rings_and_lines(table: Table) -> tuple[list[Complexes], list[Complexes]]:
     return list(compress(blocks, closes)), [block for block, closed in zip(blocks, closes) if not closed]
 
 
-def _new_labels(table: Table) -> list[bool]:
-    """Whether each row starts another ring by its label, in any letter case."""
+def _new_labels(table: Table, spelling: Callable[[str], str] = folded) -> list[bool]:
+    """Whether each row starts another ring by its label, by default in any letter case."""
     starts = np.zeros(len(table.rows), bool)
     for k in ring_columns(table.names):
-        labels = [folded(cell).removesuffix(".0").rstrip(".") for cell in table.column(k)]
+        labels = [spelling(cell).removesuffix(".0").rstrip(".") for cell in table.column(k)]
         # A label may stand only in its ring's first row, as merged cells are saved.
         stand_alone = not any(a and b for a, b in pairwise(labels))
         starts[1:] |= [a != b and bool(b or not stand_alone) for a, b in pairwise(labels)]
@@ -120,7 +121,10 @@ def _rings(table: Table, notes: list[str]) -> list[Complexes]:
         if len(rings) > 1 and not _are_apart(rings):
             raise ValueError(f"line {table.rows[missing.argmax()].line}: a coordinate is missing (NaN)")
         return rings
-    labelled = np.split(points, np.flatnonzero(_new_labels(table)))
+    labelled, by_case = (np.split(points, np.flatnonzero(_new_labels(table, how))) for how in (folded, str))
+    if len(by_case) > len(labelled) and all(map(_is_simple, by_case)) and _are_apart(by_case):
+        # The rings A and a are two, if they make no outline together.
+        labelled = by_case if not all(map(_is_simple, labelled)) else labelled
     if len(labelled) > 1 and min(map(len, labelled)) >= 3 and _are_rings(labelled, points):
         return labelled
     returning = _split_at_returns(points)

@@ -1,15 +1,22 @@
 """Which rows of a table are points, though they look like comments or lack a coordinate."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import takewhile
 
+from conformap.common import Complexes
 from conformap.io.tables import numerals
-from conformap.io.tables.rows import Row
+from conformap.io.tables.rows import Row, has_two_values
 
 
 def is_point(row: Row, xy: tuple[int, int]) -> bool:
     return numerals.is_value(row.cell(xy[0])) and numerals.is_value(row.cell(xy[1]))
+
+
+def points_in(rows: list[Row], xy: tuple[int, int], separator: str, notes: list[str]) -> Complexes:
+    cells, lines = [row.cell(k) for row in rows for k in xy], [row.line for row in rows for _ in xy]
+    return numerals.values(cells, lines, separator, notes).view(complex)
 
 
 def is_incomplete(row: Row, xy: tuple[int, int], separator: str) -> bool:
@@ -34,11 +41,12 @@ def with_marked_labels(
     keep_incomplete: bool,
     notes: list[str],
 ) -> Iterator[Row]:
-    """Where rows start with labels, `#4,1,1` is a point. A space after the mark makes it a comment.
+    """Among labels such as A and B, `#4,1,1` is a point, and `#C,1,1` a row that was put aside.
 
-    So does a first column of numbers, in which the mark can only have been added to put the row aside.
+    Among labels such as 3 and 5 it too was put aside. If every row has a mark, none is a comment.
     """
-    numbered = all(numerals.is_number(row.cells[0]) for row in sample)
+    all_marked = not any(has_two_values(row) for row in body)
+    numbered = any(re.match(r"[-+.]?\d", row.cells[0]) for row in sample)
     found: dict[bool, list[Row]] = {True: [], False: []}
     for row in body:
         point = row.uncommented(separator) if row.mark else row
@@ -47,7 +55,8 @@ def with_marked_labels(
             is_point(point, xy) or (keep_incomplete and is_tight and is_incomplete(point, xy, separator))
         ):
             is_quoted = '"' in row.mark
-            is_label = is_quoted or (is_tight and not numbered)
+            is_number = row.mark.strip() == "#" and row.text[:1].isdecimal() and not numbered
+            is_label = is_quoted or is_number or (is_tight and all_marked)
             if not is_quoted:
                 found[is_label].append(row)
             row = point if is_label else row

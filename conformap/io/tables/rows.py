@@ -31,6 +31,10 @@ class Row(NamedTuple):
         """The row, if its mark is just the start of a label, such as #4."""
         return _row(self.line, self.mark + self.text, separator)
 
+    def with_whole_cells(self, separator: str) -> "Row":
+        """With what was cut from its last cell as a comment, though it may be text, as in 7 % wet."""
+        return self._replace(cells=split_cells(self.text, separator)[: len(self.cells)])
+
     @property
     def cited(self) -> str:
         return f"line {self.line}, {quoted(self.mark + self.text)},"

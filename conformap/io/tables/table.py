@@ -11,7 +11,7 @@ from conformap.common import Complexes
 from conformap.io.input_file import opened
 from conformap.io.tables import checks, columns, numerals
 from conformap.io.tables.header import named_header, numbers_the_columns, other_titles, usual_width
-from conformap.io.tables.point_rows import is_point, with_incomplete, with_marked_labels
+from conformap.io.tables.point_rows import is_point, points_in, with_incomplete, with_marked_labels
 from conformap.io.tables.rows import MAX_LINE, SAMPLE_ROWS, Row, likely_separators, sample_of, split_rows
 
 _NO_TABLE = "no line holds two numbers, so this is not a table of points"
@@ -66,7 +66,8 @@ def read_points_and_rest(
     with opened(path) as source:
         lines, names = source.text.split("\n"), (*preferred, *columns.PLANE_NAMES)
         table = read_table(lines, source.notes, names, keep_incomplete=True)
-        rest = [(table.title(k), table.column(k)) for k in table.other_columns]
+        rows = [row.with_whole_cells(table.separator) for row in table.rows]
+        rest = [(table.title(k), [row.cell(k) for row in rows]) for k in table.other_columns]
         if not rest:
             source.notes.append("it has no other columns to keep")
         elif source.is_in_a_code_page:
@@ -137,7 +138,7 @@ def _parse(
     for row in (row for row in rows if row.line < header.line):
         if len(row.cells) > 1 and all(map(numerals.is_number, row.cells)):
             notes.append(f"{row.cited} stands above the header and was left out")
-    if not header.line and numbers_the_columns(sample, notes):
+    if not header.line and numbers_the_columns(sample, separator, notes):
         header = header._replace(line=sample.pop(0).line)
     body = rows[bisect_right(rows, header.line, key=lambda row: row.line) :]
     xy = columns.named_columns(header.names, names) or columns.guessed_columns(
@@ -153,8 +154,7 @@ def _parse(
         data = with_incomplete(body, data, xy, separator, width, bool(header.line), notes)
     checks.check_other_rows(body, data, xy, separator, header.names, notes)
     checks.check_widths(data, header.names, separator, notes)
-    cells = [row.cell(k) for row in data for k in xy]
-    points = numerals.values(cells, [row.line for row in data for _ in xy], separator, notes).view(complex)
+    points = points_in(data, xy, separator, notes)
     checks.check_totals(data, points, notes)
     places = np.searchsorted([row.line for row in body], [row.line for row in data])
     titles = header.titles or other_titles(body[: places[0]], usual_width(sample))

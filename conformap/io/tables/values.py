@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,15 +13,18 @@ from conformap.io.tables.table import Table, read_table
 
 _VALUE_NAME = re.compile(r"values?", re.IGNORECASE)
 _LABEL_NAME = re.compile(
-    r"(.*[ _])?(f?id|no\.?|nr\.?|number|index|name|label|point|station)|#", re.IGNORECASE
+    r"(.*[ _])?(f?id|no\.?|nr\.?)|((point|station|row)[ _])?(number|index|name|label)|point|station|#",
+    re.IGNORECASE,
 )
+_READING = re.compile(r"[<>~≈]?\s*[-+−]?[.,]?\d")  # such as <0.5, or 20 °C
+_NAME_THEM = "name the columns x, y and value in a header"
 
 
 def read_values(path: str | os.PathLike[str]) -> tuple[Complexes, Floats]:
     """The points and their values. Nothing may be missing, and just one column may be the value."""
     with opened(path) as source:
         table = read_table(source.text.split("\n"), source.notes, numbers=3)
-        wanted = [*table.xy_columns, _value_column(table)]
+        wanted = [*table.xy_columns, _value_column(table, source.notes)]
         if table.titles and not table.names:
             x, y, value = (quoted(table.title(k)) for k in wanted)
             source.notes.append(
@@ -39,21 +43,31 @@ def read_values(path: str | os.PathLike[str]) -> tuple[Complexes, Floats]:
         return numbers[:, 0] + 1j * numbers[:, 1], np.ascontiguousarray(numbers[:, 2])
 
 
-def _value_column(table: Table) -> int:
-    def holds_values(k: int) -> bool:
-        name, cells = columns.without_units(table.title(k)), list(filter(None, table.column(k)))
-        is_index = k < min(table.xy_columns) and name == f"column {k + 1}" and columns.is_counter(cells)
-        is_label = is_index or _LABEL_NAME.fullmatch(name) or columns.ring_columns([name])
-        return not is_label and 2 * sum(map(numerals.is_value, cells)) >= max(len(cells), 1)
+def _value_column(table: Table, notes: list[str]) -> int:
+    def is_label(k: int) -> bool:
+        is_index = (
+            k < min(table.xy_columns) and names[k] == f"column {k + 1}" and columns.is_counter(cells[k])
+        )
+        return bool(is_index or _LABEL_NAME.fullmatch(names[k]) or columns.ring_columns([names[k]]))
 
-    found = list(filter(holds_values, table.other_columns))
-    found = [k for k in found if _VALUE_NAME.fullmatch(columns.without_units(table.title(k)))] or found
+    def mostly(k: int, test: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(test(cell)) for cell in cells[k]) >= max(len(cells[k]), 1)
+
+    names = {k: columns.without_units(table.title(k)) for k in table.other_columns}
+    cells = {k: list(filter(None, table.column(k))) for k in names}
+    others = [k for k in names if _VALUE_NAME.fullmatch(names[k])] or [k for k in names if not is_label(k)]
+    found = [k for k in others if mostly(k, numerals.is_value)]
     if not found:
         x, y = (k + 1 for k in table.xy_columns)
-        raise ValueError(f"beside the coordinates in columns {x} and {y}, no column holds values")
+        raise ValueError(
+            f"beside the coordinates in columns {x} and {y}, no column holds values; {_NAME_THEM}"
+        )
     if len(found) > 1:
         raise ValueError(
             f"each of {', '.join(quoted(table.title(k)) for k in found[:8])} may hold the values; "
-            "name the columns x, y and value in a header, or remove the others"
+            f"{_NAME_THEM}, or remove the others"
         )
+    for k in (k for k in others if k not in found and mostly(k, _READING.match)):
+        taken, other = quoted(table.title(found[0])), quoted(table.title(k))
+        notes.append(f"{taken} was taken as the value, since {other} does not hold plain numbers")
     return found[0]
