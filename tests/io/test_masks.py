@@ -162,3 +162,40 @@ def test_options_of_pictures_are_refused_for_other_files(options, tmp_path):
     (tmp_path / "a.csv").write_text("0,0\n1,0\n1,1\n")
     with pytest.raises(cm.GeometryError, match="applies to a picture"):
         cm.read_domain(tmp_path / "a.csv", **options)
+
+
+@pytest.mark.parametrize("light", [X < 0, Y < -15, np.hypot(X, Y + 60) < 70])
+def test_picture_whose_edge_is_half_dark(light):
+    with pytest.warns(UserWarning, match="dark part.*ink="):
+        assert cm.read_domain(np.uint8(light) * 255, pixels=True).area == np.sum(~light)
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        np.where(X < -40, np.nan, DISK),
+        np.where(X < -40, -9999, DISK),
+        np.where(LABELS, LABELS, np.nan),
+        np.ma.masked_array(np.where(X < -40, 1, LABELS), X < -40),
+    ],
+)
+def test_labels_beside_pixels_with_no_data(picture):
+    with pytest.raises(cm.GeometryError, match="several labels"):
+        cm.read_domain(picture)
+    (disk,) = cm.read_domains(picture, label=1)
+    assert_disk(disk)
+
+
+def test_colour_in_floats():
+    assert_disk(cm.read_domain(COLOURS[LABELS] / 255, label=(128, 0, 0)))
+
+
+def test_signed_distance():
+    with pytest.warns(UserWarning, match="not at 0"):
+        assert cm.read_domain(RADIUS - 20).contains(60 + 45j)
+
+
+def test_stack_of_pages(tmp_path):
+    Image.fromarray(~DISK).save(tmp_path / "a.tif", save_all=True, append_images=[Image.fromarray(X > 0)])
+    with pytest.warns(UserWarning, match="only the first"):
+        assert_disk(cm.read_domain(tmp_path / "a.tif"))

@@ -86,7 +86,8 @@ def test_specks_are_announced(read):
 
 
 def test_shape_that_reaches_the_edge(read):
-    assert read(X > 120).bounds == pytest.approx((0, 0, 120, 150), abs=0.02)
+    with pytest.warns(UserWarning, match="dark part was taken"):
+        assert read(X > 120).bounds == pytest.approx((0, 0, 120, 150), abs=0.02)
 
 
 def test_refusals(read, tmp_path, monkeypatch):

@@ -26,6 +26,9 @@ def ink_of(picture: Picture, request: Request, notes: list[str]) -> Array:
     grey = (picture.rgba[..., :3] @ np.array([77, 150, 29], np.uint16) >> 8).astype(np.uint8)
     if request.ink is None and clear.any():
         if clear.mean() > _STRAY_SHARE or _cuts_out(clear, grey):
+            is_array = numbers is not None and picture.missing is not None  # perhaps of labels, with gaps
+            if is_array and 1 < len(labels := np.unique(_shades(picture)[~clear])) <= _FEW_SHADES:
+                raise _several(picture, labels)
             return _stretched(alpha)
         grey[clear] = np.median(_rim(grey))
         notes.append(f"its few transparent pixels ({clear.sum()}) were taken for the ground")
@@ -35,11 +38,11 @@ def ink_of(picture: Picture, request: Request, notes: list[str]) -> Array:
     is_numbered = is_numbered and (shades.dtype != np.uint8 or grey.max() < _MIN_CONTRAST)  # not a palette
     labels = np.unique(shades) if is_numbered else _flat_shades(shades)
     is_mask = is_numbered and len(labels) == 2 and labels[0] == 0
-    on_black = len(labels) > 2 and np.mean(_rim(grey) == 0) > 0.5
+    on_black = len(labels) > 2 and (np.mean(_rim(grey) == 0) > 0.5 or labels[0] < 0)  # or beside no data
     if request.ink is None and not is_mask and (is_numbered or on_black):
-        raise ValueError(
-            f"the picture has several labels ({_listed(picture, labels)}); choose one with label= or --label"
-        )
+        raise _several(picture, labels)
+    if not len(labels) and shades.min() < -0.1 * shades.max() < 0:  # such as a signed distance
+        notes.append("its values were split into dark and light, and not at 0; for that, give array < 0")
     if request.ink is not None:
         grey[clear] = 255 * (request.ink == "dark")
     light = np.asarray(shades > labels[0], np.float32) if is_numbered else _stretched(grey)
@@ -50,6 +53,12 @@ def ink_of(picture: Picture, request: Request, notes: list[str]) -> Array:
         )
     is_light = request.ink == "light" if request.ink else is_mask or _ground_is_dark(light < 0.5, notes)
     return light if is_light else 1 - light
+
+
+def _several(picture: Picture, labels: Array) -> ValueError:
+    return ValueError(
+        f"the picture has several labels ({_listed(picture, labels)}); choose one with label= or --label"
+    )
 
 
 def _cuts_out(clear: Array, grey: Array) -> bool:
@@ -71,7 +80,7 @@ def _ground_is_dark(dark: Array, notes: list[str]) -> bool:
             + _CHOOSE_INK
         )
         return True
-    if corners > 2 or share > 0.6:
+    if corners > 2 or share > (0.4 if corners == 2 else 0.6):
         notes.append(f"the dark part was taken for the shape, though it has much of the edge; {_CHOOSE_INK}")
     return False
 
@@ -93,6 +102,8 @@ def _labelled(picture: Picture, label: Label) -> Array:
         found = np.all(picture.rgba[..., :3] == label, axis=2) & (picture.rgba[..., 3] > 0)
     else:
         found = (shades == label) & (picture.numbers is not None or is_grey(picture.rgba))
+    if picture.missing is not None:
+        found = found & ~picture.missing
     if not found.any():
         raise ValueError(
             f"no pixel has the label {label}; the labels are {_listed(picture, np.unique(shades))}"

@@ -24,13 +24,17 @@ _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP")
 class Picture(NamedTuple):
     rgba: Array  # (h, w, 4) of uint8
     numbers: Array | None  # (h, w) as they are stored: greys, truth values or a palette's indices
+    missing: Array | None = None  # (h, w), where an array is NaN or masked
 
 
 def read_picture(source: InputFile) -> Picture:
     from PIL import Image
 
     with _plain_errors(), warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
-        return _from_image(Image.open(io.BytesIO(source.data), formats=_FORMATS))
+        image = Image.open(io.BytesIO(source.data), formats=_FORMATS)
+        if image.format != "MPO" and getattr(image, "is_animated", False):  # a camera adds a preview
+            source.notes.append("it has several pages or frames, and only the first was read")
+        return _from_image(image)
 
 
 def is_picture(value: object) -> bool:
@@ -60,12 +64,14 @@ def as_picture(value: Any) -> Picture:
     levels = np.where(missing, False, pixels)
     if levels.min() < 0:
         levels = levels - float(levels.min())
-    if levels.dtype.kind not in "iu" or levels.max() > 255:
+    if levels.dtype.kind == "f" and levels.shape[2] > 1 and levels.max() <= 1:
+        levels = np.rint(255 * levels)  # not stretched, since a label may name a colour
+    elif levels.dtype.kind not in "iu" or levels.max() > 255:
         levels = _as_bytes(levels)
     rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
     rgba[..., : max(pixels.shape[2], 3)] = levels
     rgba[missing.any(axis=2), 3] = 0
-    return Picture(rgba, pixels[..., 0] if pixels.shape[2] == 1 else None)
+    return Picture(rgba, pixels[..., 0] if pixels.shape[2] == 1 else None, missing.any(axis=2))
 
 
 def _from_image(stored: Any) -> Picture:
