@@ -423,3 +423,39 @@ def test_code_pages_and_escapes(tmp_path, page, name, written):
     words += "0 CIRCLE 8 0 10 0 20 0 40 9 0 CIRCLE 8 ? 10 0 20 0 40 1 0 ENDSEC 0 EOF"
     (tmp_path / "a.dxf").write_bytes(words.replace(" ", "\n").encode().replace(b"?", written))
     assert read_domain(tmp_path / "a.dxf", part=name).area == pytest.approx(pi)
+
+
+def add_box(space, a, b, c, d, turn=1):
+    corners = turn * np.array([a + 1j * b, c + 1j * b, c + 1j * d, a + 1j * d])
+    space.add_lwpolyline(np.c_[corners.real, corners.imag].tolist(), close=True)
+
+
+@pytest.mark.parametrize("turn", [1, np.exp(0.7j)])
+def test_notches(space, read, turn):
+    for box in (0, 0, 10, 10), (0, 1, 2, 2), (7, 7, 10, 10), (4, 4, 5, 5):
+        add_box(space, *box, turn)
+    with pytest.warns(UserWarning, match="share an edge with the outline"):
+        domain = read()
+    assert (domain.area, len(domain.holes)) == (pytest.approx(100 - 2 - 9 - 1, rel=1e-12), 1)
+
+
+def test_bore_that_touches_the_edge_is_no_notch(space, read):
+    space.add_lwpolyline(SQUARE, close=True)
+    space.add_circle((1, 5), 1)
+    assert len(read().holes) == 1
+
+
+def test_studs_across_a_wall(space, read, tmp_path):
+    """The second is hollow, and a pipe runs between them."""
+    for box in (0, 0, 20, 4), (2, 0, 3, 4), (10, 0, 13, 4), (11, 1, 12, 3), (6, 1, 7, 2):
+        add_box(space, *box)
+    with pytest.warns(UserWarning, match="overlaps"):
+        read(part=0)
+        assert [shape.area for shape in cm.read_domains(tmp_path / "a.dxf")] == pytest.approx([79, 10, 4])
+
+
+def test_rough_copy_of_the_outline_is_no_notch(space, read):
+    add_box(space, 0, 0, 9, 9)
+    add_box(space, 0, 0, 9, 9 - 1e-5)
+    with pytest.warns(UserWarning, match="overlaps"):
+        assert read(part=0).area == 81

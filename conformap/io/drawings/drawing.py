@@ -32,8 +32,8 @@ class Drawing(NamedTuple):
         loops, lines = rims(self.lines, self.size)
         return Drawing(self.loops + [mended(loop, self.size) for loop in loops], lines, self.size)
 
-    def parts(self, notes: list[str], slits: bool, keep_cracks: bool) -> list[Part]:
-        parts = nested_parts(self.loops, self.size, notes, keep_cracks, self.faults(slits))
+    def parts(self, notes: list[str], slits: bool, keep_cracks: bool, notched: bool = False) -> list[Part]:
+        parts = nested_parts(self.loops, self.size, notes, keep_cracks, self.faults(slits), notched)
         return with_lines(parts, self.lines, slits, notes)
 
 

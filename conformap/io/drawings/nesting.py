@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 
 from conformap.common import GeometryError, place
-from conformap.geometry import Curve, Domain, holes_by_outer
+from conformap.geometry import Curve, Domain
 from conformap.io.drawings.faults import Fault, rough_region, with_faults
+from conformap.io.drawings.notches import Family, families, notched_families
 from conformap.io.drawings.overlaps import with_holes_united
 from conformap.io.drawings.repairs import Repair, repaired
 from conformap.io.drawings.slits import runs_inside
@@ -18,7 +19,12 @@ from conformap.io.parts import Part, largest_first
 
 
 def nested_parts(
-    loops: Sequence[Strokes], size: float, notes: list[str], keep_cracks: bool, faults: Sequence[Fault] = ()
+    loops: Sequence[Strokes],
+    size: float,
+    notes: list[str],
+    keep_cracks: bool,
+    faults: Sequence[Fault] = (),
+    notched: bool = False,
 ) -> list[Part]:
     sound, faults = [], list(faults)
     for loop in loops:
@@ -27,28 +33,22 @@ def nested_parts(
         except GeometryError as error:
             faults.append(Fault(rough_region(loop), str(error)))
     repairs = with_holes_united(sound, size) if len(sound) > 2 else [repair for _, repair in sound]
-    curves = [curve for repair in repairs for curve in repair.curves]
-    origins = [repair for repair in repairs for _ in repair.curves]
-    families = [[outer, *holes] for outer, holes in holes_by_outer(curves).items()]
-    shapes = [[curves[k] for k in family] for family in families]
-    parts = [
-        Part(
-            shape[0].area - sum(hole.area for hole in shape[1:]),
-            partial(_domain, shape, [origins[k] for k in family], shapes, notes),
-        )
-        for family, shape in zip(families, shapes)
-    ]
+    origins = {curve: repair for repair in repairs for curve in repair.curves}
+    shapes = (notched_families if notched else families)(list(origins))
+    parts = [Part(shape.area, partial(_domain, shape, origins, shapes, notes)) for shape in shapes]
     return largest_first(with_faults(parts, faults, notes))
 
 
-def _domain(shape: list[Curve], origins: list[Repair], shapes: list[list[Curve]], notes: list[str]) -> Domain:
-    domain = Domain(shape[0], shape[1:])
-    _note_overlap(domain, [other for other in shapes if other is not shape], notes)
-    dropped = list(dict.fromkeys(note for repair in origins for note in repair.notes))
+def _domain(shape: Family, origins: dict[Curve, Repair], shapes: list[Family], notes: list[str]) -> Domain:
+    outer, *holes = shape.cut_out(notes)
+    domain = Domain(outer, holes)
+    _note_overlap(domain, [[s.outer, *s.holes, *s.notches] for s in shapes if s is not shape], notes)
+    repairs = [origins[curve] for curve in (shape.outer, *shape.holes, *shape.notches)]
+    dropped = list(dict.fromkeys(note for repair in repairs for note in repair.notes))
     notes += [dropped[0] + ", and more on other outlines" * (len(dropped) > 1)] if dropped else []
-    spurs = dict.fromkeys(spur for repair in origins[1:] for spur in repair.spurs)
+    spurs = dict.fromkeys(spur for repair in repairs[1:] for spur in repair.spurs)
     cracks = [spur for spur in spurs if runs_inside(spur, domain)]
-    return Domain(shape[0], [*shape[1:], *cracks]) if cracks else domain
+    return Domain(outer, [*holes, *cracks]) if cracks else domain
 
 
 def _note_overlap(domain: Domain, others: list[list[Curve]], notes: list[str]) -> None:

@@ -37,7 +37,7 @@ def read_dxf(source: InputFile, request: Request) -> list[Part]:
         raise ValueError("; ".join(["the drawing holds no outline", *dict.fromkeys(source.notes)]))
     drawing = assemble(closed, loose)
     return (drawing if request.slits else drawing.with_rims()).parts(
-        source.notes, request.slits, keep_cracks=True
+        source.notes, request.slits, keep_cracks=True, notched=True
     )
 
 
