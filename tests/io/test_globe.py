@@ -189,7 +189,7 @@ def test_other_geographic_systems(tmp_path, name, code):
     else:
         save_layer(path, f"EPSG:{code}")
     to_degrees = pyproj.Transformer.from_crs(code, 4326, always_xy=True).transform
-    true = shapely.transform(SMALL, to_degrees, interleaved=False)
+    true = shapely.transform(SMALL, lambda xy: np.column_stack(to_degrees(*xy.T)))
     with pytest.warns(UserWarning, match="angles were converted") if code // 100 == 48 else nullcontext():
         land = cm.read_domain(path, part="small", project=True)
     assert land.area == pytest.approx(geodesic_area(true), rel=1e-3)
@@ -226,7 +226,7 @@ def test_neighbour_with_a_bad_ring(tmp_path, ring, area):
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("UPDATE a SET geom = ? WHERE Name = 'Small'", [b"GP\0\1" + bytes(4) + blob])
     assert cm.read_domain(path, part="Nørd").area == 120
-    if area:
+    if area and not shapely.__version__.startswith("2.0."):
         assert cm.read_domain(path, part="small").area == area
     else:
         with pytest.raises(cm.GeometryError, match="feature 2 is broken"):

@@ -22,6 +22,8 @@ from conformap.io.gis.systems import system_of
 from conformap.io.input_file import InputFile, content_of, decoded, quoted
 from conformap.io.parts import Part, Request
 
+_ON_INVALID = "ignore" if shapely.__version__.startswith("2.0.") else "fix"  # which closes an open ring
+
 
 def read_shapefile(source: InputFile, request: Request) -> list[Part]:
     return feature_parts(read_features(source, "shapefile", _copy_shapefile), request, source.notes)
@@ -72,7 +74,7 @@ def _layer(path: Path, name: str, is_one_of_many: bool) -> Iterator[Feature]:
     except UnicodeError:  # a text was cut off in mid-letter, or is not in the encoding that is declared
         meta, blobs, rows = read(encoding="latin1")
         rows = [[decoded(v.encode("latin1")) if isinstance(v, str) else v for v in row] for row in rows]
-    geometries, system = shapely.from_wkb(blobs, on_invalid="fix"), system_of(meta["crs"])
+    geometries, system = shapely.from_wkb(blobs, on_invalid=_ON_INVALID), system_of(meta["crs"])
     bounds = cache(lambda: pyogrio.read_bounds(path, layer=name)[1])
     for k, (blob, geometry) in enumerate(zip(blobs, geometries)):
         properties = {str(key): row[k] for key, row in zip(meta["fields"], rows)}
@@ -80,7 +82,7 @@ def _layer(path: Path, name: str, is_one_of_many: bool) -> Iterator[Feature]:
         if geometry is not None:
             yield Feature(geometry, properties, system)
         elif blob is not None:
-            fault = f"feature {k + 1} is broken: it has a ring or a line of too few points"
+            fault = f"feature {k + 1} is broken: it has an open ring, or a ring or a line of too few points"
             yield Feature(shapely.box(*bounds()[:, k]), properties, system, fault)
 
 
