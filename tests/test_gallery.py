@@ -99,7 +99,7 @@ def check_uplift(script):
 
 
 def check_thickness(script):
-    # No line is shorter than the way from its point to both faces, and where the wall is thinnest it is straight.
+    # No line is shorter than the way from its point to both faces, and the shortest is nearly straight.
     faces = [curve.to_shapely().exterior for curve in script["wall"].curves]
     inside = script["wall"].contains(script["x"], script["y"])
     thickness, points = script["thickness"][inside], shapely.points(script["x"][inside], script["y"][inside])

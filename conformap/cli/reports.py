@@ -49,18 +49,20 @@ def as_json(report: Report) -> str:
 
 
 def as_text(report: Report) -> str:
-    def shown(value: Any, in_shape: bool = False) -> str:
+    def shown(value: Any, size: float = 1) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, list):
             return ", ".join(map(shown, value))
         if isinstance(value, complex):  # the other digits are rounding, at the size of the shape or the disk
-            decimals = 12 - round(math.log10(report["area"]) / 2) * in_shape
+            decimals = 12 - round(math.log10(size))
             return place(complex(round(value.real, decimals), round(value.imag, decimals)))
         return f"{value:.12g}"
 
+    sizes = dict.fromkeys(("center", "worst_cell"), math.sqrt(report["area"]))
+    sizes |= dict.fromkeys(("lowest_at", "highest_at"), min(report.get("path_length", 1), 1))
     texts = {
-        name: _ROUGH[name].format(value) if name in _ROUGH else shown(value, name in ("center", "worst_cell"))
+        name: _ROUGH[name].format(value) if name in _ROUGH else shown(value, sizes.get(name, 1))
         for name, value in report.items()
     }
     width = max(map(len, texts))

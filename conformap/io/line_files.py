@@ -1,12 +1,13 @@
 """Write polylines for a plotter or for CAD."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from conformap.common import Complexes, as_pairs
+from conformap.common import Complexes, as_pairs, place
 from conformap.geometry import Bounds, extent
 
 Layers = Mapping[str, Sequence[Complexes]]
@@ -14,7 +15,7 @@ ORIGIN = "data-conformap-origin"  # the point of the plane at which an SVG has i
 
 _NAMESPACE = "http://www.w3.org/2000/svg"
 _PAGE = 180  # millimetres, for the longer side
-_FAR = 200  # in sizes of the shape
+_FAR = 1000  # in sizes of the shape; nearer, single precision moves a line by a twentieth of its width
 
 
 class Sheet(NamedTuple):
@@ -47,6 +48,11 @@ def _own_sheet(bounds: Bounds) -> Sheet:
     if max(map(abs, bounds)) <= _FAR * extent(bounds):
         return Sheet(svg_page(bounds).attrib)
     x, y = (round(float(corner), -math.floor(math.log10(extent(bounds)))) for corner in (left, bottom))
+    warnings.warn(
+        f"viewers keep only seven digits, so the SVG has its origin at {place(complex(x, y))}; read_domain "
+        "adds that again, and a .dxf keeps the shape's own coordinates",
+        stacklevel=1,
+    )
     page = svg_page((left - x, bottom - y, right - x, top - y))
     return Sheet({**page.attrib, ORIGIN: f"{x!r} {y!r}"}, complex(x, y))
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -126,7 +127,8 @@ def test_grids_of_a_site_far_from_the_origin(run):
     bounds = 512345.25, 5412345.5, 512375.25, 5412365.5
     Path("site.wkt").write_text(shapely.box(*bounds).wkt)
     for name in "g.svg", "g.dxf":
-        run(f"map site.wkt --grid {name} --tol 1e-4")
+        warning = run(f"map site.wkt --grid {name} --tol 1e-4")
+        assert ("origin at (512350, 5412350)" in warning) == (name == "g.svg")
         assert cm.read_domain(name, part="outline").bounds == pytest.approx(bounds, abs=1e-8, rel=0)
     root = ElementTree.parse("g.svg").getroot()
     words = " ".join([root.get("viewBox"), *(line.get("points") for group in root for line in group)])
@@ -178,3 +180,11 @@ def test_panorama(run, monkeypatch):
         255,
     ]
     assert cm.disk_map(cm.Circle()).warp(np.ones((30, 3000)), (-1, 1, -1, 1)).shape == warped.shape
+
+
+def test_summary_of_a_profile_outside_the_shape(capsys):
+    """Outside the unit circle, the data x give u = x / r²."""
+    assert cli.main(["laplace", "circle", "--data", "x", "--outside", "--along", "2,0", "4,0"]) == 0
+    summary = dict(re.split(r"\s\s+", line) for line in capsys.readouterr().out.splitlines())
+    assert (summary["area"], summary["lowest at"], summary["highest at"]) == ("inf", "(4, 0)", "(2, 0)")
+    assert float(summary["path integral"]) == pytest.approx(np.log(2), abs=1e-7)

@@ -159,3 +159,9 @@ def test_spike_whose_sides_cross_by_a_hair(read, painted):
     """The area is by Green's theorem along the path as it is written."""
     data = "M100,400 H230 L208.215,300 L219.923,294.697 C199.614,303.896 165,270 150,220 H100Z"
     assert read(f'<path d="{data}"/>', root="", painted=painted).area == pytest.approx(17674.26091, rel=1e-7)
+
+
+def test_transform_of_a_symbol(read):
+    """SVG 2 has it, and SVG 1.1 does not."""
+    with pytest.warns(UserWarning, match="some viewers ignore"):
+        assert read(f'<symbol id="a" transform="scale(2)">{SQUARE}</symbol><use href="#a"/>').area == 400

@@ -105,6 +105,8 @@ class Document:
     def _transformed(self, visit: _Visit, context: Context) -> Context:
         if not (text := visit.own.get("transform")):
             return context
+        if visit.element.tag == "symbol":
+            self._notes.append("the transform of a <symbol> was applied, though some viewers ignore it")
         # The origin is measured from that of the coordinates, unless it refers to the element's own box.
         box = context.viewport._replace(x=0, y=0)
         if visit.own.get("transform-box", "view-box").lower() != "view-box":
