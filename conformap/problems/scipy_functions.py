@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from conformap.common import Complexes, Floats, as_complex, as_pairs, place
+from conformap.common import Complexes, Floats, as_complex, as_pairs, place, warn
 from conformap.geometry import Outline, Span
 
 _NEAR = 1e-6  # of the region's size
@@ -26,7 +26,7 @@ def of_points(function: Any, name: str) -> Callable[[Any], Any] | None:
     elif isinstance(function, interpolate.RegularGridInterpolator):
         variables, evaluate = len(function.grid), partial(_on_grid, function)
     elif isinstance(function, interpolate.BivariateSpline):
-        variables, evaluate = 2, lambda z: function.ev(z.real, z.imag)
+        variables, evaluate = 2, _Spline(function, name)
     elif isinstance(function, interpolate.RBFInterpolator | interpolate.NearestNDInterpolator):
         data = function.y if isinstance(function, interpolate.RBFInterpolator) else function.points
         variables, evaluate = data.shape[1], lambda z: function(as_pairs(z))
@@ -48,6 +48,26 @@ def _on_grid(function: Any, z: Complexes) -> Floats:
     xy = as_pairs(z)
     clipped = xy.clip(low, high)
     return np.asarray(function(np.where(np.abs(clipped - xy) <= _NEAR * (high - low), clipped, xy)))
+
+
+class _Spline:
+    """Beyond its knots SciPy repeats the values on their edge, in silence."""
+
+    def __init__(self, function: Any, name: str) -> None:
+        self._function, self._name, self._warned = function, name, False
+        self._low, self._high = np.array([knots[[0, -1]] for knots in function.get_knots()]).T
+
+    def __call__(self, z: Complexes) -> Floats:
+        xy = as_pairs(z)
+        beyond = (np.abs(xy.clip(self._low, self._high) - xy) > _NEAR * (self._high - self._low)).any(axis=1)
+        if beyond.any() and not self._warned:
+            self._warned = True
+            warn(
+                f"{place(z[beyond][0])} lies beyond the knots of the spline in {self._name}, "
+                "so it gets the value on their edge",
+                UserWarning,
+            )
+        return np.asarray(self._function.ev(z.real, z.imag))
 
 
 class _Triangulated:

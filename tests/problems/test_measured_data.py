@@ -210,6 +210,14 @@ def test_interpolators_that_just_miss_the_boundary_or_do_not_cover_it():
         cm.solve_laplace(SLANTED + 0.01, interpolate.LinearNDInterpolator(XY, CLOUD.imag))
 
 
+def test_spline_that_does_not_cover_the_boundary():
+    """Its data are min(x, 0.5)."""
+    half = interpolate.RectBivariateSpline([0, 0.5], [0, 1], [[0, 0], [0.5, 0.5]], kx=1, ky=1)
+    with pytest.warns(UserWarning, match="beyond the knots") as caught:
+        assert cm.solve_laplace(UNIT, half)([0.25, 0.75]) == pytest.approx([0.25, 0.5])
+    assert len(caught) == 1
+
+
 def test_likely_misreadings_warn_and_keep_their_meaning():
     with pytest.warns(UserWarning, match="Interpolated"):
         assert cm.solve_laplace(UNIT, UNIT.real)(Z[0]) == pytest.approx(0.5)
