@@ -9,6 +9,8 @@ from conformap.common import Floats
 from conformap.plotting.colours import GREY
 from conformap.plotting.frames import quieten, unswamped
 
+_DASHES = ("-", "--", ":", "-.")  # for profiles that share their axes
+
 
 def plot_profile(s: Floats, u: Floats, density: Floats, error: float, axes: Any) -> tuple[Axes, Axes]:
     if axes is None:
@@ -22,7 +24,7 @@ def plot_profile(s: Floats, u: Floats, density: Floats, error: float, axes: Any)
     noise = 200 * error + 1e-12 * finite.max(initial=0)
     curves = (u, "u", "#d1495b", noise), (density, "flux density", "#1f6fb5", 100 * noise / s[-1])
     for ax, (values, label, colour, least) in zip(axes, curves):
-        ax.plot(s, values, color=colour, linewidth=1.4)
+        ax.plot(s, values, color=colour, linewidth=1.4, linestyle=_DASHES[len(ax.lines) % len(_DASHES)])
         singular = not np.isfinite(values).all()
         low, high = unswamped(values, np.gradient(s)) if singular else (values.min(), values.max())
         margin = 0.06 * (high - low) if high - low > least else max(0.1 * abs(high), least) or 1.0

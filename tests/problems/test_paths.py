@@ -254,6 +254,8 @@ def test_pictures_of_a_profile_and_of_the_gradient_are_not_swamped():
     above, below = u.along(strip.sides[0]).plot()
     middle = u.along(strip.sides[0]).flux_density(1)
     assert np.ptp(above.get_ylim()) > 0.1 and 2 * middle < below.get_ylim()[1] < 12 * middle
+    u.along(strip.sides[1]).plot((above, below))
+    assert len({line.get_linestyle() for line in below.lines}) == 2
     bands = u.plot(show="gradient").collections[0]
     assert middle < bands.levels[-1] < 4 * middle and bands.extend == "max"
     with pytest.raises(ValueError, match="show"):
