@@ -14,6 +14,7 @@ from conformap.problems.sums import Sum
 from conformap.solver.field.lines import Follower
 
 _NOISE = 0.1  # of `error`, which aims high: a rise in u that is too small to follow
+_DRIFT = 40  # times that: how far the error and the steps together may take a line from the true one, in v
 _FAR = 1e7  # sizes of the domain, from where no line returns
 _LADDER = np.geomspace(1e-9, 0.3, 30)  # distances from a corner, in radii of its cell
 _FAINT = 100  # times the noise over its cell's radius: a smaller gradient has no certain direction,
@@ -42,7 +43,7 @@ class FlowLines:
 
     def _follower(self, sign: int, tolerance: float, flatness: float, window: Bounds) -> Follower:
         terms = [(field, sign * a) for field, a in self._fields]
-        return Follower(terms, tolerance, flatness, window, self._noise, self._flux_noise)
+        return Follower(terms, tolerance, flatness, window, _DRIFT * self._noise, _DRIFT * self._flux_noise)
 
     def lengths(self, z: Complexes) -> Floats:
         starts, inside = self._starts(z)

@@ -140,7 +140,9 @@ class Setting:
             walls = [by_side[edge.curve][edge.side] for edge in (end.before, end.after) if edge.curve >= 0]
             conducts = medium.k / min(wide) * all(isinstance(wall, Neumann | Periodic) for wall in walls)
             resists = max(wide) / medium.k * (not any(isinstance(wall, Neumann) for wall in walls))
-            felt += abs(end.before.ray.seen(np.array(end.after.ray.start)).imag) * max(conducts, resists, 1)
+            felt += abs(((end.after.ray.start - end.before.ray.start) / end.before.ray.bearing).imag) * max(
+                conducts, resists, 1
+            )
         factor = max(tuning.FAR_FRAME, tuning.LAYER_FRAME * felt / fan[0].frame.corner.real)
         return float(min(stretch * factor, _WIDEST))
 

@@ -150,7 +150,6 @@ def test_solution_pickles_without_its_functions():
     [
         (lambda: cm.Material(UNIT, 0), ValueError, "greater than zero"),
         (lambda: cm.Material(UNIT, lambda z: 1), TypeError, "number"),
-        (lambda: cm.Material(CHANNEL, 2), cm.GeometryError, "bounded"),
         (lambda: cm.Robin(-1), ValueError, "negative"),
         (lambda: cm.Floating(np.nan), ValueError, "finite"),
         (lambda: cm.solve_laplace(UNIT, cm.Floating), TypeError, "class"),

@@ -95,7 +95,7 @@ def test_two_anisotropic_soils():
     line = u.field_line(1.25 + 0.25j)
     assert np.ptp(u.conjugate(line.points(np.linspace(0, line.length, 30)))) < 1e-7
     with pytest.raises(ValueError, match="anisotropic"):
-        u.corner_term(1 + 0.5j)
+        u.corner_term(1)
 
 
 TENSOR = np.array([[3.0, 1], [1, 2]])
@@ -273,7 +273,7 @@ def test_electrodes_that_are_fed_a_current():
         UNIT, [WALL, cm.Robin(100, cm.Floating(1)), WALL, cm.Robin(1e-3, cm.Floating(-1))], tol=TOL
     )
     assert [u(1 + 0.5j), u.flux(side=1)] == near([0.5, 1])
-    # A grounded plate across the middle: the resistances 1/2 + 1/2 and 1/2 + 3/2 share one electrode's current.
+    # A grounded plate across the middle. The resistances 1/2 + 1/2 and 1/2 + 3/2 share one current.
     lead, bar = cm.Floating(3), cm.Domain(UNIT, [cm.Slit([0.5 + 1e-3j, 0.5 + 1j])])
     u = cm.solve_laplace(bar, [[WALL, cm.Robin(2, lead), WALL, cm.Robin(2 / 3, lead)], 0])
     assert [u.flux(side=1), u.flux(side=3)] == near([2, 1], 1e-5) and u.flux() == near(3)

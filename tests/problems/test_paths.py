@@ -224,6 +224,13 @@ def test_lines_pass_through_a_good_conductor_and_along_insulated_walls():
     assert bend.thickness(1.5) == near(2, bend.error**0.5)  # the outer corner is a stagnation point
 
 
+@pytest.mark.parametrize("tol", [1e-6, 1e-8, 1e-10])
+def test_every_line_along_an_insulated_wall_ends_at_its_corner(tol):
+    baffled = cm.Domain([0, 4, 4 + 2j, 2j], [cm.Slit([2, 2 + 1j])])
+    u = cm.solve_laplace(baffled, [[WALL, 1, WALL, 0], WALL], tol=tol)
+    assert u.thickness(np.linspace(0.1, 3.9, 40)) == near([2] * 40, 10 * tol**0.5)
+
+
 def test_thickness_of_a_ring_at_its_vertices_and_between():
     ring = cm.solve_laplace(cm.Domain(cm.Circle(0, 2), [cm.Circle(0.5, 1)]), [1, 0])
     assert ring.thickness([[1.7, -1], [2, 0j]]) == near(np.array([[0.5, 1.5], [0.5, np.nan]]), 1e-7)

@@ -45,7 +45,9 @@ class Section:
         marks = (_marks_on_sides if path.sides else _crossings)(path, atlases)
         marks += _feet(path.chain, self._sources)
         corners = {corner.position for atlas in atlases for corner in atlas.corners}
-        rows = list(_stretches(path.chain, marks, corners | {*self._sources.tolist()}, 2 * boundary.slack))
+        rows = list(
+            _stretches(path.chain, marks, corners | {*self._sources.tolist()}, 2 * _slack(path, atlases))
+        )
         self.pieces, self.t0, self.t1, self._a, self._b = map(np.array, zip(*rows))
         self.starts = np.append(path.chain.distances(self.pieces, self.t0), path.chain.length)
         self.sense = np.where(path.facing[self.pieces] < 0, -1, 1)  # of the normal: 1 for the right
@@ -139,6 +141,11 @@ class Section:
         return np.asarray(rises * self.conductivities(field, every) * self.sense)
 
 
+def _slack(path: Path, atlases: list[Atlas]) -> float:
+    """A very long path cannot be placed as finely as the boundary."""
+    return atlases[0].boundary.slack + 8 * max(piece.rounding for piece in path.chain.pieces)
+
+
 def _marks_on_sides(path: Path, atlases: list[Atlas]) -> list[_Mark]:
     """Where its own walls pass from cell to cell, and their kinks."""
     points: dict[tuple[int, int], set[complex]] = {side: set() for side in path.sides}
@@ -165,7 +172,7 @@ def _marks_on_sides(path: Path, atlases: list[Atlas]) -> list[_Mark]:
 
 def _crossings(path: Path, atlases: list[Atlas]) -> list[_Mark]:
     """Where it meets the outline of a cell, or passes a kink."""
-    own, slack = path.chain.pieces, atlases[0].boundary.slack
+    own, slack = path.chain.pieces, _slack(path, atlases)
     nodes = np.array([z for piece in own for z in piece.node_points])
     left, bottom, right, top = nodes.real.min(), nodes.imag.min(), nodes.real.max(), nodes.imag.max()
     others: dict[object, Piece] = {}
