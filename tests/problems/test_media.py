@@ -154,6 +154,20 @@ def test_a_source_and_a_slit_in_an_anisotropic_background():
     )
 
 
+def test_a_plate_across_an_interface_needs_few_cells():
+    """It lies along the flow, which it leaves uniform."""
+    plate = cm.Domain(UNIT, [cm.Slit([0.2 + 0.4j, 0.8 + 0.4j])])
+    u = cm.solve_laplace(plate, [[WALL, 1, WALL, 0], WALL], materials=[cm.Material(UNIT + 0.5, 3)], tol=TOL)
+    assert u.converged and u.energies == near([0.375, 1.125]) and len(u._sum.first.atlas.rings) < 60
+
+
+def test_energies_round_a_corner_with_a_feeble_power():
+    """Kellogg's chessboard, whose first power is 0.04. Turning it by a half changes nothing."""
+    squares = [cm.Material(UNIT / 2 + shift, 1000) for shift in (0, 0.5 + 0.5j)]
+    u = cm.solve_laplace(UNIT, [WALL, 1, WALL, 0], materials=squares, tol=TOL)
+    assert [u.energy, u.energies.sum(), u.energies[0]] == near([1000**0.5] * 2 + [u.energies[1]])
+
+
 def test_slanted_cell():
     u = cm.solve_laplace([0, 1, 1.3 + 1j, 0.3 + 1j], cell(), tol=TOL)
     assert [u.energy, u.gradient(0.6 + 0.5j), u.flux(), u.flux(side=2), u(0.65 + 0.5j)] == near(

@@ -102,6 +102,11 @@ Place place_of(Foot foot, Index cell);
 Place locate(const Layout *layout, Complex z);
 Complex clear_of_bank(const Layout *layout, Place place);
 
+/* Far out, a point on a slanting ray misses it by its own rounding. */
+INLINE double rounding_across(Complex normal, Complex z) {
+    return 4 * EPSILON * (fabs(creal(z) * creal(normal)) + fabs(cimag(z) * cimag(normal)));
+}
+
 INLINE Index rough_cell(const Layout *layout, Complex z) {
     return in_box(&layout->raster->box, z, 0) ? raster_value(layout->raster, z) : UNSURE;
 }

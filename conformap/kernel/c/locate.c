@@ -24,11 +24,6 @@ bool holds(const Layout *layout, Index cell, Complex z) {
     return is_finite(z) && !in_box(&layout->raster->box, z, 0) && in_end(layout, c, z);
 }
 
-/* Far out, a point on a slanting ray misses it by its own rounding. */
-static double rounding_across(Complex normal, Complex z) {
-    return 4 * EPSILON * (fabs(creal(z) * creal(normal)) + fabs(cimag(z) * cimag(normal)));
-}
-
 Foot foot_in_cell(const Layout *layout, Index cell, Complex z, double limit, int kinds) {
     const Cell *c = &layout->cells[cell];
     Foot best = nearest_foot(layout->outline, c->spans, z, limit, kinds);

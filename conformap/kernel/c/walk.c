@@ -40,6 +40,10 @@ static Foot way_out(const Layout *layout, Index cell, Complex aim) {
 
 /* A point just across a seam, and clear of its ends. */
 static Place just_across(const Layout *layout, Foot seam) {
+    if (seam.span < 0) { /* on a ray */
+        Complex z = seam.z - (layout->rounding + 4 * rounding_across(seam.normal, seam.z)) * seam.normal;
+        return (Place){.z = z, .cell = enclosing_cell(layout, z)};
+    }
     const Span *span = &layout->outline->spans[seam.span];
     double fraction = clamp((seam.t - span->t0) / (span->t1 - span->t0), 1e-5, 1 - 1e-5);
     Foot foot = foot_at(layout->outline, seam.span, span->t0 + fraction * (span->t1 - span->t0));

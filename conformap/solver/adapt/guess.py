@@ -102,7 +102,9 @@ def guess(mesh: Mesh, sets: int) -> Guess:
         )
         for site in node.own:
             if isinstance(site, Corner) and site.junction.source:
-                load[k, :-1] += site.junction.source / len(site.junction.sectors)
+                load[k, :-1] += (
+                    site.junction.source * site.angle * cell.k / sum(a * k for a, k in site.junction.sectors)
+                )
                 unknown[k] = True
         for term in cell.known:
             if isinstance(term, Source):
@@ -142,10 +144,16 @@ def guess(mesh: Mesh, sets: int) -> Guess:
     )
     np.minimum.at(low, at, values)
     np.maximum.at(high, at, values)
-    # The network knows nothing of a stream, or of what a conductor carries from one place to another.
+    # The network knows nothing of a stream, of what a conductor carries from one place to another, or of
+    # two sources in one cell.
     blind = any(
         any(isinstance(term, Stream) for term in cell.known)
         or any(condition.body for condition in cell.conditions)
+        or sum(
+            isinstance(site, Source) or (isinstance(site, Corner) and bool(site.junction.source))
+            for site in cell.node.own
+        )
+        > 1
         for cell in mesh.cells
     )
     ranges = np.where(unknown | blind, np.inf, high - low)

@@ -81,6 +81,10 @@ def _on_piece(
     level = np.repeat(ends, [len(early), len(late)])
     parts = [weights @ ((u - level) * (slope * velocity).imag + u * (known[1] * velocity).imag)]
     parts += [ends[0] * (middle - start).imag, ends[1] * (end - middle).imag]
+    if not (other or any(trace.sources) or any(jump is not None for jump in trace.jumps)):
+        # Beyond the last node one power is left, of which u and v are multiples.
+        tails = h[tips] - [start, end]
+        parts += [tails[0].real * tails[0].imag / 2, -tails[1].real * tails[1].imag / 2]
     return [trace.medium.k * part for part in parts], ends[1]
 
 

@@ -226,7 +226,9 @@ def _share_reaches(corners: list[Corner], edges: Iterable[Edge]) -> None:
     near = shapely.STRtree(lines).query(points, "dwithin", [reaches[c.after.start] / ratio for c in corners])
     for k, n, gap in zip(*near.tolist(), shapely.distance(points[near[0]], lines[near[1]]).tolist()):
         vertex, (edge, _) = corners[k].after.start, chords[n]
-        if vertex not in (edge.start, edge.end) and not edge.bank:
+        # An interface that a slit crosses goes on from the same place, but out of sight.
+        ends = edge.in_plane.piece.start, edge.in_plane.piece.end
+        if corners[k].after.in_plane.piece.start not in ends and not edge.bank:
             reaches[vertex] = min(reaches[vertex], ratio * gap)
     for corner in corners:
         corner.reach = reaches[corner.after.start]

@@ -5,6 +5,8 @@ from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, product
 
+import numpy as np
+
 from conformap.solver import tuning
 from conformap.solver.partition.corners import Corner
 from conformap.solver.partition.regions import Region
@@ -38,14 +40,15 @@ def dividing_lines(region: Region, own: list[Site], foreign: list[Site]) -> Iter
     for desperate, axis in product((False, True), axes):
         low, width = bounds[axis], bounds[axis + 2] - bounds[axis]
         places = [z.imag for z in obstacles] if axis else [z.real for z in obstacles]
-        vertices = set()
+        coordinates: list[float] = []
         for ring in region.rings:
             values = [leg.a.imag for leg in ring] if axis else [leg.a.real for leg in ring]
-            vertices.update(values)
+            coordinates += values
             # A line that grazes a turning point of the outline would cut off a sliver.
             triples = zip(values[-1:] + values, values, values[1:] + values[:1])
             places += [here for before, here, after in triples if (here > before) == (here >= after)]
         places = sorted({0.0, 1.0, *((place - low) / width for place in places if 0 < place - low < width)})
+        vertices = np.array(coordinates)
         through = [
             (((hole.position.imag if axis else hole.position.real) - low) / width, hole.radius / width)
             for hole in holes
@@ -54,9 +57,10 @@ def dividing_lines(region: Region, own: list[Site], foreign: list[Site]) -> Iter
         for fraction, room in (
             _SPREAD if desperate else [*_through_holes(through, places), *_clear_fractions(places, aim)]
         ):
-            # Midway between two turning points of a symmetric curve lies one of its nodes.
+            # Midway between two turning points of a symmetric curve lies one of its nodes, but for rounding.
             tries = (float(low + (fraction + share * room) * width) for share in (0, 0.0731, -0.1127))
-            yield from islice(((axis, value) for value in tries if value not in vertices), 1)
+            clear = (value for value in tries if np.abs(vertices - value).min() > 1e-12 * width)
+            yield from islice(((axis, value) for value in clear), 1)
 
 
 def _is_pinpoint(site: Site, region: Region) -> bool:

@@ -77,7 +77,10 @@ class Seam:
     def count_points(self, cells: "tuple[Cell, Cell]") -> None:
         """Enough for both its cells, which by now have their bases."""
         if wall := self.wall:
-            scales = 1.0, wall.length / self.image.length if self.image and wall.length else 1.0
+            scales = (
+                1.0,
+                wall.length / self.image.length if self.image and self.image.length and wall.length else 1.0,
+            )
             options = [
                 (cell.node.region.radius * scale, cell.basis.order) for cell, scale in zip(cells, scales)
             ]
