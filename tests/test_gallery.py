@@ -20,6 +20,7 @@ PRINTED = {
     "l_shape": [1.0267919261073],  # quoted in Trefethen's laplace.m
     "stripline": [5.76448992428047],  # 4 K(k) / K(k'), with k = tanh(π/2)
     "microstrip": [19.65248848],  # hp finite elements
+    "open_microstrip": [19.59130271526],  # a Galerkin method in Fourier space
     "motz": [401.162453745234416],  # the published leading coefficient
     "targets": [
         math.gamma(0.25) ** 2 / (2 * math.pi**1.5),  # the capacity of a square of side 2
@@ -107,7 +108,15 @@ def check_thickness(script):
     assert abs(thickness.min() / shapely.distance(*faces) - 1) < 0.01
 
 
+def check_composite(script):
+    tensor, energy = script["tensor"], script["along_x"].energy
+    assert (
+        abs(tensor[0, 1] - tensor[1, 0]) < 1e-7 and abs(1.5 * tensor[0, 0] - energy) < 1e-7
+    )  # Green's identity
+
+
 CHECKS = {
+    "composite": check_composite,
     "cage": check_cage,
     "uplift": check_uplift,
     "thickness": check_thickness,

@@ -13,13 +13,13 @@ from conformap.cli.problem_input import (
     arranged,
     conditions_in,
     contents,
-    material_files,
+    posed_domain,
+    shape_files,
     table_files,
 )
 from conformap.cli.profile_output import add_profile_options, chosen_path, profile_numbers, write_profile
 from conformap.cli.reports import Report, report
 from conformap.cli.shape_input import read_shape, to_plane
-from conformap.maps.exterior import outside_of
 from conformap.problems.laplace import solve_laplace
 
 
@@ -50,13 +50,11 @@ def check_options(arguments: Namespace) -> None:
 
 def files(arguments: Namespace) -> list[Path]:
     """Those that the problem's options read."""
-    return [*material_files(arguments), *table_files(arguments)]
+    return [*shape_files(arguments), *table_files(arguments)]
 
 
 def run(arguments: Namespace, drafts: dict[str, Path]) -> Report:
-    domain = shape = read_shape(arguments)
-    if arguments.outside or arguments.stream is not None:
-        domain = outside_of(shape)
+    domain = posed_domain(arguments, shape := read_shape(arguments))
     conditions = conditions_in(arguments.data, shape)
     where = arguments.along and chosen_path(arguments.along, domain, shape)
     table = arguments.points and PointTable(arguments)
@@ -65,6 +63,8 @@ def run(arguments: Namespace, drafts: dict[str, Path]) -> Report:
         results = u.analytic(snapped(to_plane(shape, table.points), domain, arguments))
         table.write(drafts["--output"], results)
     numbers = report(u, domain, ("energy",))
+    if arguments.material:
+        numbers["energies"] = u.energies.tolist()
     if domain.holes:
         numbers["flux"] = [u.flux(k) for k in range(len(domain.curves))]
     draw: Callable[[], Any] = partial(u.plot, net=arguments.net, show=arguments.show or "u")

@@ -21,6 +21,7 @@ _SIGNED_OPTIONS = (
     "--turns",
     "--along",
     "--k",
+    "--hole",
     "--extent",
     "--label",
 )

@@ -10,17 +10,21 @@ from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from conformap.cli.expressions import parse_formula
 from conformap.cli.shape_input import part_named, to_plane
 from conformap.cli.words import number, point
+from conformap.cli.written_shapes import written_shape
 from conformap.common import as_complex, as_pairs
-from conformap.geometry import Domain, as_domain, extent
+from conformap.geometry import Curve, Domain, Slit, as_curve, as_domain, extent
 from conformap.io.input_file import quoted
-from conformap.problems.data import Floating, Neumann, Robin
+from conformap.maps.exterior import outside_of
+from conformap.problems.data import Floating, Neumann, Periodic, Robin
 from conformap.problems.interpolated import Interpolated
 from conformap.problems.materials import Material
 
-_KIND = re.compile(r"\s*(neumann|robin|floating)\s*(?::(.*))?", re.IGNORECASE | re.DOTALL)
+_KIND = re.compile(r"\s*(neumann|robin|floating|periodic)\s*(?::(.*))?", re.IGNORECASE | re.DOTALL)
 _TABLE = re.compile(r"\s*(table|spline):\s*(.+?)\s*", re.IGNORECASE | re.DOTALL)
 
 
@@ -32,7 +36,8 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         action="extend",
         metavar="EXPRESSION",
         help="boundary values in x, y and z, such as 'x^2' or 'where(y > 0, 1, 0)': one for all, or one for "
-        "each side or curve; also 'neumann:FLUX', 'robin:H,AMBIENT' and 'floating[:FLUX]'; in place of a "
+        "each side or curve; also 'neumann:FLUX', 'robin:H,AMBIENT', 'robin:H,floating:FLUX', "
+        "'floating[:FLUX]' and 'periodic:NAME[,JUMP]'; in place of a "
         "formula, 'table:FILE' or 'spline:FILE' interpolates the columns x, y and a value",
     )
     parser.add_argument(
@@ -41,19 +46,44 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar=("SHAPE", "K"),
-        help="a file, FILE:PART or a rectangle X0,Y0,X1,Y1, and its conductivity; later ones lie on top",
+        help="a file, FILE:PART or a written shape, such as box:-inf,0,inf,1, and its conductivity; later "
+        "ones lie on top",
+    )
+    parser.add_argument(
+        "--k",
+        default="1",
+        metavar="K",
+        help="the conductivity outside all materials; any K may be K1,K2[,DEGREES], with K1 along that angle",
+    )
+    parser.add_argument(
+        "--hole", action="append", default=[], metavar="SHAPE", help="a further hole, named as a material is"
     )
     parser.add_argument(
         "--source", nargs=2, action="append", default=[], metavar=("X,Y", "Q"), help="a point source"
     )
     parser.add_argument("--outside", action="store_true", help="solve outside the shape")
     parser.add_argument(
-        "--stream", type=point, metavar="X,Y", help="the gradient far away; implies --outside"
+        "--stream",
+        type=point,
+        metavar="X,Y",
+        help="the gradient far away; a bounded shape is then an obstacle",
     )
 
 
-def material_files(arguments: argparse.Namespace) -> list[Path]:
-    return [Path(_file_and_part(name)[0]) for name, _ in arguments.material if not _rectangle(name)]
+def shape_files(arguments: argparse.Namespace) -> list[Path]:
+    names = [*arguments.hole, *(name for name, _ in arguments.material)]
+    return [Path(_file_and_part(name)[0]) for name in names if not _written(name)]
+
+
+def posed_domain(arguments: argparse.Namespace, shape: Domain) -> Domain:
+    domain = shape
+    if arguments.outside or (arguments.stream is not None and shape.bounded):
+        domain = outside_of(shape)
+    if not (holes := [as_curve(hole) for name in arguments.hole for hole in _shapes(name, shape)]):
+        return domain
+    if len(domain.holes) == len(domain.curves):
+        return Domain.outside(*domain.curves, *holes)
+    return Domain(domain.curves[0], [*domain.holes, *holes])
 
 
 def table_files(arguments: argparse.Namespace) -> list[Path]:
@@ -77,8 +107,13 @@ def contents(arguments: argparse.Namespace, shape: Domain) -> dict[str, Any]:
             sources[complex(to_plane(shape, point(where)))] += _finite(strength, "--source")
         except argparse.ArgumentTypeError as error:
             raise ValueError(f"--source: {error}") from None
-    materials = [Material(_regions(name, shape), _finite(k, "--material")) for name, k in arguments.material]
-    return {"materials": materials, "sources": sources, "stream": arguments.stream or 0}
+    materials = [Material(_shapes(name, shape), _tensor(k, "--material")) for name, k in arguments.material]
+    return {
+        "k": _tensor(arguments.k, "--k"),
+        "materials": materials,
+        "sources": sources,
+        "stream": arguments.stream or 0,
+    }
 
 
 def _finite(text: str, option: str) -> float:
@@ -87,30 +122,45 @@ def _finite(text: str, option: str) -> float:
     return value
 
 
-def _rectangle(text: str) -> list[float] | None:
-    values = [number(word) for word in text.split(",")]
-    return values if len(values) == 4 and all(map(math.isfinite, values)) else None
+def _tensor(text: str, option: str) -> Any:
+    values = [_finite(word, option) for word in text.split(",")]
+    if len(values) > 3:
+        raise ValueError(f"{option}: expected K or K1,K2[,DEGREES], not {text.strip()!r}")
+    if len(values) < 3 or min(values[:2]) <= 0:
+        return values[:2] if values[1:] else values[0]
+    way = 1j ** (values[2] / 90)
+    along, across = np.array([way.real, way.imag]), np.array([-way.imag, way.real])
+    return values[0] * np.outer(along, along) + values[1] * np.outer(across, across)
 
 
-def _regions(name: str, shape: Domain) -> list[Domain]:
-    import shapely
+def _written(name: str) -> Curve | Domain | None:
+    """Four bare numbers are a box."""
+    if os.path.isfile(_file_and_part(name)[0]):
+        return None
+    numbers = [number(word) for word in name.split(",")]
+    return written_shape("box:" * (len(numbers) == 4 and not any(map(math.isnan, numbers))) + name.strip())
 
+
+def _shapes(name: str, shape: Domain) -> list[Any]:
+    """In the plane of the shape."""
     from conformap.io.formats import read_domain, read_domains
 
     (file, part), project = _file_and_part(name), False if shape.projection else None
-    if box := _rectangle(name):
-        regions = [as_domain(shapely.box(*box))]
+    if written := _written(name):
+        found: list[Any] = [written]
     elif part is None:
-        regions = [read_domain(file, project=project)]
+        found = [read_domain(file, project=project)]
     else:
-        regions = read_domains(file, part=part_named(part), project=project)
-    if not shape.projection:
-        return regions
-    outlines = [shapely.segmentize(region.to_shapely(), extent(region.bounds) / 10) for region in regions]
-    return [
-        as_domain(shapely.transform(o, lambda xy: as_pairs(to_plane(shape, as_complex(xy)))))
-        for o in outlines
-    ]
+        found = read_domains(file, part=part_named(part), project=project)
+    return [_projected(each, shape) for each in found] if shape.projection else found
+
+
+def _projected(region: Curve | Domain, shape: Domain) -> Any:
+    import shapely
+
+    outline = shapely.segmentize(region.to_shapely(), extent(region.bounds) / 10)
+    image = shapely.transform(outline, lambda xy: as_pairs(to_plane(shape, as_complex(xy))))
+    return Slit(image) if isinstance(region, Slit) else as_domain(image)
 
 
 def conditions_in(texts: list[str], shape: Domain) -> list[Any]:
@@ -122,17 +172,36 @@ def conditions_in(texts: list[str], shape: Domain) -> list[Any]:
         return Interpolated(values, to_plane(shape, points), smooth=smooth)
 
     def datum(text: str) -> Any:
+        if (parts := _parts(text))[0] == "floating":
+            return Floating(*(_finite(part, "--data floating") for part in parts[1]))
+        if not shape.bounded and math.isfinite(number(text)):  # an endless side takes no function
+            return number(text)
         named = _TABLE.fullmatch(text)
         return table(named[2], named[1].lower() == "spline") if named else parse_formula(text)
 
     conditions: list[Any] = []
-    for kind, parts in map(_parts, texts):
-        if kind == "floating":
-            conditions.append(Floating(*(_finite(part, "--data floating") for part in parts)))
+    pairs = _periodic_pairs(texts)
+    for text, (kind, parts) in zip(texts, map(_parts, texts)):
+        if kind == "periodic":
+            conditions.append(pairs[parts[0]])
+        elif kind == "floating":
+            conditions.append(datum(text))
         else:
             data = list(map(datum, parts))
+            if any(isinstance(each, Floating) for each in data[:1]):
+                raise ValueError(f"--data {quoted(text)}: floating stands alone, or as robin:H,floating:FLUX")
             conditions.append(data[0] if not kind else Robin(*data) if kind == "robin" else Neumann(*data))
     return conditions
+
+
+def _periodic_pairs(texts: list[str]) -> dict[str, Periodic]:
+    """By their names. The jump may stand on either side, or on both."""
+    jumps: dict[str, set[float]] = defaultdict(set)
+    for name, *given in (parts for kind, parts in map(_parts, texts) if kind == "periodic"):
+        jumps[name].update(_finite(jump, "--data periodic") for jump in given)
+        if len(jumps[name]) > 1:
+            raise ValueError(f"--data periodic:{name} has two different jumps; give one")
+    return {name: Periodic(*jump) for name, jump in jumps.items()}
 
 
 def _parts(text: str) -> tuple[str, list[str]]:
@@ -140,6 +209,13 @@ def _parts(text: str) -> tuple[str, list[str]]:
     if not (marked := _KIND.fullmatch(text)):
         return "", [text]
     kind, rest = marked[1].lower(), marked[2]
+    if kind == "periodic":
+        name, *jump = (rest or "").strip().split(",", 1)
+        if not math.isnan(number(name)):
+            raise ValueError(
+                f"--data {quoted(text)}: write periodic:NAME or periodic:NAME,JUMP, with a word for NAME"
+            )
+        return kind, [name.strip(), *jump]
     if kind != "robin":
         return kind, [] if rest is None else [rest]
     depths = accumulate((character == "(") - (character == ")") for character in rest or "")

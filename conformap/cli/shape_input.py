@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from conformap.cli.words import numbers
+from conformap.cli.written_shapes import FORMS, written_shape
 from conformap.common import place
 from conformap.geometry import Domain, as_domain, boundary_of
 from conformap.shapes import STOCK, naca, text
@@ -20,7 +21,9 @@ _FILE_OPTIONS = ("part", "painted", "slits", "project", "label", "ink", "pixels"
 
 def add_shape_options(parser: argparse.ArgumentParser, default: str | None) -> None:
     formats = "a table, an airfoil, GeoJSON, WKT, a shapefile, a GeoPackage, KML, SVG, DXF or a silhouette"
-    advice = f"a file ({formats}) or one of: {_STOCK_NAMES}; also text:A for any letter, and naca:0012"
+    advice = (
+        f"a file ({formats}) or one of: {_STOCK_NAMES}; also text:A for any letter, and naca:0012; or {FORMS}"
+    )
     parser.add_argument(
         "shape", nargs="?" if default else None, default=default, metavar="SHAPE", help=advice
     )
@@ -59,6 +62,8 @@ def read_shape(arguments: argparse.Namespace) -> Domain:
     stock = STOCK.get(kind.lower())
     if colon:
         stock = partial(stock, detail) if stock and stock in (text, naca) else None
+    if not os.path.lexists(name) and (written := written_shape(name)):
+        stock = partial(as_domain, written)
     if stock is None and not os.path.lexists(name):
         raise ValueError(f"{name}: no such file, and not one of the stock shapes {_STOCK_NAMES}")
     if stock is None or os.path.isfile(name):

@@ -14,7 +14,7 @@ from conformap.geometry.curves.parametric import ParametricCurve
 from conformap.geometry.curves.sides import Arc, Bezier, Line, Side
 from conformap.geometry.curves.slit import Slit
 from conformap.geometry.curves.spline import Spline, spline_pieces
-from conformap.geometry.domain import Domain, zoned_boundary
+from conformap.geometry.domain import Domain, as_curve, zoned_boundary
 from conformap.geometry.edges import Edge, End, Loop, Vertex, Zone
 from conformap.geometry.faces import domain_of, slit_along, strands_of
 from conformap.geometry.graph.meetings import find_meetings

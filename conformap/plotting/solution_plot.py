@@ -145,13 +145,14 @@ def _one_band(low: float, high: float, error: float) -> Floats:
 
 def _add_bar(ax: Axes, filled: ContourSet, view: Window, constant: bool, label: str) -> None:
     levels, wide = np.asarray(filled.levels), is_wide(view)
+    ticks = np.asarray(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*(ends := levels[[0, -1]])))
     bar = ax.figure.colorbar(
         filled,
         ax=ax,
         location="bottom" if wide else "right",
         aspect=45 if wide else 26,
         fraction=0.5 if wide and ax.figure.get_constrained_layout() else 0.15,
-        ticks=[levels.mean()] if constant else MaxNLocator(7, steps=[1, 2, 5, 10]),
+        ticks=[levels.mean()] if constant else ticks[np.abs(ticks - ends.mean()) <= 0.500001 * np.ptp(ends)],
         format="%.7g" if constant else None,
         label=label,
     )

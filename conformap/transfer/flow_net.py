@@ -36,9 +36,10 @@ def flow_net(u: SolutionView, view: Window, levels: ArrayLike, channels: int | N
     )
     net = FlowNet([], [], 0, drop)
     if u.potential and channels != 0 and (out := outflow(u, u.potential, view)).total:
-        # Squares in one material are oblongs in another, so it is the one that covers most.
+        # Squares in one material are oblongs in another, so it is the one that covers most. Of two
+        # that tie it is the better conductor, which needs fewer channels.
         seen = raster.z[np.isfinite(raster.values)]
-        k = float(np.nanquantile(u.potential(seen[:: 1 + len(seen) // 1000])[2].real, 0.5, method="lower"))
+        k = float(np.nanquantile(u.potential(seen[:: 1 + len(seen) // 1000])[2].real, 0.52, method="lower"))
         channels = channels or int(np.clip(round(out.total / (k * drop)), _FEWEST_CHANNELS, _MOST_CHANNELS))
         net = FlowNet(
             [],

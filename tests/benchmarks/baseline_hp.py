@@ -58,6 +58,18 @@ def microstrip(k, order, layers):
     return _solved(mesh, order, {"box": 0, "strip": 1}, ngsolve.CF([k, 1]))[1]
 
 
+def soils(order, layers):
+    """The flow through bedded soil, past a lens whose beds are tilted."""
+    outer, lens = [1.5, 2, 2 + 1j, 1j, 0, 1], [1, 1 + 0.5j, 1.5 + 0.5j, 1.5]
+    names = ["tight", "low", "tight", "high", "tight"]
+    lines = [(a, b, name, 1, 0) for (a, b), name in zip(itertools.pairwise(outer), names)]
+    lines += [(1, 1.5, "tight", 2, 0), *((a, b, "open", 1, 2) for a, b in itertools.pairwise(lens))]
+    axes = np.array([[np.cos(0.5), -np.sin(0.5)], [np.sin(0.5), np.cos(0.5)]])
+    tensors = np.diag([4.0, 1]), axes @ np.diag([0.2, 0.05]) @ axes.T
+    k = ngsolve.CF([ngsolve.CF(tuple(tensor.ravel()), dims=(2, 2)) for tensor in tensors])
+    return _solved(_mesh(lines, lens, layers), order, {"low": 0, "high": 1}, k)[1]
+
+
 def _graded(places, singular, layers):
     """The places, and geometric steps from each singular one to halfway to its neighbours."""
     lines = list(places)

@@ -13,6 +13,7 @@ from domains import BLOBS, POLYGONS
 from numpy.polynomial import Chebyshev, Polynomial
 from references import blob_reference, polygon_reference
 from report import heading, paragraph, table
+from timing import best_seconds, duration, scientific
 
 import conformap as cm
 
@@ -20,6 +21,7 @@ L_SHAPE = [0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]
 L_POINT, L_VALUE = np.array([0.99 + 0.99j]), 1.0267919261073
 TIE = [(0, 0.3, 1, 0.6, 0.03), (0.5, 0.1, 0.5005, 0.8, 50), (0.45, 0.8, 0.55, 0.8005, 50)]
 OUTSIDE, INSIDE = (25, 0), (7.7, 20)
+SOILS = 1.30507911008  # NGSolve at order 18
 TIMED_POINTS = 20_000
 MOST_LIGHTNING_TERMS = 700
 
@@ -61,6 +63,55 @@ def steel_tie(tol):
     boxes = [cm.Material(shapely.box(*bounds), k) for *bounds, k in TIE]
     data = [cm.Robin(*OUTSIDE), cm.Neumann(), cm.Robin(*INSIDE), cm.Neumann()]
     return cm.solve_laplace([0, 1, 1 + 1j, 1j], data, materials=boxes, tol=tol).flux(0, 2)
+
+
+def soils(tol=1e-8):
+    lens, wall = cm.Material([1, 1.5, 1.5 + 0.5j, 1 + 0.5j], (0.2, 0.05), angle=0.5), cm.Neumann()
+    return cm.solve_laplace(
+        [0, 2, 2 + 1j, 1j], [wall, 0, wall, 1], k=(4, 1), materials=[lens], tol=tol
+    ).energy
+
+
+def open_microstrip(tol):
+    air = cm.Domain(cm.shapes.half_plane(), [cm.Slit([-0.5 + 1j, 0.5 + 1j])])
+    substrate = cm.Material([0, cm.Infinity(1), 1j, cm.Infinity(-1)], 9.8)
+    return cm.solve_laplace(air, [0, 1], materials=[substrate], tol=tol).energy
+
+
+def media():
+    heading("Endless and anisotropic media")
+    paragraph("""
+        The whole call, from building the shape to reading the energy. The open microstrip's value is from a
+        Galerkin method in Fourier space, and that of the two anisotropic soils from NGSolve.
+    """)
+    cases = {
+        "open microstrip": (open_microstrip, 1e-10, 19.59130271526),
+        "anisotropic soils": (soils, 1e-8, SOILS),
+    }
+    table(
+        {
+            "Case": name,
+            "`tol`": scientific(tol),
+            "Time": duration(best_seconds(partial(solve, tol))),
+            "Error": scientific(abs(solve(tol) / right - 1)),
+        }
+        for name, (solve, tol, right) in cases.items()
+    )
+    if find_spec("ngsolve"):
+        import baseline_hp
+
+        paragraph("The soils again, at equal true accuracy.")
+        theirs = hp_ladders(baseline_hp.soils)
+        table(
+            contest(
+                "soils",
+                tolerances(soils),
+                "NGSolve",
+                theirs,
+                lambda q: abs(q / SOILS - 1),
+                [1e-4, 1e-6, 1e-8],
+            )
+        )
 
 
 def fem():

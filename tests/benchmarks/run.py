@@ -8,7 +8,13 @@ import reading
 import report
 import scaling
 
-COMPARISONS = [comparisons.fem, comparisons.lightning, comparisons.nystrom, comparisons.fits]
+COMPARISONS = [
+    comparisons.fem,
+    comparisons.media,
+    comparisons.lightning,
+    comparisons.nystrom,
+    comparisons.fits,
+]
 COSTS = [
     scaling.vertices,
     scaling.digits,

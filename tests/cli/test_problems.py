@@ -88,3 +88,47 @@ def test_every_piece_of_a_part_is_a_material(laplace, folder):
         f'<svg xmlns="http://www.w3.org/2000/svg"><g id="studs">{boxes}</g></svg>'
     )
     assert laplace(*BAR, "--material", "a:b.svg:studs", "4")["energy"] == pytest.approx(1 / 2.5)
+
+
+def test_an_open_microstrip_in_si_units(laplace):
+    """The value is from a Galerkin method in Fourier space."""
+    words = ["box:-inf,0,inf,inf", "--hole", "slit:-0.5,1,0.5,1", "--data", "0", "1", "--k", "1e-11"]
+    numbers = laplace(*words, "--material", "-inf,0,inf,1", "9.8e-11")
+    assert [numbers["energy"], sum(numbers["energies"])] == pytest.approx([19.59130271526e-11] * 2, abs=1e-18)
+
+
+def test_anisotropic_and_periodic_media(laplace):
+    assert laplace(*BAR, "--k", "8,2")["energy"] == pytest.approx(2)
+    assert laplace(*BAR, "--material", "wedge:0,-1,0,90", "8,2,90")["energies"] == pytest.approx([0.5, 0])
+    data = ["periodic:y", "periodic:x,-1", "periodic:y", "periodic:x"]
+    assert laplace("box:0,0,1,1", "--data", *data, "--k", "3,1,45")["energy"] == pytest.approx(2)
+
+
+def test_a_stream_in_a_channel_contacts_and_an_electrode(laplace):
+    words = ["box:-inf,-0.5,inf,0.5", "--hole", "slit:0,-0.25,0,0.25", "--data", "neumann", "--stream", "1,0"]
+    numbers = laplace(*words, "--along", "-20,0.4", "20,0.4")
+    assert numbers["highest"] - numbers["lowest"] == pytest.approx(40 + np.log(2) / np.pi)
+    contacts = ["--source", "0,0", "1", "--source", "1,0", "-1", "--along", "side:2"]
+    numbers = laplace("box:0,0,1,1", "--data", "neumann", *contacts)
+    assert numbers["highest"] - numbers["lowest"] == pytest.approx(np.log(2) / np.pi)
+    assert laplace(*BAR[:3], "robin:7,floating:2", *BAR[4:])["energy"] == pytest.approx(16)
+    plane = ["box:-inf,-inf,inf,inf", "--data", "0", "--stream", "1,0", "--material", "circle:0,0,1", "3"]
+    assert laplace(*plane)["energies"] == [pytest.approx(3 * np.pi / 4), None]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["box:0,0,0,1", "--data", "0"], "no area"),
+        (["wedge:0,0,90,0", "--data", "0"], "must exceed"),
+        (["circle:0,0,inf", "--data", "0"], "write circle:X,Y,R"),
+        (["slit:0,0,1,1", "--data", "0"], "no inside"),
+        ([*BAR, "--k", "1,-2,30"], "greater than zero"),
+        ([*BAR, "--k", "1,2,3,4"], "K1,K2"),
+        (["bar.csv", "--data", "0", "periodic:1", "0", "periodic:1"], "a word for NAME"),
+        (["bar.csv", "--data", "0", "periodic:a,1", "0", "periodic:a,2"], "two different jumps"),
+        (["bar.csv", "--data", "neumann:floating"], "stands alone"),
+    ],
+)
+def test_bad_media(laplace, words, message):
+    assert message in laplace(*words)

@@ -48,6 +48,13 @@ def test_open_microstrip_and_strips_on_a_slab():
     assert u.energy == near(2.890599616, 1e-8) and u(1e12 - 0.5j) == near(0.5, 1e-7)
 
 
+def test_the_share_of_a_layer_is_the_derivative_of_the_energy_by_its_k():
+    def solved(k):
+        return cm.solve_laplace(STRIPS, [0, 1], materials=[cm.Material([-1j, EAST, 0, WEST], k)], tol=TOL)
+
+    assert solved(4).energies[0] == near(4 * (solved(4.001).energy - solved(3.999).energy) / 0.002, 1e-6)
+
+
 def test_a_net_flux_spreads_over_the_sectors():
     u = cm.solve_laplace(
         cm.Domain.outside(), [], k=2, materials=[cm.Material(LOWER, 6)], sources={0: 8 * np.pi}, tol=TOL

@@ -9,7 +9,7 @@ from conformap.geometry.shape import boundary_of
 from conformap.solver.adapt.loop import solve
 from conformap.solver.basis import exponents
 from conformap.solver.basis.families import Family
-from conformap.solver.basis.junctions import junction_powers
+from conformap.solver.basis.junctions import distinct_powers, junction_powers
 from conformap.solver.basis.logarithms import Branch
 from conformap.solver.basis.term_tables import columns, logarithm
 from conformap.solver.conditions import GivenValue, Profile
@@ -93,3 +93,12 @@ def test_exponents_at_any_contrast(k):
     assert first == pytest.approx(4 / np.pi * np.arctan(min(k, 1 / k) ** 0.5), 1e-9)
     cusps = ((1e-9, 1.0), (np.pi - 2e-9, k), (1e-9, 1.0))
     assert junction_powers(cusps, (k < 1, k < 1), 3.5) == pytest.approx([1, 2, 3], 1e-8)
+
+
+@pytest.mark.parametrize("twist", np.linspace(0.01, 3, 40))
+def test_exponents_of_a_periodic_strip_at_a_slant(twist):
+    """They are those of exp(2πi n z / shift), and none is the constant's."""
+    powers = distinct_powers(((np.pi, 7.0),), None, 12, twist)
+    first = 2 * np.pi / complex(np.pi, twist)
+    right = [n * each for n in range(1, int(12 / first.real) + 1) for each in (first, first.conjugate())]
+    assert powers == pytest.approx(right, 1e-12)

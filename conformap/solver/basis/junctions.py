@@ -76,7 +76,8 @@ def _twisted_powers(sectors: Sectors, top: float, twist: float) -> tuple[complex
     mass, mixed = square * values.T @ values, values.T @ slopes
     lower = np.linalg.solve(mass, np.hstack([slopes.T @ slopes, rate * (mixed - mixed.T)]))
     roots: Array = np.linalg.eigvals(np.vstack([np.eye(len(lower), 2 * len(lower), len(lower)), lower]))
-    roots = np.sort(roots[(roots.real > 1e-6) & (np.abs(roots.imag) < (2 * abs(rate) + 0.5) * (top + 1))])
+    roots = roots[np.abs(roots).argsort()[2:]]  # the constant has a double root at 0, which rounding splits
+    roots = np.sort(roots[(roots.real > 0) & (np.abs(roots.imag) < (2 * abs(rate) + 0.5) * (top + 1))])
     count = max(int((roots.real <= top).sum()), 1 + bool(roots[0].imag))
     return tuple(_polished(root, sectors, twist) for root in roots[:count].astype(complex).tolist())
 
