@@ -32,8 +32,9 @@ def sheared(z, stretch, shear):
 
 def layer(bottom, top, turn):
     east = np.exp(1j * turn)
-    ends = [1j * east * bottom, cm.Infinity(east), 1j * east * top, cm.Infinity(-east)]
-    return cm.Polygon(ends if bottom > -np.inf else [ends[2], cm.Infinity(-east, east)])
+    if bottom == -np.inf:
+        return cm.Polygon([1j * east * top, cm.Infinity(-east, east)])
+    return cm.Polygon([1j * east * bottom, cm.Infinity(east), 1j * east * top, cm.Infinity(-east)])
 
 
 def _up_to_a_level(u, z, exact):
@@ -125,12 +126,13 @@ def wedge_mode(shares, tensors, order, outside):
 
     def miss(power):
         (a, b), (c, d) = transfers(power)[-1]
-        return (a - 1) * (d - 1) - b * c
+        return ((a - 1) * (d - 1) - b * c) / power**2  # without the constant's double root
 
-    power = np.clongdouble(2 * PI * order / turns.sum() - 0.15 + 0.07j) * (-1 if outside else 1)
+    power = np.clongdouble(2 * PI * order / turns.sum() - 0.15 + 0.07j)
     for _ in range(200):
         step = 2e-7 * miss(power) / (miss(power + 1e-7) - miss(power - 1e-7))
         power -= step / max(1, 5 * abs(step))
+    power *= np.sign(power.real) * (-1 if outside else 1)
     matrices = transfers(power)
     (a, b), (c, d) = matrices[-1] - np.eye(2)
     start = max([b, -a], [d, -c], key=lambda pair: abs(pair[0]) + abs(pair[1]))
