@@ -128,10 +128,14 @@ def wedge_mode(shares, tensors, order, outside):
         (a, b), (c, d) = transfers(power)[-1]
         return ((a - 1) * (d - 1) - b * c) / power**2  # without the constant's double root
 
-    power = np.clongdouble(2 * PI * order / turns.sum() - 0.15 + 0.07j)
-    for _ in range(200):
-        step = 2e-7 * miss(power) / (miss(power + 1e-7) - miss(power - 1e-7))
-        power -= step / max(1, 5 * abs(step))
+    def root_near(power):
+        for _ in range(60):
+            step = 2e-7 * miss(power) / (miss(power + 1e-7) - miss(power - 1e-7))
+            power -= step / max(1, 5 * abs(step))
+        return power if abs(step) < 1e-15 and abs(power) < 6 else None
+
+    starts = (np.clongdouble(2 * PI * order / turns.sum() - (0.15 - 0.07j) * n) for n in range(1, 20))
+    power = next(filter(None, map(root_near, starts)))
     power *= np.sign(power.real) * (-1 if outside else 1)
     matrices = transfers(power)
     (a, b), (c, d) = matrices[-1] - np.eye(2)
