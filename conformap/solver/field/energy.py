@@ -31,7 +31,7 @@ class Singularity(NamedTuple):
 def singularities_of(mesh: Mesh) -> Iterator[Singularity]:
     for number, cell in enumerate(reversed(mesh.cells)):
         node, found = cell.node, dict[Hashable, object]()
-        corners = [site for site in node.own if isinstance(site, Corner)]
+        corners = [site for site in node.own if isinstance(site, Corner) and site.logarithmic]
         # Along a layer, a logarithm has a finite energy.
         layer = node.end and not node.end.angle and node.survey.carried[0].site.far  # type: ignore[union-attr]
         corners += [node.survey.carried[0].site] if node.end and not layer else []  # type: ignore[list-item]
